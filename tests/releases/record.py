@@ -38,6 +38,20 @@ RUNS = [
     ),
     "run flood grid:5x5 --start 0 --loss 0.2 --delay 2 --crash 7@1 --rng 1",
     "run luby cycle:20 --delay 3 --crash 4@2 --machines 3",
+    "cluster lesmis --seed Valjean --size 12 --phi 0.2 --estimator mass --sweep threshold",
+    "cluster lesmis --seed Myriel --size 8 --phi 0.2 --sweep threshold --rng 2",
+    "cluster lesmis --seed Myriel --seed Cosette --size 10 --phi 0.2 --estimator mass --weighted",
+    "hkpr lesmis --seed Javert --weighted --time 2",
+    "run mst lesmis --weighted --ids random --rng 4",
+    "run mst grid:4x4 --weighted --model async --rng 5",
+    "run shortest-paths grid:4x5 --weighted --start 3",
+    "run shortest-paths grid:4x5 --weighted --start 3 --model async --delay 4 --loss 0.1",
+    "run shortest-paths cycle:12 --start 0 --stop-after 3 --record",
+    "run diameter florentine",
+    "run luby regular:40x4 --ids anonymous --rng 2",
+    "run luby florentine --model synchronised --rng 7",
+    "run flood grid:5x5 --start 0 --start 24@2 --restart 1@1 --crash-sending 5@1 10",
+    "run flood grid:5x5 --start 0 --link-down 0 1 0-3 --link-delay 5 6 2 --partition 24 0-",
 ]
 
 
