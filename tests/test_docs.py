@@ -26,7 +26,7 @@ from runtime import simulate
 from runtime.main import main
 
 ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]
 EXAMPLES = sorted(ROOT.glob("examples/*.py"))
 FENCE = re.compile(r"^( *<!-- not run: .+ -->\n+)? *```(\w*).*\n((?s:.*?))^ *```$", re.MULTILINE)
 
