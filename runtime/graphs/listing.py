@@ -16,6 +16,8 @@ IGNORED_WEIGHTS = (
     "ignored the edge weights; --weighted uses them (for a cluster, higher must mean closer), "
     "and --min-weight keeps only the edges at or above a weight"
 )
+# Graph files of every version hold these words, and `lost_directions` looks for them.
+_IGNORED_DIRECTIONS = "ignored the edge directions"
 _FIRST_EDGES = 3
 
 
@@ -52,6 +54,16 @@ class Listing:
         ends = np.column_stack([tails[once], graph.indices[once]])
         weights = None if graph.weights is None else graph.weights[once]
         return cls(graph.labels, ends, weights, notes=list(graph.notes), format=graph.format, declared=True)
+
+
+def lost_directions(graph: Graph) -> bool:
+    """Whether the source was directed, and had an edge that it did not also have in the other direction.
+
+    >>> import networkx, heatsweep
+    >>> [lost_directions(heatsweep.load_graph(kind([(0, 1)]))) for kind in (networkx.DiGraph, networkx.Graph)]
+    [True, False]
+    """
+    return _IGNORED_DIRECTIONS in graph.notes
 
 
 def two_sides(listing: Listing) -> Listing:
@@ -112,7 +124,7 @@ def simplify(listing: Listing, min_weight: float | None = None, *, keep_weights:
     if one_way > m and not listing.mirrored:
         notes.append(f"merged the two directions of {counted(one_way - m, 'edge')} listed both ways")
     if listing.directed and one_way < 2 * m:
-        notes.append("ignored the edge directions")
+        notes.append(_IGNORED_DIRECTIONS)
 
     indptr = arcs.searchsorted(np.arange(len(listing.labels) + 1, dtype=np.int64) << 32).astype(np.int64)
     # The cast keeps the low 32 bits, which hold the head.
