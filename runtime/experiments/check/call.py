@@ -6,11 +6,9 @@ from typing import Any
 
 from runtime.api.simulation import simulate
 from runtime.experiments.check.report import CheckReport
+from runtime.experiments.holds import Holds
 from runtime.graphs.load import GraphSource
 from runtime.public import require_keywords
-from runtime.simulation.result import Simulation
-
-Holds = Callable[[Any, Simulation], object] | str
 
 RUNS = 5000
 

@@ -22,10 +22,11 @@ from runtime.experiments.check.report import CheckReport
 from runtime.experiments.check.search import Search
 from runtime.experiments.check.shrink import Shrinker
 from runtime.experiments.check.space import Space
-from runtime.experiments.check.trial import Failure, Property, Trial
-from runtime.simulation.registry import find_function, find_protocol, reading_each_file_once
+from runtime.experiments.check.trial import Failure, Trial
+from runtime.experiments.holds import find_properties
+from runtime.simulation.registry import find_protocol, reading_each_file_once
 from runtime.simulation.signatures import Protocol
-from runtime.wording import Caution, did_you_mean, quoted
+from runtime.wording import Caution
 
 
 class Check:
@@ -52,8 +53,7 @@ class Check:
             check_writable(path)
         with reading_each_file_once():
             function = find_protocol(protocol) if isinstance(protocol, str) else protocol
-            given = holds if isinstance(holds, list | tuple) else [] if holds is None else [holds]
-            asked = list(map(_find_property, given))
+            asked = find_properties(holds)
         checked = Protocol(function)
         checked.bind(options.get("params") or {})
         built_in = next((key for key, known in BUILT_INS.items() if known is function), None)
@@ -140,17 +140,6 @@ class Check:
             unsaved = UnsavedError(str(error))
             unsaved.result = report
             raise unsaved from None
-
-
-def _find_property(holds: Any) -> Property:
-    found: Any = holds
-    if isinstance(holds, str) and (":" in holds or holds.endswith(".py")):
-        found = find_function(holds)
-    elif isinstance(holds, str) and (found := properties.BY_NAME.get(holds.replace("_", "-"))) is None:
-        names = properties.BY_NAME
-        advice = did_you_mean(holds, names) or f"; give file.py:function, or one of {', '.join(names)}"
-        raise InputError(f"no property is called {quoted(holds)}{advice}")
-    return found  # type: ignore[no-any-return]
 
 
 def _spelt(function: Any) -> str:

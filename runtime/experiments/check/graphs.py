@@ -12,6 +12,7 @@ import networkx as nx
 
 from actors import InputError
 from runtime.experiments.check.cases import Shape
+from runtime.experiments.holds import node_attributes
 from runtime.graphs.graph import Graph
 from runtime.graphs.labels import Ids
 from runtime.graphs.listing import IGNORED_WEIGHTS, Listing
@@ -44,9 +45,7 @@ class Listed:
 
     @cached_property
     def attributes(self) -> dict[Any, dict[str, Any]]:
-        """Those that the nodes of a networkx graph have."""
-        nodes = self.source.nodes(data=True) if isinstance(self.source, nx.Graph) else ()
-        return {label: data for label, data in nodes if data}
+        return node_attributes(self.source)
 
 
 class Familiar(Graph):

@@ -9,13 +9,13 @@ from itertools import islice, permutations, product
 from random import Random
 from typing import Any
 
-import networkx as nx
 import numpy as np
 
 from actors import InputError, require_whole
 from runtime.engines.results import by_label
 from runtime.experiments.check.cases import Case, Shape, unfit_case
 from runtime.experiments.check.graphs import LARGEST, LARGEST_SMALL, Familiar, Tier, is_connected, list_graphs
+from runtime.experiments.holds import property_graph
 from runtime.graphs.attributes import node_attribute
 from runtime.graphs.graph import Graph
 from runtime.graphs.labels import NumberLabels
@@ -195,20 +195,7 @@ class Space:
         return slow | {(v, u): 0 for u, v in slow if (v, u) not in slow}
 
     def networkx(self, case: Case, graph: Familiar, initiators: Iterable[int]) -> Any:
-        """A graph that is the property's to keep. Its edges have a `weight` only if the run had weights."""
-        labels, made = graph.by_index, nx.Graph()
-        made.add_nodes_from(labels, initiator=False)
-        nodes = made.nodes
-        for label, data in self._attributes(case.shape).items():
-            nodes[label].update(data, initiator=False)
-        for v in initiators:
-            nodes[labels[v]]["initiator"] = True
-        keys = ("weight", self.weight_name or "weight") if graph.weighted else ()
-        for u in range(graph.n):
-            for v, weight in zip(graph.neighbors(u), graph.neighbor_weights(u), strict=True):
-                if u < v:
-                    made.add_edge(labels[u], labels[v], **dict.fromkeys(keys, weight))
-        return made
+        return property_graph(graph, initiators, self._attributes(case.shape), self.weight_name)
 
     def _attributes(self, shape: Shape) -> dict[Any, dict[str, Any]]:
         return {} if shape.listed is None else self.listed[shape.listed].attributes

@@ -1,6 +1,5 @@
 """Running one case, and judging it."""
 
-import inspect
 import os
 from collections.abc import Awaitable, Callable, Sequence
 from dataclasses import dataclass, replace
@@ -17,12 +16,11 @@ from runtime.experiments.check import endless
 from runtime.experiments.check.cases import Case
 from runtime.experiments.check.graphs import Familiar
 from runtime.experiments.check.space import Space
-from runtime.simulation.failures import add_lines, frames_of, source_lines
+from runtime.experiments.holds import Property, Refusal, ask
+from runtime.simulation.failures import add_lines
 from runtime.simulation.plan import plan_simulation
 from runtime.simulation.result import Simulation
-from runtime.simulation.signatures import Protocol, definition_site
-
-Property = Callable[[Any, Simulation], object]
+from runtime.simulation.signatures import Protocol
 
 # A run that never ends costs its whole limit, so a check's limits are lower than those of `simulate`.
 _MOST_ROUNDS, _MOST_MESSAGES = 10_000, 20_000
@@ -61,8 +59,6 @@ class Trial:
         self.drew = False
         self.warnings: tuple[str, ...] = ()
         self.after_run: Callable[[], None] = lambda: None
-        for holds in properties:
-            _require_property(holds)
 
     async def run(self, case: Case, *observers: Observer) -> Failure | None:
         graph = self._space.graph(case)
@@ -124,21 +120,14 @@ class Trial:
         self.runs_with_idlers += bool(result.waiting) and not result.stopped
         return None
 
-    async def _ask(
-        self, holds: Property, graph: Any, result: Simulation
-    ) -> tuple[str, tuple[str, ...]] | None:
+    async def _ask(self, holds: Property, graph: Any, result: Simulation) -> Refusal | None:
         """A property that runs a simulation of its own is refused inside trio, so it moves to a thread."""
         if not self._in_thread:
             try:
-                return _refusal(holds, graph, result)
+                return ask(holds, graph, result)
             except InputError:
                 self._in_thread = True
-        return await trio.to_thread.run_sync(_refusal, holds, graph, result)
-
-
-def name_of(function: Any) -> str:
-    name = getattr(getattr(function, "func", function), "__name__", type(function).__name__)
-    return "the property" if name == "<lambda>" else name
+        return await trio.to_thread.run_sync(ask, holds, graph, result)
 
 
 def _failed(case: Case, error: ProtocolError, limit: int | None) -> Failure:
@@ -162,45 +151,3 @@ def _flood_gauge(graph: Familiar) -> Observer:
             raise _Flooded(round)
 
     return count
-
-
-def _require_property(holds: object) -> None:
-    if not callable(holds):
-        raise InputError(f"holds is a function of the graph and the result, not {type(holds).__name__}")
-    try:
-        inspect.signature(holds).bind(None, None)
-    except TypeError:
-        raise _misuse(holds, "must take (graph, result)") from None
-    except ValueError:
-        pass  # Some built-ins have no signature to check.
-
-
-def _refusal(holds: Property, graph: Any, result: Simulation) -> tuple[str, tuple[str, ...]] | None:
-    """Why a property does not hold, and the user's lines that said so."""
-    try:
-        verdict = holds(graph, result)
-        lazy = inspect.iscoroutine(verdict) or inspect.isgenerator(verdict)
-        if verdict is None or (verdict and not lazy):
-            return None
-    except (InputError, MemoryError, KeyboardInterrupt):
-        raise
-    except BaseException as error:  # What `pytest.fail` raises is no `Exception`.
-        if not isinstance(error, Exception) and type(error).__name__ != "Failed":
-            raise
-        asserted = isinstance(error, AssertionError) or not isinstance(error, Exception)
-        what = "does not hold" if asserted else f"raised {type(error).__name__}"
-        words, *more = str(error).splitlines() or [""]
-        lines = source_lines(_theirs(frames_of(error)[:2]))
-        return f"{name_of(holds)} {what}{': ' * bool(words)}{words}", tuple(filter(None, (lines, *more)))
-    if lazy:
-        verdict.close()  # type: ignore[attr-defined]
-        raise _misuse(
-            holds, f"gave a {type(verdict).__name__}; it must be a plain function that gives a bool"
-        )
-    return f"{name_of(holds)} does not hold", ()
-
-
-def _misuse(holds: Any, reason: str) -> InputError:
-    error = InputError(f"{name_of(holds)} {reason}")
-    add_lines(error, definition_site(holds))
-    return error

@@ -1,0 +1,129 @@
+"""The keyword `holds` of `check` and `study`: finding the properties, and asking them of a result."""
+
+import inspect
+import os
+from collections.abc import Callable, Hashable, Iterable, Mapping
+from typing import Any, NamedTuple
+
+from actors import InputError
+from runtime.experiments.check.properties import BY_NAME
+from runtime.graphs.graph import Graph
+from runtime.simulation.failures import add_lines, frames_of, source_lines
+from runtime.simulation.registry import find_function
+from runtime.simulation.result import Simulation
+from runtime.simulation.signatures import definition_site
+from runtime.wording import did_you_mean, quoted
+
+Property = Callable[[Any, Simulation], object]
+Holds = Property | str
+
+_HERE = os.path.dirname(__file__) + os.sep
+
+
+class Refusal(NamedTuple):
+    """Why a property does not hold, and the user's lines that said so."""
+
+    reason: str
+    lines: tuple[str, ...] = ()
+
+
+def find_properties(holds: Any) -> list[Property]:
+    """`holds` is None, a function, a property's name, "file.py:function", or a list of those."""
+    if holds is None:
+        return []
+    return [_find(one) for one in (holds if isinstance(holds, list | tuple) else [holds])]
+
+
+def property_graph(
+    graph: Graph,
+    initiators: Iterable[int],
+    attributes: Mapping[Hashable, Mapping[str, Any]],
+    weight_name: str | None,
+) -> Any:
+    """A networkx graph that is the property's to keep.
+
+    Its nodes have their `attributes` and `initiator`. Only if the run had weights do its edges have a
+    `weight`, which they also have under `weight_name`.
+    """
+    import networkx as nx
+
+    labels, made = graph.labels_of(range(graph.n)), nx.Graph()
+    made.add_nodes_from(labels, initiator=False)
+    nodes = made.nodes
+    for label, data in attributes.items():
+        nodes[label].update(data, initiator=False)
+    for v in initiators:
+        nodes[labels[v]]["initiator"] = True
+    keys = ("weight", weight_name or "weight") if graph.weighted else ()
+    for u in range(graph.n):
+        for v, weight in zip(graph.neighbors(u), graph.neighbor_weights(u), strict=True):
+            if u < v:
+                made.add_edge(labels[u], labels[v], **dict.fromkeys(keys, weight))
+    return made
+
+
+def node_attributes(source: Any) -> dict[Hashable, dict[str, Any]]:
+    """Those that the nodes have, if `source` is a networkx graph."""
+    import networkx as nx
+
+    nodes = source.nodes(data=True) if isinstance(source, nx.Graph) else ()
+    return {label: data for label, data in nodes if data}
+
+
+def ask(holds: Property, graph: Any, result: Simulation) -> Refusal | None:
+    """None if the property holds: it gave a true value, or gave None and failed no assertion."""
+    try:
+        verdict = holds(graph, result)
+        lazy = inspect.iscoroutine(verdict) or inspect.isgenerator(verdict)
+        if verdict is None or (verdict and not lazy):
+            return None
+    except (InputError, MemoryError, KeyboardInterrupt):
+        raise
+    except BaseException as error:  # What `pytest.fail` raises is no `Exception`.
+        if not isinstance(error, Exception) and type(error).__name__ != "Failed":
+            raise
+        return _raised(holds, error)
+    if lazy:
+        verdict.close()  # type: ignore[attr-defined]
+        raise _misuse(
+            holds, f"gave a {type(verdict).__name__}; it must be a plain function that gives a bool"
+        )
+    return Refusal(f"{name_of(holds)} does not hold")
+
+
+def name_of(function: Any) -> str:
+    name = getattr(getattr(function, "func", function), "__name__", type(function).__name__)
+    return "the property" if name == "<lambda>" else name
+
+
+def _find(holds: Any) -> Property:
+    found: Any = holds
+    if isinstance(holds, str) and (":" in holds or holds.endswith(".py")):
+        found = find_function(holds)
+    elif isinstance(holds, str) and (found := BY_NAME.get(holds.replace("_", "-"))) is None:
+        advice = did_you_mean(holds, BY_NAME) or f"; give file.py:function, or one of {', '.join(BY_NAME)}"
+        raise InputError(f"no property is called {quoted(holds)}{advice}")
+    if not callable(found):
+        raise InputError(f"holds is a function of the graph and the result, not {type(found).__name__}")
+    try:
+        inspect.signature(found).bind(None, None)
+    except TypeError:
+        raise _misuse(found, "must take (graph, result)") from None
+    except ValueError:
+        pass  # Some built-ins have no signature to check.
+    return found  # type: ignore[no-any-return]
+
+
+def _raised(holds: Property, error: BaseException) -> Refusal:
+    asserted = isinstance(error, AssertionError) or not isinstance(error, Exception)
+    what = "does not hold" if asserted else f"raised {type(error).__name__}"
+    words, *more = str(error).splitlines() or [""]
+    reason = f"{name_of(holds)} {what}: {words}" if words else f"{name_of(holds)} {what}"
+    lines = source_lines(frame for frame in frames_of(error)[:2] if not frame[0].startswith(_HERE))
+    return Refusal(reason, tuple(filter(None, (lines, *more))))
+
+
+def _misuse(holds: Any, reason: str) -> InputError:
+    error = InputError(f"{name_of(holds)} {reason}")
+    add_lines(error, definition_site(holds))
+    return error
