@@ -2,10 +2,10 @@
 
 import math
 from collections.abc import Hashable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from actors import Cost, InputError
+from actors import Cost, InputError, require_whole
 from protocols.rules.community import CommunityRule
 from protocols.rules.cuts import CutRule, Prefix
 from protocols.rules.mass import error_bound
@@ -84,7 +84,7 @@ class Cluster(Noted):
     @property
     def alternatives(self) -> dict[str, dict[str, Any]]:
         """A community's "tighter" and "wider" cuts with their members, where it has any."""
-        if not isinstance(self._rule, CommunityRule):
+        if not (isinstance(self._rule, CommunityRule) and self._swept.verdicts):
             return {}
         graph, order = self.graph, self._swept.order
         others = self._rule.alternatives(self._swept.verdicts)
@@ -95,6 +95,33 @@ class Cluster(Noted):
             }
             for kind, cut in others.items()
         }
+
+    def prefix(self, k: int) -> "Cluster":
+        """The first k vertices of the same sweep, with no new run.
+
+        k is at least the number of seeds, and at most the length of the sweep. The result has the cost and
+        the profile of that run. It has no alternatives, and none of the notes about the set that was chosen.
+
+        >>> import heatsweep
+        >>> heatsweep.local_cluster("lesmis", "Myriel", engine="direct").prefix(3).members
+        ['Myriel', 'Champtercier', 'Count']
+        """
+        graph, order, weights = self.graph, self._swept.order, weighing(self.graph)
+        leaves_nothing = self._swept.profile[-1].volume == weights.total
+        longest = len(order) - 1 if leaves_nothing else len(order)
+        k = require_whole("the size of a prefix of this sweep", k, len(self.seeds), longest)
+        if k == self.size:
+            return self
+        volume, cut, conductance = weights.measure(order[:k])
+        return replace(
+            self,
+            members=graph.labels_of(order[:k]),
+            volume=volume,
+            cut=cut,
+            conductance=conductance,
+            notes=(*graph.warnings, *weights.notes),
+            _swept=self._swept._replace(verdicts=()),
+        )
 
     def _repr_html_(self) -> str:
         from runtime.clustering.picture import notebook_html

@@ -8,14 +8,19 @@ from typing import Any
 from actors import ProtocolError
 from runtime.clustering.results import Cluster, Pagerank, Swept
 from runtime.clustering.surroundings import strength, surroundings
+from runtime.replay.document import size_in_page
 from runtime.replay.drawn_graph import DrawnGraph
 from runtime.replay.text import page_column
 from runtime.simulation.result import Simulation
-from runtime.wording import clipped
+from runtime.wording import clipped, printable
 
 MAX_PROFILE_POINTS = 2_000
 # Without a run to say who took part, a page draws this many of the hottest, and as many around each set.
 MAX_NEARBY = 300
+# It also draws this many of a sweep's order, so that the prefixes of a community's sweep can all be shown.
+MAX_SWEPT = 1_000
+# The room for the whole labels of that order, which the page can copy.
+MAX_ORDER_BYTES = 500_000
 _SENTENCE_WIDTH = 600
 
 
@@ -40,7 +45,9 @@ def draw_neighborhood(result: Cluster | Pagerank, drawn: DrawnGraph) -> None:
         for scale in _scales(result):
             drawn.meet(scale["members"])
             drawn.meet(surroundings(graph, scale["members"], swept.scores, MAX_NEARBY))
-    drawn.meet(islice(swept.order or swept.scores, MAX_NEARBY))
+        drawn.meet(islice(swept.order, MAX_SWEPT))
+    else:
+        drawn.meet(islice(swept.order or swept.scores, MAX_NEARBY))
 
 
 def _scales(cluster: Cluster) -> list[dict[str, Any]]:
@@ -71,7 +78,19 @@ def _cluster(cluster: Cluster, drawn: DrawnGraph) -> dict[str, Any]:
         "scales": [{**scale, "members": drawn.slots_of(scale["members"])} for scale in scales],
         "profile": _outline(profile, {scale["size"] for scale in scales}),
         "prefixes": len(profile),
+        "order": list(_whole_labels(cluster)),
     }
+
+
+def _whole_labels(cluster: Cluster) -> Iterator[str]:
+    """The labels of the sweep's order, as far as there is room. None has a line break."""
+    room = MAX_ORDER_BYTES
+    for v in cluster._swept.order:
+        label = printable(cluster.graph.text(v))
+        room -= size_in_page([label])
+        if room < 0:
+            return
+        yield label
 
 
 def _with_ancestors(swept: Swept) -> Iterator[int]:

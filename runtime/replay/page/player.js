@@ -29,7 +29,7 @@ const stage = new Stage({ onPick: select, onChange: redraw, onCleared: draw });
 const traffic = run.played ? new TrafficChart({ onSeek: stepTo }) : null;
 const mailPanel = new MailPanel({ onSeek: stepTo });
 const stateTable = new StateTable({ onPick: select });
-const describeCut = chosen && drawProfile({ onProbe: probe, onScale: pickScale });
+const describeCut = chosen && drawProfile({ onProbe: probe, onDrag: showScale, onPick: pickScale });
 
 // What is written beside a vertex: its id, its input, and the value behind its colour.
 function noteOf(v) {
@@ -108,20 +108,35 @@ function caption(recorded) {
 
 function probe(cut) {
   state.probe = cut;
-  describeCut(cut ?? state.scale);
+  describeCut(state.scale, cut);
   refresh();
 }
 
-// A scale belongs to the result, so it is shown in the last round, in a part that has room for it.
-function pickScale(scale) {
+// A scale, or any other prefix, belongs to the result, so it is shown in the last round.
+function showScale(scale) {
   state.scale = scale;
   for (const button of byId("scales").children) button.ariaPressed = button.value === scale.name;
   writeTotals(scale);
   writeLeaders(scale, select);
-  const fitting = parts.find((own) => own.scales.includes(scale));
-  if (fitting !== part) showPart(fitting);
   stepTo(run.rounds);
   probe(null);
+}
+
+function pickScale(scale) {
+  showScale(scale);
+  const fitting = parts.find((own) => own.scales.includes(scale)) ?? partAround(scale);
+  if (fitting !== part) showPart(fitting);
+}
+
+// The part to draw for a prefix with no name. A new one takes the place of the last such in the menu.
+function partAround({ inside, members }) {
+  const drawn = new Set(part.vertices);
+  if (members.every((v) => drawn.has(v))) return part;
+  const near = [...around(inside)];
+  const name = `The ${whole(near.length)} around the picked set`;
+  const place = parts.at(-1).picked ? parts.length - 1 : parts.length;
+  byId("scope").options[place] = new Option(name, place);
+  return (parts[place] = { name, vertices: near, scales: [], picked: true });
 }
 
 function stepTo(round) {

@@ -1,8 +1,9 @@
-// The conductance of each prefix of the sweep. Pointing at a prefix shows it on the graph.
-// A scale may come from a walk of its own, and then lies off the curve.
+// The conductance of each prefix of the sweep. Pointing at a prefix shows it on the graph, and a click, a drag
+// or a typed size picks it. A scale is a prefix with a name, such as "chosen" or "wider".
 
-// Returns a function that describes a scale or a prefix under the chart.
-function drawProfile({ onProbe, onScale }) {
+// `onProbe` gets the prefix that is pointed at, `onDrag` each one that a drag passes, and `onPick` the last.
+// Returns a function that shows the picked prefix, and describes the one that is pointed at, if any.
+function drawProfile({ onProbe, onDrag, onPick }) {
   const chart = byId("profile");
   const [left, right, top, bottom] = [32, 330, 31, 138];
   const points = run.profile.map(([size, cut, conductance]) => ({ size, cut, conductance }));
@@ -13,6 +14,7 @@ function drawProfile({ onProbe, onScale }) {
   const x = (size) => left + (right - left) * (log ? Math.log(size) / Math.log(longest) : size / longest);
   const y = (conductance) => bottom - ((bottom - top) * conductance) / highest;
   const probe = svg("circle", { class: "probe", r: 0 });
+  const band = svg("rect", { class: "picked", x: left, y: top, height: bottom - top });
 
   const mark = ({ name, size, conductance }) => {
     // The alternatives are named on a line of their own, each to its side of the chosen cut.
@@ -32,6 +34,7 @@ function drawProfile({ onProbe, onScale }) {
     );
   };
   chart.append(
+    band,
     ...ticks(highest, 5, 1e-6).flatMap((level) => [
       svg("line", { class: "grid", x1: left, x2: right, y1: y(level), y2: y(level) }),
       svg("text", { x: left - 6, y: y(level) + 4, "text-anchor": "end" }, decimal(level)),
@@ -52,24 +55,85 @@ function drawProfile({ onProbe, onScale }) {
     probe,
   );
 
-  const nearest = (event) => {
+  const nearest = (distance) =>
+    withMembers([...scales, ...points].reduce((a, b) => (distance(b) < distance(a) ? b : a)));
+  // To a pointer that is not dragging, a scale is `reach` wider than the prefixes beside it.
+  const pointedAt = (event, reach) => {
     const at = new DOMPoint(event.clientX, event.clientY).matrixTransform(chart.getScreenCTM().inverse()).x;
-    // A scale is easier to hit than the prefixes beside it.
-    const off = (point) => Math.abs(x(point.size) - at) - (point.name ? 3 : 0);
-    return [...scales, ...points].reduce((best, point) => (off(point) < off(best) ? point : best));
+    return nearest((point) => Math.abs(x(point.size) - at) - (point.name ? reach : 0));
   };
-  chart.onpointermove = (event) => {
-    const point = nearest(event);
-    onProbe(point.name ? point : { ...point, inside: prefixOf(point.size) });
+  let dragged = null;
+  chart.onpointerdown = (event) => {
+    if (event.button) return;
+    chart.setPointerCapture(event.pointerId);
+    onDrag((dragged = pointedAt(event, 3)));
   };
-  chart.onclick = (event) => nearest(event).name && onScale(nearest(event));
+  chart.onpointermove = (event) =>
+    dragged ? onDrag((dragged = pointedAt(event, 0))) : onProbe(pointedAt(event, 3));
+  chart.onpointerup = chart.onpointercancel = () => {
+    if (dragged) onPick(dragged);
+    dragged = null;
+  };
   chart.onpointerleave = () => onProbe(null);
+
+  const typed = byId("size");
+  typed.max = points.at(-1)?.size ?? chosen.size;
+  typed.onchange = () => onPick(nearest((point) => Math.abs(point.size - (typed.value || chosen.size))));
+  typed.onkeydown = (event) => event.stopPropagation(); // Its digits and arrows are not for the player.
+
   byId("sweep").hidden = false;
-  return ({ name, size, cut, conductance }) => {
+  let shown = null;
+  return (picked, pointed) => {
+    if (picked !== shown) {
+      shown = picked;
+      typed.value = picked.size;
+      band.setAttribute("width", x(picked.size) - left);
+      offerCopy(picked.size);
+    }
+    const { name, size, cut, conductance } = pointed ?? picked;
     byId("prefix").textContent =
       `${name ? `The ${name} cut` : "This prefix"} has ${counted(size, "vertex", "vertices")}, ` +
       `${run.weights ? `a weight of ${decimal(cut)}` : counted(cut, "edge")} leaving, ` +
       `and conductance ${decimal(conductance)}.`;
     filled(probe, { cx: x(size), cy: y(conductance), r: name === "chosen" ? 0 : 3.5 }, []);
   };
+}
+
+// A prefix with those of its members that the page draws, as a scale has them.
+function withMembers(prefix) {
+  if (prefix.name) return prefix;
+  const members = vertices
+    .filter((v) => run.ranks[v] > 0 && run.ranks[v] <= prefix.size)
+    .sort((u, v) => run.ranks[u] - run.ranks[v]);
+  return { ...prefix, members, inside: new Set(members) };
+}
+
+// The button copies whole labels, one on each line, whether or not their vertices are drawn.
+function offerCopy(size) {
+  const button = byId("copy");
+  button.disabled = size > run.order.length;
+  button.textContent = button.disabled
+    ? `Only ${whole(run.order.length)} can be copied`
+    : `Copy ${counted(size, "member")}`;
+  button.onclick = async () => {
+    const copied = await copyText(run.order.slice(0, size).join("\n"));
+    button.textContent = copied ? `Copied ${counted(size, "member")}` : "The browser refused to copy";
+  };
+}
+
+async function copyText(text) {
+  try {
+    await navigator.clipboard.writeText(text);
+    return true;
+  } catch {
+    // A page that is served without HTTPS, or shown in a frame, has only the older command.
+    const fill = (event) => {
+      event.clipboardData.setData("text/plain", text);
+      event.preventDefault();
+    };
+    document.addEventListener("copy", fill);
+    const copied = document.execCommand("copy");
+    document.removeEventListener("copy", fill);
+    return copied;
+  }
 }

@@ -9,7 +9,6 @@ const ROUND = run.asynchronous ? "tick" : "round";
 // A cluster's scales: the chosen set, and then its alternatives.
 const scales = (run.scales ?? []).map((scale) => ({ ...scale, inside: new Set(scale.members) }));
 const chosen = scales[0];
-const prefixOf = (size) => new Set(vertices.filter((v) => run.ranks[v] > 0 && run.ranks[v] <= size));
 
 const isWatched = (v) => v < run.since.length;
 const isActive = (v, round) => !run.played || round >= (isWatched(v) ? run.since[v] : run.rounds);

@@ -43,7 +43,7 @@ function writeTotals(scale) {
     ],
   ];
   const totals = [
-    scale && [scale === chosen ? "members" : `in the ${scale.name} set`, whole(scale.size)],
+    scale && [scale === chosen ? "members" : `in the ${scale.name ?? "picked"} set`, whole(scale.size)],
     scale && ["conductance", decimal(scale.conductance)],
     ...(run.played ? cost : []),
   ];
