@@ -4,6 +4,9 @@ A page's `python` blocks run in order, in one namespace, in a folder that holds 
 with `>>>` prompts is a doctest. In a `console` block, each command must print the lines
 shown under it, in that order; `...` stands for any text. A block is skipped if the line before it is
 `<!-- not run: REASON -->`.
+
+What a run with tokens prints depends on numpy's binomial sampler. The line before such a block names the
+sampler, as in `<!-- sampler: numpy 2.4 -->`. Under another one the block must run, but may print anything.
 """
 
 import ast
@@ -24,32 +27,43 @@ import pytest
 import heatsweep
 from runtime import simulate
 from runtime.main import main
+from tests.releases.record import sampler
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]
 EXAMPLES = sorted(ROOT.glob("examples/*.py"))
-FENCE = re.compile(r"^( *<!-- not run: .+ -->\n+)? *```(\w*).*\n((?s:.*?))^ *```$", re.MULTILINE)
+FENCE = re.compile(
+    r"^(?: *<!-- (?P<mark>not run|sampler): (?P<detail>.+) -->\n+)?"
+    r" *```(?P<language>\w*).*\n(?P<code>(?s:.*?))^ *```$",
+    re.MULTILINE,
+)
+SAMPLER = sampler()
 
 
 def blocks(text, language):
-    """Each block that should run, after the number of lines before it."""
+    """Each block that should run: the number of lines before it, its code, and whether its output holds."""
     return [
-        (text.count("\n", 0, found.start(3)), textwrap.dedent(found[3]))
+        (
+            text.count("\n", 0, found.start("code")),
+            textwrap.dedent(found["code"]),
+            found["mark"] != "sampler" or found["detail"] == SAMPLER,
+        )
         for found in FENCE.finditer(text)
-        if found[2] == language and not found[1]
+        if found["language"] == language and found["mark"] != "not run"
     ]
 
 
 def run_page(text, name):
     namespace = {"__name__": "__main__"}
-    for offset, code in blocks(text, "python"):
-        if code.startswith(">>>"):
+    for offset, code, output_holds in blocks(text, "python"):
+        if code.startswith(">>>") and output_holds:
             test = doctest.DocTestParser().get_doctest(code, namespace, name, name, offset)
             runner = doctest.DocTestRunner(optionflags=doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE)
             assert not runner.run(test, clear_globs=False).failed
             namespace = test.globs
         else:
-            exec(compile("\n" * offset + code, name, "exec"), namespace)
+            source = doctest.script_from_examples(code) if code.startswith(">>>") else code
+            exec(compile("\n" * offset + source, name, "exec"), namespace)
 
 
 def read(path):
@@ -78,21 +92,31 @@ def test_blocks_share_names_and_fail_unless_they_are_marked():
         run_page("```python\n>>> 1\n2\n```\n", "page")
 
 
+def test_the_output_of_a_block_is_compared_only_under_the_sampler_that_it_names():
+    page = "<!-- sampler: {} -->\n```python\n>>> {}\n2\n```\n"
+    run_page(page.format("another", "1"), "page")
+    with pytest.raises(ZeroDivisionError):
+        run_page(page.format("another", "1 / 0"), "page")
+    with pytest.raises(AssertionError):
+        run_page(page.format(SAMPLER, "1"), "page")
+
+
 @pytest.mark.parametrize(
-    "session",
+    ("session", "output_holds"),
     [
-        part
+        pytest.param(session, output_holds, id=session.splitlines()[0])
         for page in PAGES
-        for _, code in blocks(read(page), "console")
-        for part in re.split(r"(?m)^\$ ", code)[1:]
+        for _, code, output_holds in blocks(read(page), "console")
+        for session in re.split(r"(?m)^\$ ", code)[1:]
     ],
-    ids=lambda session: session.splitlines()[0],
 )
-def test_a_command_of_a_page_prints_what_is_shown(session, capsys):
+def test_a_command_of_a_page_prints_what_is_shown(session, output_holds, capsys):
     command, *shown = session.splitlines()
     status = main(shlex.split(command)[1:])
     out, err = capsys.readouterr()
     assert (status != 0) == any(line.lower().startswith(("error:", "counterexample")) for line in shown), err
+    if not output_holds:
+        return
     printed = (" ".join(line.split()) for line in (err + out).splitlines())
     for line in shown:
         pattern = ".*".join(map(re.escape, " ".join(line.split()).split("...")))

@@ -1,6 +1,10 @@
 """Write down what a release promises: `python tests/releases/record.py > tests/releases/COMMIT.json`.
 
 Run it with the release first on the import path. test_releases.py holds every later version to each record.
+
+A run with tokens depends on numpy's binomial sampler, so a record names the sampler that made it. To hold such
+runs under a new sampler too, name it in `SAMPLERS`, and run the release again with that numpy:
+`python tests/releases/record.py --tokens > tests/releases/tokens/COMMIT-numpy-VERSION.json`.
 """
 
 import contextlib
@@ -9,15 +13,20 @@ import inspect
 import io
 import json
 import shlex
+import sys
 import typing
+import zlib
 from importlib import import_module
 from importlib.util import find_spec
 
 import click
+import numpy as np
 
 from runtime.main import heatsweep, main
 
 PACKAGES = "heatsweep", "actors", "protocols", "runtime", "runtime.replay"
+# Each sampler by a checksum of its draws. Its name is that of a numpy that has it.
+SAMPLERS = {3867212132: "numpy 2.4", 2832806382: "numpy 2.5"}
 RUNS = [
     "cluster lesmis --seed Gavroche --size 12 --phi 0.2",
     "cluster grid:12x12 --seed 30 --size 10 --phi 0.2 --sweep sequential --machines 4 --rng 3",
@@ -53,6 +62,17 @@ RUNS = [
     "run flood grid:5x5 --start 0 --start 24@2 --restart 1@1 --crash-sending 5@1 10",
     "run flood grid:5x5 --start 0 --link-down 0 1 0-3 --link-delay 5 6 2 --partition 24 0-",
 ]
+
+
+def sampler():
+    """The name of the binomial sampler that is installed."""
+    draws = np.random.default_rng(0).binomial(np.arange(20_000), 0.3)
+    checksum = zlib.crc32(draws.astype("<i8").tobytes())
+    return SAMPLERS.get(checksum, f"checksum {checksum}")
+
+
+def draws_tokens(result):
+    return result.get("parameters", {}).get("estimator") in ("tokens", "pagerank")
 
 
 def result_of(command):
@@ -104,11 +124,18 @@ def flags():
     }
 
 
+def as_json(record):
+    """JSON with a line for each name, command and run, so that two records are easy to compare."""
+    parts = [f'"sampler": {json.dumps(sampler())}']
+    for name, rows in record.items():
+        lines = ",\n".join(f"{json.dumps(key)}: {json.dumps(value)}" for key, value in rows.items())
+        parts.append(f'"{name}": {{\n{lines}\n}}')
+    return "{" + ",\n".join(parts) + "}"
+
+
 if __name__ == "__main__":
-    record = {"interface": interface(), "flags": flags(), "runs": {run: result_of(run) for run in RUNS}}
-    parts = (
-        ",\n".join(f"{json.dumps(k)}: {json.dumps(v)}" for k, v in rows.items()) for rows in record.values()
-    )
-    print(
-        "{" + ",\n".join(f'"{name}": {{\n{part}\n}}' for name, part in zip(record, parts, strict=True)) + "}"
-    )
+    runs = {command: result_of(command) for command in RUNS}
+    if sys.argv[1:] == ["--tokens"]:
+        print(as_json({"runs": {command: run for command, run in runs.items() if draws_tokens(run)}}))
+    else:
+        print(as_json({"interface": interface(), "flags": flags(), "runs": runs}))

@@ -11,7 +11,14 @@ import protocols
 import runtime
 from tests.releases import record
 
-RELEASES = {path.stem: json.loads(path.read_text()) for path in Path(__file__).parent.glob("*.json")}
+
+def records(pattern):
+    return {path.stem: json.loads(path.read_text()) for path in sorted(Path(__file__).parent.glob(pattern))}
+
+
+RELEASES = records("*.json")
+RECORDS = RELEASES | records("tokens/*.json")
+SAMPLER = record.sampler()
 each_release = pytest.mark.parametrize("release", RELEASES.values(), ids=RELEASES)
 
 
@@ -50,14 +57,34 @@ def as_released(now, released):
     return released if close else now
 
 
-@pytest.mark.parametrize(
-    ("command", "released"),
-    [pytest.param(*run, id=run[0]) for release in RELEASES.values() for run in release["runs"].items()],
-)
+def comparable_runs(sampler):
+    """The runs that draw no tokens, and those whose tokens this sampler drew."""
+    return [
+        pytest.param(command, result, id=f"{name}: {command}")
+        for name, recorded in RECORDS.items()
+        for command, result in recorded["runs"].items()
+        if recorded["sampler"] == sampler or not record.draws_tokens(result)
+    ]
+
+
+@pytest.mark.parametrize("sampler", record.SAMPLERS.values())
+def test_every_released_run_is_compared_under_each_known_sampler(sampler):
+    released = {command for release in RELEASES.values() for command in release["runs"]}
+    assert {run.values[0] for run in comparable_runs(sampler)} == released
+
+
+def test_runs_with_tokens_are_compared_under_this_sampler():
+    if SAMPLER not in record.SAMPLERS.values():
+        pytest.skip(f"no run with tokens is recorded for this numpy's sampler ({SAMPLER}); see record.py")
+    assert any(record.draws_tokens(run.values[1]) for run in comparable_runs(SAMPLER))
+
+
+@pytest.mark.parametrize(("command", "released"), comparable_runs(SAMPLER))
 def test_a_released_run_keeps_its_result_and_counts(command, released):
     now = record.result_of(command)
-    assert isinstance(now["notes"], list)  # Their words may change.
-    assert as_released({**now, "notes": released["notes"]}, released) == released
+    assert isinstance(now["notes"], list)
+    free_to_change = {key: released[key] for key in ("notes", "versions") if key in released}
+    assert as_released(now | free_to_change, released) == released
     for key in {"scores", "outputs"} & released.keys():
         assert list(now[key]) == list(released[key])
 
