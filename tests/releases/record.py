@@ -2,8 +2,8 @@
 
 Run it with the release first on the import path. test_releases.py holds every later version to each record.
 
-A run with tokens depends on numpy's binomial sampler, so a record names the sampler that made it. To hold such
-runs under a new sampler too, name it in `SAMPLERS`, and run the release again with that numpy:
+A run with tokens depends on numpy's binomial sampler, so a record names the sampler that made it. To hold
+such runs under a new sampler too, name it in `SAMPLERS`, and run the release again with that numpy:
 `python tests/releases/record.py --tokens > tests/releases/tokens/COMMIT-numpy-VERSION.json`.
 """
 
