@@ -22,5 +22,9 @@ MAX_GENERATED_EDGES = 200_000_000
 # Edges that a DOT file implies by joining whole subgraphs, as in {a b} -- {c d}.
 MAX_DOT_EDGES = 10_000_000
 
-# Vertices of graph6 and sparse6. networkx decodes them, and needs about 300 bytes for each.
+# Attributes of one node or edge in DOT, where each inherits every default.
+MAX_DOT_ATTRIBUTES = 1000
+
+# graph6 and sparse6, in which one character can stand for several edges.
 MAX_GRAPH6_VERTICES = 1_000_000
+MAX_GRAPH6_EDGES = 20_000_000

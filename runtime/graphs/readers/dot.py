@@ -2,10 +2,10 @@
 
 import re
 from collections.abc import Iterator
-from itertools import pairwise, product
+from itertools import pairwise
 from typing import NamedTuple
 
-from runtime.graphs.limits import MAX_DOT_EDGES, MAX_NESTING
+from runtime.graphs.limits import MAX_DOT_ATTRIBUTES, MAX_DOT_EDGES, MAX_NESTING
 from runtime.graphs.listing import Listing
 from runtime.graphs.readers.bytes.text import Text
 from runtime.graphs.readers.named_vertices import Roster
@@ -20,6 +20,8 @@ _TOKEN = re.compile(
 )
 _ANGLE = re.compile("[<>]")
 _ESCAPE = re.compile(r"\\(.)", re.DOTALL)
+# In the label of a record: an escaped character, a port, or a brace.
+_RECORD_MARK = re.compile(r"\\([{}<>| ])|<[^<>]*>|[{}]")
 _KEYWORDS = frozenset(("strict", "graph", "digraph", "subgraph", "node", "edge"))
 _ID, _HTML, _END = "id", "html", ""
 
@@ -67,6 +69,15 @@ def _html_end(content: str, place: int) -> int | None:
     return None
 
 
+def _label(id: str, attributes: _Attributes) -> str:
+    """A node's label as Graphviz shows it, on one line. Bars stay between the fields of a record."""
+    label = re.sub(r"\\[nlr]|\n", " ", attributes.get("label", ""))
+    if attributes.get("shape", "").lower() in ("record", "mrecord"):
+        fields = _RECORD_MARK.sub(lambda mark: mark[1] or "", label).split("|")
+        label = "|".join(filter(None, map(str.strip, fields)))
+    return label.replace("\\N", id)
+
+
 class _Parser:
     """A method for each rule of the grammar. Subgraphs are flattened, and ports are dropped."""
 
@@ -74,9 +85,11 @@ class _Parser:
         self._text = text
         self._tokens = _tokens(text)
         self._next = next(self._tokens)
-        self._roster = Roster(text.source)
+        self._roster = Roster(text.source, default_weight="1")
         self._nodes: dict[str, _Attributes] = {}
         self._subgraphs: dict[str, dict[str, None]] = {}
+        # The members of the subgraphs whose braces are open.
+        self._open: list[dict[str, None]] = []
         self._implied = 0
 
     def graph(self) -> Listing:
@@ -84,56 +97,55 @@ class _Parser:
         self._roster.directed = self._expect("'graph' or 'digraph'", "graph", "digraph").kind == "digraph"
         if self._next.kind != "{":
             self._id()
-        self._block({"node": {}, "edge": {}, "graph": {}}, 1)
+        self._block({"node": {}, "edge": {}, "graph": {}})
         while self._take(";"):
             pass
         if self._next.kind != _END:
             line = self._expect("the end of the file", "strict", "graph", "digraph").line
             self._text.note(f"read only the first graph in the file; another starts at line {line}")
         for id, attributes in self._nodes.items():
-            label = re.sub(r"\\[nlr]|\n", " ", attributes.get("label", "")).replace("\\N", id)
-            self._roster.vertex(id, {"label": label, "name": attributes.get("name", "")}, None)
+            self._roster.vertex(
+                id, {"label": _label(id, attributes), "name": attributes.get("name", "")}, None
+            )
             self._roster.describe(id, attributes)
         return self._roster.listing()
 
-    def _block(self, outer: dict[str, _Attributes], depth: int) -> dict[str, None]:
-        """The statements in braces, and the nodes that they name. Defaults set here end here."""
+    def _block(self, outer: dict[str, _Attributes]) -> None:
+        """The statements in braces. Defaults set here end here."""
         line = self._expect("'{'", "{").line
-        if depth > MAX_NESTING:
+        if len(self._open) >= MAX_NESTING:
             raise self._text.error(f"subgraphs are nested deeper than the limit of {MAX_NESTING}", line)
         defaults = dict(outer)
-        members: dict[str, None] = {}
         while not self._take("}"):
             if keyword := self._take("node", "edge", "graph"):
-                defaults[keyword.kind] = defaults[keyword.kind] | self._attributes()
+                defaults[keyword.kind] = self._merged(defaults[keyword.kind], self._attributes())
             elif not self._take(";"):
-                members |= self._statement(defaults, depth)
-        return members
+                self._statement(defaults)
 
-    def _statement(self, defaults: dict[str, _Attributes], depth: int) -> dict[str, None]:
+    def _statement(self, defaults: dict[str, _Attributes]) -> None:
         """Some nodes, a chain of edges, a subgraph, or an attribute of the graph."""
         line, of_nodes = self._next.line, self._next.kind in (_ID, _HTML)
-        groups = [self._group(defaults, depth)]
+        groups = [self._group(defaults)]
         while self._take("--", "->"):
-            groups.append(self._group(defaults, depth))
+            groups.append(self._group(defaults))
         attributes = self._attributes()
         if len(groups) == 1 and of_nodes:
             for id in groups[0]:
-                self._nodes[id] = self._nodes[id] | attributes
+                self._nodes[id] = self._merged(self._nodes[id], attributes)
         for tails, heads in pairwise(groups):
             self._implied += max(0, len(tails) * len(heads) - 1)
             if self._implied > MAX_DOT_EDGES:
                 raise self._text.error(f"its subgraphs make edges over the limit of {MAX_DOT_EDGES:,}", line)
-            for tail, head in product(tails, heads):
-                self._roster.edge_with(tail, head, defaults["edge"] | attributes, line)
-        return {id: None for group in groups for id in group}
+            self._roster.edges_between(tails, heads, self._merged(defaults["edge"], attributes), line)
 
-    def _group(self, defaults: dict[str, _Attributes], depth: int) -> dict[str, None]:
+    def _group(self, defaults: dict[str, _Attributes]) -> dict[str, None]:
         """One side of an edge: a subgraph, or nodes with commas between them."""
         if self._take("subgraph") or self._next.kind == "{":
             members = {} if self._next.kind == "{" else self._subgraphs.setdefault(self._id(), {})
             if self._next.kind == "{":
-                members |= self._block(defaults, depth + 1)
+                self._open.append(members)
+                self._block(defaults)
+                self._open.pop()
             return members
         members = {}
         while not members or self._take(","):
@@ -143,9 +155,17 @@ class _Parser:
                 break
             while self._take(":"):
                 self._id()
-            members[id] = None
+            for group in (members, *self._open):
+                group[id] = None
             self._nodes.setdefault(id, defaults["node"])
         return members
+
+    def _merged(self, old: _Attributes, new: _Attributes) -> _Attributes:
+        merged = old | new if new else old
+        if len(merged) > MAX_DOT_ATTRIBUTES:
+            cause = f"a node or an edge has more attributes than the limit of {MAX_DOT_ATTRIBUTES:,}"
+            raise self._text.error(cause, self._next.line)
+        return merged
 
     def _attributes(self) -> _Attributes:
         attributes: _Attributes = {}

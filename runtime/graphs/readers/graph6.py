@@ -1,11 +1,12 @@
-"""Brendan McKay's graph6 and sparse6, in which a graph is one line of text. networkx decodes them."""
+"""Brendan McKay's graph6 and sparse6, in which a graph is one line of text."""
 
 import re
 
 import numpy as np
+from numpy.typing import NDArray
 
-from runtime.graphs.labels import NumberLabels
-from runtime.graphs.limits import MAX_GRAPH6_VERTICES
+from runtime.graphs.labels import Ids, NumberLabels
+from runtime.graphs.limits import MAX_GRAPH6_EDGES, MAX_GRAPH6_VERTICES
 from runtime.graphs.listing import Listing
 from runtime.graphs.readers.bytes.text import Text
 from runtime.wording import counted
@@ -25,8 +26,6 @@ def looks_like(start: str) -> bool:
 
 
 def read(text: Text) -> Listing:
-    import networkx
-
     lines = text.lines()
     number, line = next(lines, (1, ""))
     found = _GRAPH.fullmatch(line := line.strip())
@@ -40,12 +39,45 @@ def read(text: Text) -> Listing:
     if not sparse and len(body) != _length(n):
         needed = f"{n:,} vertices need {counted(_length(n), 'character')} of edges, and it has {len(body):,}"
         raise text.error(f"it is cut short or damaged: {needed}", number)
-    decode = networkx.from_sparse6_bytes if sparse else networkx.from_graph6_bytes
-    edges = decode(line[found.start(1) :].encode()).edges()
+    digits = np.frombuffer(body.encode(), np.uint8) - np.uint8(ord("?"))
+    bits = np.unpackbits(np.left_shift(digits[:, None], 2), axis=1, count=6).ravel()
+    # In sparse6, up to n of the entries only move on to another vertex.
+    edges = len(bits) // _entry_bits(n) - n if sparse else np.count_nonzero(bits)
+    if edges > MAX_GRAPH6_EDGES:
+        raise text.error(f"it has more edges than the limit of {MAX_GRAPH6_EDGES:,}", number)
     if others := sum(1 for _ in lines):
         text.note(f"read only the first of the {others + 1:,} graphs in the file")
     labels = NumberLabels(np.arange(n, dtype=np.int64), as_text=True)
-    return Listing(labels, np.array(list(edges), dtype=np.int32).reshape(-1, 2), declared=True)
+    return Listing(labels, _sparse_ends(bits, n) if sparse else _dense_ends(bits, n), declared=True)
+
+
+def _dense_ends(bits: NDArray[np.uint8], n: int) -> Ids:
+    """The bits are the upper triangle of the matrix, column by column. networkx takes a step for each."""
+    starts = np.arange(n) * (np.arange(n) - 1) // 2
+    places = np.flatnonzero(bits[: n * (n - 1) // 2])
+    heads = starts.searchsorted(places, side="right") - 1
+    return np.column_stack([places - starts[heads], heads]).astype(np.int32)
+
+
+def _sparse_ends(bits: NDArray[np.uint8], n: int) -> Ids:
+    """An entry is a bit that is added to the current vertex v, and a vertex x.
+
+    If x is above v, it becomes the current vertex. If not, the two are an edge.
+    """
+    size = _entry_bits(n)
+    entries = bits[: len(bits) // size * size].reshape(-1, size)
+    named = np.zeros(len(entries), np.int32)
+    for bit in entries.T[1:]:
+        named = named << 1 | bit
+    steps = entries[:, 0].cumsum(dtype=np.int32)
+    jumps = np.maximum.accumulate(np.concatenate([np.zeros(1, np.int32), named - steps]))
+    current = steps + jumps[:-1]
+    ends: Ids = np.column_stack([named, current])[(named <= current) & (current < n)]
+    return ends
+
+
+def _entry_bits(n: int) -> int:
+    return 1 + max(1, (n - 1).bit_length())
 
 
 def _count(digits: str) -> int:

@@ -2,7 +2,7 @@
 
 from array import array
 from collections import Counter
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from contextlib import suppress
 from typing import Any
 
@@ -76,9 +76,10 @@ def order_named(
 
 
 class Roster:
-    """Collects a file's vertices and edges, in either order."""
+    """Collects a file's vertices and edges, in either order. A format may define a `default_weight`."""
 
-    def __init__(self, source: Source) -> None:
+    def __init__(self, source: Source, default_weight: str | None = None) -> None:
+        self._default_weight = default_weight if source.weight_name in (None, "weight") else None
         self.directed = False
         self.describes = source.reading.vertex_attributes
         self._descriptions: dict[int, Mapping[str, Any]] = {}
@@ -111,13 +112,32 @@ class Roster:
         self, tail: str | None, head: str | None, attributes: Mapping[str, str | None], line: int | None
     ) -> None:
         """Add an edge whose weight is the attribute that the user named, or else one named like a weight."""
+        self.edge(tail, head, self._weight(attributes), line)
+
+    def edges_between(
+        self, tails: Collection[str], heads: Collection[str], attributes: Mapping[str, str], line: int
+    ) -> None:
+        """Add an edge from each tail to each head, all with the same attributes."""
+        if (count := len(tails) * len(heads)) == 1:
+            self.edge_with(next(iter(tails)), next(iter(heads)), attributes, line)
+        elif count:
+            index = self._index
+            sides = ([index.setdefault(id, len(index)) for id in side] for side in (tails, heads))
+            pairs = np.stack(
+                np.meshgrid(*(np.array(side, np.intc) for side in sides), indexing="ij"), axis=-1
+            )
+            self._ends.frombytes(pairs.tobytes())
+            self._weights.add(self._weight(attributes), line)
+            self._weights.repeat_last(count - 1)
+
+    def _weight(self, attributes: Mapping[str, str | None]) -> str | None:
         keys = tuple(attributes)
         if keys not in self._weight_keys:
             if len(self._weight_keys) == _MOST_REMEMBERED:
                 self._weight_keys.popitem()
             self._weight_keys[keys] = self._weight_key(keys)
         key = self._weight_keys[keys]
-        self.edge(tail, head, None if key is None else attributes[key], line)
+        return self._default_weight if key is None else attributes[key]
 
     def _weight_key(self, keys: tuple[str, ...]) -> str | None:
         name = self._source.weight_name

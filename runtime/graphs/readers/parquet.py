@@ -9,6 +9,8 @@ from runtime.graphs.readers.bytes.source import Source
 from runtime.wording import how_to_install
 
 _BATCH = 4096
+# What a cell of text takes in memory, besides its characters.
+_CELL_BYTES = 32
 
 
 def read(source: Source) -> Listing:
@@ -20,7 +22,10 @@ def read(source: Source) -> Listing:
     with damaged(source, "Parquet"):
         source.file.seek(0)
         file = pyarrow.parquet.ParquetFile(source.file)
-        table = pyarrow.Table.from_batches(_batches(file, source), file.schema_arrow)
+        # One row may hold a long list of texts, so these stay coded until their size is known.
+        lists = [column.path for column in file.schema if column.max_repetition_level]
+        file = pyarrow.parquet.ParquetFile(source.file, read_dictionary=lists)
+        table = pyarrow.Table.from_batches(_batches(file, source), file.schema_arrow).combine_chunks()
         # pandas stores its index as the last columns.
         stored = (table.schema.pandas_metadata or {}).get("index_columns", [])
         index = [table.column_names.index(name) for name in stored if name in table.column_names]
@@ -32,12 +37,40 @@ def read(source: Source) -> Listing:
 
 def _batches(file: Any, source: Source) -> list[Any]:
     """A few bytes can stand for a long run of one value, so the size is also counted as it grows."""
-    about, batches, size = file.metadata, [], 0
-    stored = sum(about.row_group(group).total_byte_size for group in range(about.num_row_groups))
-    if max(stored, 8 * about.num_rows) > source.most_unpacked:
-        raise too_large(source, "pass it to load_graph as a data frame")
-    for batch in file.iter_batches(_BATCH, use_threads=False):
-        if (size := size + batch.nbytes) > source.most_unpacked:
-            raise too_large(source, "pass it to load_graph as a data frame")
-        batches.append(batch)
-    return batches
+    about, limit = file.metadata, source.most_unpacked
+    groups = [about.row_group(group) for group in range(about.num_row_groups)]
+    stored = [group.total_byte_size for group in groups]
+    longest_column = max(
+        (
+            max(8, column.length or 0) * sum(group.column(place).num_values for group in groups)
+            for place, column in enumerate(file.schema)
+        ),
+        default=0,
+    )
+    batches, size = [], 0
+    if max(sum(stored), longest_column) <= limit:
+        # A row is no larger than its stored group, so no batch of this many rows is far over the limit.
+        rows = min(_BATCH, limit // max([1, *stored]))
+        for batch in file.iter_batches(rows, use_threads=False):
+            if (size := size + sum(map(_decoded_size, batch.columns))) > limit:
+                break
+            batches.append(batch)
+        else:
+            return batches
+    raise too_large(source, "pass it to load_graph as a data frame")
+
+
+def _decoded_size(cells: Any) -> int:
+    from pyarrow import compute, types
+
+    if types.is_struct(cells.type):
+        return sum(map(_decoded_size, cells.flatten()))
+    if types.is_nested(cells.type):
+        return _decoded_size(cells.values)
+    coded = types.is_dictionary(cells.type)
+    values = cells.dictionary if coded else cells
+    if not str(values.type).endswith(("string", "binary")):
+        return int(cells.nbytes)
+    lengths = compute.binary_length(values)
+    characters = compute.sum(lengths.take(cells.indices) if coded else lengths).as_py() or 0
+    return int(characters) + _CELL_BYTES * len(cells)

@@ -35,6 +35,12 @@ class WeightList:
                 self._exact[len(self._values)] = int(cell)
         self._values.append(math.nan if value is None else value)
 
+    def repeat_last(self, times: int) -> None:
+        last = len(self._values) - 1
+        if last in self._exact:
+            self._exact |= dict.fromkeys(range(last, last + times + 1), self._exact[last])
+        self._values += self._values[-1:] * times
+
     def add_row(self, cells: list[str], line: int) -> None:
         """Add the weights of one line. Wanted or not, one that is no number raises a `ValueError`."""
         values = set(map(float, cells))

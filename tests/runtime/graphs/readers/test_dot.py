@@ -58,3 +58,24 @@ def test_a_default_weight_holds_from_its_line_to_its_brace(files):
 )
 def test_a_broken_file_is_refused(files, content, message):
     assert message in files.refusal(content, "graph.dot")
+
+
+def test_an_edge_without_a_weight_weighs_one(files):
+    content = "graph { a -- b [weight=5, km=2]; a -- c; a -- {d e} [weight=3] }"
+    assert files.load(content, weight=True).neighbor_weights(0) == (5, 1, 3, 3)
+    assert "from 'a' to 'c' is missing" in files.refusal(content, weight="km")
+
+
+def test_a_record_is_labelled_without_its_braces_and_ports(files):
+    content = r'graph { c [label="{c}"]; node [shape=record]; a [label="{main}"]; b [label="{<p> x\{ |{y}}"]'
+    assert files.edges(content + "; a -- b -- c }") == "main~x{|y x{|y~{c}"
+
+
+def test_a_reopened_subgraph_keeps_its_members_and_gives_new_ones_to_those_around_it(files):
+    content = "graph { subgraph t { subgraph s {a} subgraph s {b} } subgraph t {} -- x }"
+    assert files.edges(content) == "a~x b~x"
+
+
+def test_defaults_cannot_pile_up_without_end(files):
+    content = "graph {" + "".join(f"node [k{key}=1];" for key in range(1001)) + "a -- b }"
+    assert "than the limit of 1,000" in files.refusal(content)

@@ -3,6 +3,8 @@
 import networkx as nx
 import pytest
 
+from runtime.graphs.readers import graph6
+
 
 def test_the_examples_of_the_formats_definition(files):
     assert files.edges("DQc\n", "g.g6") == "0~2 0~4 1~3 3~4"
@@ -33,3 +35,19 @@ def test_only_the_first_of_a_collection_is_read(files):
 )
 def test_a_broken_file_is_refused(files, content, message):
     assert message in files.refusal(content, "g.g6")
+
+
+@pytest.mark.parametrize("n", [2, 3, 4, 8, 16, 17])
+def test_the_padding_of_sparse6_gives_no_edge(files, n):
+    for seed in range(20):
+        original = nx.gnp_random_graph(n, 0.2, seed=seed)
+        graph = files.load(nx.to_sparse6_bytes(original))
+        assert [set(graph.neighbors(v)) for v in range(graph.n)] == [set(original[v]) for v in original]
+        assert not any("loop" in note for note in graph.notes)
+
+
+@pytest.mark.parametrize("encode", [nx.to_graph6_bytes, nx.to_sparse6_bytes])
+def test_too_many_edges_are_refused(files, monkeypatch, encode):
+    monkeypatch.setattr(graph6, "MAX_GRAPH6_EDGES", 45)
+    assert files.load(encode(nx.complete_graph(10))).m == 45
+    assert "more edges than the limit of 45" in files.refusal(encode(nx.complete_graph(12)))

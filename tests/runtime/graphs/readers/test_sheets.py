@@ -82,3 +82,15 @@ def test_a_file_that_is_cut_short_is_refused(files, content):
     for size in random.Random(1).sample(range(8, len(content)), 5):
         with pytest.raises(InputError, match="cut short"):
             files.load(content[:size])
+
+
+@pytest.mark.parametrize(
+    "cells",
+    [["a" * 20_000] * 100, pd.Categorical(["a" * 20_000] * 100), [["a" * 20_000] * 100]],
+    ids=["texts", "categories", "list"],
+)
+def test_a_dictionary_in_parquet_counts_at_its_decoded_size(files, monkeypatch, cells):
+    content = pd.DataFrame({"from": "a", "to": "b", "remark": cells}).to_parquet(compression="zstd")
+    assert files.edges(content) == "a~b"
+    monkeypatch.setattr(source, "MAX_UNPACKED_BYTES", 1 << 20)
+    assert "unpacks to more than the limit" in files.refusal(content)
