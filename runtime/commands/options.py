@@ -49,6 +49,7 @@ reading_options = stack(
     click.option("--weight", metavar="NAME", help="Use the edge weights in this column or attribute."),
     click.option("--two-mode", is_flag=True, help="Keep the two ends apart: user 1 is not film 1."),
     click.option("--sheet", metavar="NAME", help="The workbook's sheet, by name or by number from 1."),
+    click.option("--encoding", metavar="NAME", help="The text file's encoding, such as cp1251 or shift_jis."),
 )
 graph_options = stack(click.argument("graph"), reading_options)
 
@@ -109,9 +110,8 @@ run_options = stack(
 
 def take_reading(options: dict[str, Any]) -> dict[str, Any]:
     """Take the `reading_options` out of a command's options, as the keywords of `load_graph`."""
-    reading = {
-        name: options.pop(name) for name in ("format", "columns", "min_weight", "weight", "two_mode", "sheet")
-    }
+    names = ("format", "columns", "min_weight", "weight", "two_mode", "sheet", "encoding")
+    reading = {name: options.pop(name) for name in names}
     if options.pop("weighted") and reading["weight"] is None:
         reading["weight"] = True
     return reading

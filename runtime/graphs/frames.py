@@ -41,7 +41,7 @@ def _library(source: object) -> str | None:
 def from_frame(frame: Any, reading: Reading) -> Listing:
     from runtime.graphs.readers.formats import SHAPES, check_options, settle_options
 
-    source = Source(io.BytesIO(), "the frame", "", reading)
+    source = Source(io.BytesIO(), "the frame", "", reading, decoded=True)
     settle_options(source)
     check_options(source, "a table")
     if source.format not in (None, *SHAPES):

@@ -50,6 +50,7 @@ def load_graph(
     weight: bool | str | None = None,
     two_mode: bool = False,
     sheet: str | int | None = None,
+    encoding: str | None = None,
 ) -> Graph:
     """Make a simple undirected graph from a file, a built-in name or an object in memory.
 
@@ -59,7 +60,8 @@ def load_graph(
 
     `format` overrides the detection of a file's format or an array's form. `columns` picks a table's two
     ends, and perhaps its weight, by name or by number from 1, and `sheet` picks a workbook's sheet.
-    `two_mode` keeps the first ends apart from the second, so that user 1 is not film 1.
+    `two_mode` keeps the first ends apart from the second, so that user 1 is not film 1. `encoding` is that of
+    a text file, by any name that Python knows.
 
     `weight=True` keeps the edge weights, and a name says which column or attribute holds them. The graph then
     carries them into every call, unless that is given `weight=False`. An edge that is listed several times
@@ -71,7 +73,7 @@ def load_graph(
     >>> load_graph([("a", "b", 4), ("a", "c", 0.5)], weight=True).neighbor_weights(0)
     (4, 0.5)
     """
-    reading = Reading(format, columns, min_weight, weight, two_mode, sheet)
+    reading = Reading(format, columns, min_weight, weight, two_mode, sheet, encoding)
     name = _name_of(source)
     if isinstance(source, Graph):
         _refuse_options(reading, name)
@@ -155,7 +157,7 @@ def is_instance(source: Any, library: str, kind: str) -> bool:
 
 
 def _refuse_options(reading: Reading, name: str, but: tuple[str, ...] = ()) -> None:
-    for option in ("format", "columns", "two_mode", "sheet"):
+    for option in ("format", "columns", "two_mode", "sheet", "encoding"):
         if option not in but and (value := getattr(reading, option)) is not None and value is not False:
             flag = "--" + option.replace("_", "-")
             raise InputError(f"options such as {flag} apply to files and tables, and {name} is not one")

@@ -18,6 +18,7 @@ class Reading:
     weight: bool | str | None = None
     two_mode: bool = False
     sheet: str | int | None = None
+    encoding: str | None = None
     vertex_attributes: bool = False
 
     def __post_init__(self) -> None:
@@ -26,6 +27,14 @@ class Reading:
             raise InputError(f"the least weight must be a number, not {least!r}")
         if not isinstance(self.weight, bool | str | None) or self.weight == "":
             raise InputError(f"weight is True, or the name of a column or attribute, not {self.weight!r}")
+        if self.encoding is not None:
+            try:
+                "a".encode(self.encoding)
+            except (LookupError, TypeError, ValueError):
+                raise InputError(
+                    f"there is no encoding {self.encoding!r}; give a name that Python knows, such as utf-8, "
+                    "cp1251, shift_jis or gbk"
+                ) from None
 
     @property
     def wants_weights(self) -> bool:

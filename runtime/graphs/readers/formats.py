@@ -7,7 +7,7 @@ from actors import InputError
 from runtime.graphs.graph import Graph
 from runtime.graphs.listing import Listing
 from runtime.graphs.readers.bytes.source import Readable, Source, open_source
-from runtime.graphs.readers.bytes.text import Text
+from runtime.graphs.readers.bytes.text import Text, judge_encoding
 from runtime.graphs.readers.detect import binary_format, is_json, table_format, text_format
 from runtime.graphs.readers.tables.rows import Dialect
 from runtime.graphs.reading import Reading
@@ -46,6 +46,7 @@ def read(path: Readable, name: str, reading: Reading) -> Graph | Listing:
             raise source.error("it is empty")
         found = _read(source)
     if isinstance(found, Listing):
+        judge_encoding(source, map(found.labels.text, range(len(found.labels))))
         found.notes[:0] = source.notes
     return found
 
@@ -60,6 +61,9 @@ def check_options(source: Source, format: str) -> None:
     """Refuse an option that would have no effect."""
     if source.reading.sheet is not None and format != "xlsx":
         raise source.error(f"--sheet applies to Excel workbooks, and this is read as {format}")
+    if source.reading.encoding is not None and (format in _BINARY or source.decoded):
+        what = "text already" if source.decoded else f"read as {format}"
+        raise source.error(f"--encoding applies to the bytes of a text file, and this is {what}")
     if source.columns and source.format in ("matrix", "adjlist", "sif"):
         raise source.error(f"--columns applies to tables of edges, and this is read as {source.format}")
     for option, formats in _OPTIONS.items():

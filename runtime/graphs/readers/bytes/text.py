@@ -2,11 +2,12 @@
 
 import codecs
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from functools import cached_property
 
 from runtime.graphs.limits import MAX_LINE_BYTES
 from runtime.graphs.readers.bytes.source import Source
+from runtime.wording import quoted
 
 _CHUNK = 1 << 19
 _MARKS = (
@@ -22,6 +23,13 @@ _CONTROL = re.compile(rb"[\x00-\x08\x0e-\x19\x1c-\x1f]")
 _ESCAPED = re.compile("[\udc80-\udcff]")
 _WINDOWS = {0xDC00 + b: bytes([b]).decode("cp1252", "ignore") or chr(b) for b in range(0x80, 0x100)}
 
+_NOT_UTF8 = "read the file as Windows-1252, since it is not UTF-8"
+# Western European text has only these characters outside ASCII, and mostly beside letters of ASCII.
+_WESTERN = "À-ÏÑ-ÖØ-Üß-ïñ-öø-üœŠšŽž‘’“”–—…€°ºª«»´µ·®©™\xa0"
+_GARBLED = re.compile(
+    rf"[^\0-\x7f{_WESTERN}]|[^\0-\x7f]{{3}}|(?<![A-Za-z])[^\0-\x7f]{{2}}(?![A-Za-z])|[^\s(]“|”\w"
+)
+
 # What a spreadsheet or a hand leaves around a value.
 PADDING = " \t\xa0\x0b\x0c"
 
@@ -36,7 +44,8 @@ class Text:
         # Whether the last line lacks its line end. Known once the text has been read to its end.
         self.ends_abruptly = False
         start = source.peek(4096)
-        self._encoding = "utf-8" if source.decoded else _encoding(start)
+        self._given = source.reading.encoding
+        self._encoding = "utf-8" if source.decoded else _encoding(start, self._given)
         if (
             not self._encoding.startswith(("utf-16", "utf-32"))
             and len(_CONTROL.findall(start)) > 2 + len(start) / 30
@@ -89,7 +98,8 @@ class Text:
 
     def _numbered_chunks(self) -> Iterator[tuple[int, bytes]]:
         file, plain = self.source.file, self._encoding == "utf-8"
-        decoder = codecs.getincrementaldecoder(self._encoding)("surrogateescape" if plain else "strict")
+        errors = "surrogateescape" if plain and not self._given else "strict"
+        decoder = codecs.getincrementaldecoder(self._encoding)(errors)
         number, held = 1, b""
         file.seek(0)
         following = file.read(_CHUNK)
@@ -114,22 +124,40 @@ class Text:
             text = decoder.decode(chunk, last)
             if _ESCAPED.search(text):
                 text = text.translate(_WINDOWS)
-                self.note(
-                    "read the file as Windows-1252, since it is not UTF-8; convert it if labels look wrong"
-                )
+                self.note(_NOT_UTF8)
             # Files joined end to end have a byte-order mark each.
             return text.replace("\ufeff", "").encode()
         except UnicodeError as error:
             before = chunk[: getattr(error, "start", 0)].count(b"\n")
-            raise self.error(
-                f"it is cut short, or not valid {self._encoding.upper()}", number + before
-            ) from None
+            cause = f"it is cut short, or not valid {self._encoding.upper()}"
+            raise self.error(cause + ("; check --encoding" if self._given else ""), number + before) from None
 
 
-def _encoding(start: bytes) -> str:
+def judge_encoding(source: Source, labels: Iterable[str]) -> None:
+    """If a graph's encoding was guessed, name the option for it. Warn if a label looks garbled."""
+    if _NOT_UTF8 not in source.notes:
+        return
+    source.notes.remove(_NOT_UTF8)
+    if garbled := next(filter(_GARBLED.search, labels), None):
+        source.warn(
+            f"{_NOT_UTF8}, and labels such as {quoted(garbled)} look garbled; name the encoding with "
+            "--encoding, such as cp1250, cp1251, cp1252, shift_jis or gbk"
+        )
+    else:
+        source.note(f"{_NOT_UTF8}; --encoding names another encoding")
+
+
+def _encoding(start: bytes, given: str | None) -> str:
     for mark, encoding in _MARKS:
         if start.startswith(mark):
             return encoding
+    given = given and codecs.lookup(given).name
+    if given and given not in ("utf-16", "utf-32"):
+        return given
+    if given:
+        # These two names leave the order of the bytes open, and the bytes of a line end show it.
+        little, big = (start.decode(given + order, "ignore").count("\n") for order in ("-le", "-be"))
+        return given + ("-be" if big > little else "-le")
     # Without a mark, UTF-16 shows as a zero in every second byte of Latin text.
     even, odd = start[::2].count(0), start[1::2].count(0)
     if max(even, odd) > len(start) / 8 and min(even, odd) < max(even, odd) / 8:

@@ -172,3 +172,37 @@ def test_a_stream_of_text_is_decoded_already(files):
     path = files.save(CONTENT.encode("cp1252"))
     with path.open(encoding="utf-8") as stream, pytest.raises(InputError, match="binary mode"):
         load_graph(stream)
+
+
+@pytest.mark.parametrize(
+    ("encoding", "label"),
+    [("shift_jis", "能登"), ("GBK", "北京"), ("windows-1251", "Уфа"), ("cp1250", "Łódź"), ("euc_kr", "서울")],
+)
+def test_a_named_encoding_is_used_and_garbled_labels_ask_for_it(files, encoding, label):
+    content = f"from,to\n{label},x\n".encode(encoding)
+    graph = files.load(content, encoding=encoding)
+    assert (files.spell(graph), graph.notes) == (f"x~{label}", ())
+    assert "--encoding" in files.load(content).warnings[0]
+
+
+def test_western_labels_are_not_questioned(files):
+    graph = files.load("# ¤¤¤\nfrom,to\nSão João,Größe\nÅre,Conceição\n".encode("cp1252"))
+    assert graph.warnings == ()
+    assert "--encoding" in graph.notes[0]
+
+
+@pytest.mark.parametrize(
+    ("saved", "named"), [("utf-16-be", "utf-16"), ("utf-32-le", "utf32"), ("utf-8-sig", "cp1251")]
+)
+def test_the_bytes_settle_what_the_name_of_an_encoding_cannot(files, saved, named):
+    assert files.edges("東京,大阪\n".encode(saved), encoding=named) == "大阪~東京"
+
+
+def test_a_wrong_encoding_is_refused(files):
+    assert "line 2: it is cut short, or not valid UTF-8" in files.refusal(b"a b\n\xe9 c\n", encoding="utf8")
+    for name in ("klingon", "hex", "", 8):
+        with pytest.raises(InputError, match="there is no encoding"):
+            files.load("a b\n", encoding=name)
+    for given in ("karate", io.StringIO("a b\n")):
+        with pytest.raises(InputError, match="--encoding"):
+            load_graph(given, encoding="gbk")
