@@ -8,7 +8,7 @@ threshold then give that prefix's size, volume and cut, and sums can be added up
 3. Each pass counts the parts of those buckets that could still hide a better cut.
 4. The verdict, a threshold, goes down the whole tree.
 
-docs/algorithm.md has the bound on the rounds.
+docs/threshold-sweep.md proves the bound on the rounds.
 """
 
 import math
@@ -80,10 +80,9 @@ async def threshold_sweep(
         else:
             heard, (root, sent, height, *verdicts) = await _serve(vertex, parent, counter)
             depth, profile = heard - sent, []
-    position, chosen = (
-        counter.position,
-        [Prefix(*verdicts[i + 1 : i + 5]) for i in range(0, len(verdicts), 5)],
-    )
+    # Each verdict is five numbers: a threshold, and the figures of its prefix.
+    chosen = [Prefix(*verdicts[i + 1 : i + 5]) for i in range(0, len(verdicts), 5)]
+    position = counter.position
     inside = [position is not None and position <= threshold for threshold in verdicts[::5]]
     return Thresholded(Tree(root, parent, children, depth, height), position, chosen, inside, profile)
 
@@ -103,7 +102,7 @@ async def _search(
                 farthest = max(entry[-1] for entry in surveyed.values())
                 counter.open(max(surveyed), vertex.round + len(query) + farthest)
                 await vertex.next_round()
-            await send_in_turn(vertex, counter.audience[kind], query)
+            await send_in_turn(vertex, counter.branches[kind], query)
             search.refine(splits, _buckets(vertex, splits, await counter.count(kind, splits), figures=5))
             passes += 1
         chosen.append(search.best(judge))
@@ -119,10 +118,12 @@ async def _serve(vertex: Vertex, parent: int, counter: "_Counter") -> tuple[int,
         if kind == OPEN:
             counter.open(*fields)
         elif kind != KEY:
-            for child in counter.audience[kind]:
+            for child in counter.branches[kind]:
                 vertex.send(child, message)
             reader.feed(*fields)
-            numbers, began = reader.numbers, began or vertex.round
+            numbers = reader.numbers
+            if began is None:
+                began = vertex.round
             if numbers and len(numbers) > numbers[0]:
                 if kind == VERDICT:
                     return began, numbers[1:]
@@ -133,14 +134,14 @@ async def _serve(vertex: Vertex, parent: int, counter: "_Counter") -> tuple[int,
 
 
 class _Counter:
-    """A vertex's part in counting. `audience` has the children to which each kind of message goes on."""
+    """A vertex's part in counting. `branches` has the children to which each kind of message goes on."""
 
     def __init__(
         self, vertex: Vertex, parent: int | None, children: tuple[int, ...], key: int | None, rule: CutRule
     ) -> None:
         self._vertex, self._key, self._rule = vertex, key, rule
-        self._parent, self.audience, self.height = parent, {VERDICT: children}, 0
-        self.position = key and position_of(key, vertex.id, vertex.n)
+        self._parent, self.branches, self.height = parent, {VERDICT: children}, 0
+        self.position = None if key is None else position_of(key, vertex.id, vertex.n)
         self._first_slots: dict[int, int] = {}
         self._exchange: int | None = None
         self._figures: list[int] | None = None
@@ -159,14 +160,14 @@ class _Counter:
             return [*_summed(held[:3], new[:3]), max(held[3], new[3])] if held else new
 
         own = self._own_entry(SURVEY, [1, strength_of(self._vertex, self._rule.scale), 0])
-        return await self._convergecast(self.audience[VERDICT], own, 4, merge, is_last)
+        return await self._convergecast(self.branches[VERDICT], own, 4, merge, is_last)
 
     def open(self, last_slot: int, exchange: int) -> None:
         """Learn the last bucket within reach, and the round in which the vertices up to it exchange keys."""
-        branches = tuple(child for child, slot in self._first_slots.items() if slot <= last_slot)
-        for child in branches:
+        within_reach = tuple(child for child, slot in self._first_slots.items() if slot <= last_slot)
+        for child in within_reach:
             self._vertex.send(child, (OPEN, last_slot, exchange))
-        self.audience[QUERY], self._exchange = branches, exchange
+        self.branches[QUERY], self._exchange = within_reach, exchange
         if min(self._own_entry(SURVEY, []), default=math.inf) > last_slot:
             self._key = None
 
@@ -178,13 +179,18 @@ class _Counter:
                 self._figures = [1, earlier + later, earlier, max(0, earlier - later), *free]
             self._exchange = None
         own = self._own_entry(splits, self._figures) if self._figures else {}
-        entries = await self._convergecast(self.audience[kind], own, 6 if self._rule.scale else 5, _summed)
-        self.audience[REFINE] = tuple(self._first_slots)
+        entries = await self._convergecast(self.branches[kind], own, 6 if self._rule.scale else 5, _summed)
+        self.branches[REFINE] = tuple(self._first_slots)
         return entries
 
     def _own_entry(self, splits: Iterable[Split], figures: list[int]) -> Entries:
-        found = self.position and Slots(splits, position_bits(self._vertex.n)).find(self.position)
-        return {found[0]: [found[1], *figures]} if found else {}
+        if self.position is None:
+            return {}
+        found = Slots(splits, position_bits(self._vertex.n)).find(self.position)
+        if found is None:
+            return {}
+        slot, rest = found
+        return {slot: [rest, *figures]}
 
     async def _convergecast(
         self,

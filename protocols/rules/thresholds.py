@@ -4,6 +4,7 @@ Each vertex has a position, a string of bits that sorts as the order does. A buc
 positions begin with one stem. Positions and stems are written as integers behind a leading 1.
 """
 
+import math
 from bisect import bisect_right
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import accumulate
@@ -48,7 +49,7 @@ class Split(NamedTuple):
     bits: int
 
 
-# The survey splits the whole order by a key's exponent and two more bits: into quarters of an octave.
+# The survey splits the whole order by a key's exponent and two more bits: four buckets to a doubling.
 SURVEY = (Split(1, 9),)
 
 
@@ -121,15 +122,21 @@ class Search:
             return self._share_out(self._buckets)
         best = self.best(rule)
         merit = rule.merit(*best) if best.size else 0
-        hiding = []
-        for before, bucket in self._steps():
-            if not passes or bucket in self._latest:  # Only their branches are still listening.
-                most = _most_merit(rule, before, bucket, best)
-                if most > merit or (most == merit and before.size < best.size):  # Ties go to the earlier.
-                    hiding.append((bucket, most))
-        if passes >= EXACT_PASSES or len(hiding) > BUCKETS:
-            hiding = [(bucket, most) for bucket, most in hiding if most >= merit + TOLERANCE * abs(merit)]
-        return self._share_out([bucket for bucket, _ in hiding])
+        # After a rule's first pass, only the branches that counted the latest buckets are still listening.
+        bounds = [
+            (bucket, before, _most_merit(rule, before, bucket, best))
+            for before, bucket in self._steps()
+            if passes == 0 or bucket in self._latest
+        ]
+        promising = [
+            (bucket, most)
+            for bucket, before, most in bounds
+            if most > merit or (most == merit and before.size < best.size)  # Ties go to the earlier.
+        ]
+        if passes >= EXACT_PASSES or len(promising) > BUCKETS:
+            needed = merit + TOLERANCE * abs(merit)
+            promising = [(bucket, most) for bucket, most in promising if most >= needed]
+        return self._share_out([bucket for bucket, _ in promising])
 
     def refine(self, splits: Sequence[Split], parts: Sequence[Bucket]) -> None:
         """Put the buckets that a pass counted in place of those that were split."""
@@ -174,14 +181,20 @@ class Search:
 
 
 def _most_merit(rule: CutRule, before: Prefix, bucket: Bucket, best: Prefix) -> float:
-    """A bound on the merit of the prefixes that end inside a bucket. It is infinite where merit is moot."""
-    after, infinity = bucket.after(before), float("inf")
+    """A bound on the merit of the prefixes that end inside a bucket, before its last vertex.
+
+    It is infinite if one of them may beat `best` whatever its merit, and minus infinity if none can.
+    """
+    after = bucket.after(before)
     if bucket.size == 1 or after.size <= rule.seeds or not rule.reaches_past(before.size, before.volume):
-        return -infinity
-    admissible = max(before.size + 1, rule.min_size) <= min(after.size - 1, rule.max_size)
-    admissible &= max(before.volume + 1, rule.min_volume) <= min(after.volume - 1, rule.max_volume)
-    if not best.size or admissible > rule.admits(best):
-        return infinity
-    if admissible < rule.admits(best):
-        return -infinity
+        return -math.inf
+    if not best.size:
+        return math.inf
+    size_fits = max(before.size + 1, rule.min_size) <= min(after.size - 1, rule.max_size)
+    volume_fits = max(before.volume + 1, rule.min_volume) <= min(after.volume - 1, rule.max_volume)
+    may_be_admitted = size_fits and volume_fits
+    if may_be_admitted and not rule.admits(best):
+        return math.inf
+    if rule.admits(best) and not may_be_admitted:
+        return -math.inf
     return rule.ceiling(before, after, max(0, before.cut - bucket.gain))

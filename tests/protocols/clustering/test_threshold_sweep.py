@@ -32,7 +32,7 @@ def both(graph, seed, **options):
     ],
 )
 def test_it_chooses_what_the_upcast_sweep_does(seed, options, weight):
-    with mock.patch.object(thresholds, "BUCKETS", 16), mock.patch.object(thresholds, "TOLERANCE", 0):
+    with mock.patch.multiple(thresholds, BUCKETS=16, TOLERANCE=0):
         ours, theirs = both(WEIGHTED, seed, weight=weight, **options)
     assert (ours.members, ours.cut, ours.alternatives) == (theirs.members, theirs.cut, theirs.alternatives)
     assert all(prefix in theirs.profile for prefix in ours.profile)
@@ -43,6 +43,25 @@ def test_once_its_passes_are_used_up_it_is_within_the_tolerance(seed):
     with mock.patch.multiple(thresholds, BUCKETS=4, EXACT_PASSES=0, TOLERANCE=0.2):
         ours, theirs = both(PLANTED, seed, phi=1, max_size=300, epsilon=0.5)
     assert theirs.conductance <= ours.conductance <= theirs.conductance / 0.8
+
+
+@pytest.mark.parametrize("case", range(6))
+def test_a_pass_takes_rounds_in_proportion_to_the_height_and_its_buckets(case):
+    """The proof's last step. test_thresholds.py bounds the passes and their buckets."""
+    rng = random.Random(case)
+    graph = nx.connected_watts_strogatz_graph(200, 4, rng.choice([0, 0.05, 0.5]), seed=case)
+    cap, size = rng.choice([4, 12]), rng.randrange(10, 100)
+    refine = thresholds.Search.refine
+    with (
+        mock.patch.object(thresholds, "BUCKETS", rng.choice([4, 96])),
+        mock.patch.object(thresholds.Search, "refine", autospec=True, side_effect=refine) as passes,
+    ):
+        found = local_cluster(graph, 0, phi=0.3, size=size, walk_cap=cap, estimator="mass", sweep="threshold")
+    buckets = [len(splits) + len(parts) for (_, splits, parts), _ in passes.call_args_list]
+    [rounds] = [phase.rounds for phase in found.cost.phases if phase.name == "sweep"]
+    # The tree is at most `cap` high. A pass goes down and up it, the opening and the verdict go down, and
+    # the figures of a bucket fit in two messages.
+    assert rounds <= sum(2 * (cap + 1) + 2 * count for count in buckets) + 2 * (cap + 2)
 
 
 def test_equal_keys_are_parted_by_id():
