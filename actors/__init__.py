@@ -1,9 +1,14 @@
-"""The CONGEST runtime: vertices, inboxes, the barrier, the wire and the meter. It knows no algorithm."""
+"""The CONGEST runtime. It knows no algorithm.
 
-from actors.checks import require_whole as require_whole
+To follow a message, read vertex.py and outbox.py (sending), inbox.py and barrier.py (waiting), and then
+network.py, whose loop meters and delivers. docs/architecture.md has the map of the rest.
+"""
+
 from actors.cost import Cost
 from actors.errors import HeatsweepError, InputError, ModelError, ProtocolError, RoundLimitError, VertexError
+from actors.errors import require_whole as require_whole
 from actors.inbox import Mail
+from actors.layers import Layer as Layer
 from actors.vertex import Vertex
 from actors.wire import message_bits, pack, unpack
 

@@ -7,56 +7,52 @@ traffic costs, and rounds in which nothing happens are skipped in one step.
 """
 
 import heapq
+from typing import TYPE_CHECKING, NamedTuple
 
 import trio
 from trio.lowlevel import enable_ki_protection
 
-from actors.inbox import Inbox
+if TYPE_CHECKING:
+    from actors.inbox import Inbox
+
+
+class Alarm(NamedTuple):
+    """A round that a vertex waits for, and the phase in which it waits."""
+
+    round: int
+    vertex: int
+    phase: str
 
 
 class Barrier:
-    """The clock, the count of vertices still running in this round, and the alarms."""
+    """The clock, the count of steps still to be taken in this round, and the alarms."""
 
-    __slots__ = (
-        "_alarm_rounds",
-        "_lowest",
-        "_released",
-        "_settled",
-        "alarms",
-        "round",
-        "running",
-        "timed_out",
-    )
+    __slots__ = ("_alarm_rounds", "_alarms", "_lowest", "_released", "_settled", "round", "running")
 
     def __init__(self) -> None:
         self.round = 0
         self.running = 0
-        # The round and the vertex of the first wait for mail that a timeout of the protocol's own ended.
-        self.timed_out: tuple[int, int] | None = None
         self._settled: trio.Event | None = None
         self._released = False
         # An alarm is not removed when mail wakes its vertex early. It counts while `deadline` agrees.
-        self.alarms: dict[int, list[Inbox]] = {}
+        self._alarms: dict[int, list[Inbox]] = {}
         self._alarm_rounds: list[int] = []
         # For a round's alarms, how many have been looked at, and a heap of their (owner, place).
         self._lowest: dict[int, tuple[int, list[tuple[int, int]]]] = {}
 
+    def expect_step(self) -> None:
+        """The round cannot end before one more `check_in`."""
+        self.running += 1
+
     def check_in(self) -> None:
         self.running -= 1
         if not self.running:
-            self.notify()
-
-    @enable_ki_protection
-    def notify(self) -> None:
-        """Called by whoever brings `running` to zero."""
-        if self._settled is not None:
-            self._settled.set()
-            self._settled = None
+            self._notify()
 
     def release(self) -> None:
         """End `settle` without waiting for the rest."""
         self._released = True
-        self.notify()
+        self._notify()
 
     async def settle(self) -> None:
         """Wait until every running vertex has checked in or, after `release`, has had one step."""
@@ -70,30 +66,31 @@ class Barrier:
             await trio.lowlevel.checkpoint()
             await trio.lowlevel.checkpoint()
 
-    def set_first_alarm(self, round: int, inbox: Inbox) -> None:
-        """Later ones for the same round are appended to `alarms[round]`."""
-        self.alarms[round] = [inbox]
-        heapq.heappush(self._alarm_rounds, round)
+    def set_alarm(self, round: int, inbox: "Inbox") -> None:
+        if round in self._alarms:
+            self._alarms[round].append(inbox)
+        else:
+            self._alarms[round] = [inbox]
+            heapq.heappush(self._alarm_rounds, round)
 
-    def next_alarm(self) -> tuple[int, int, str] | None:
-        """The earliest deadline, the lowest id that waits for it, and that vertex's phase."""
+    def next_alarm(self) -> Alarm | None:
+        """The earliest, and among those the lowest vertex's."""
         while self._alarm_rounds:
             round = self._alarm_rounds[0]
-            alarms, (seen, heap) = self.alarms[round], self._lowest.get(round, (0, []))
+            alarms, (seen, heap) = self._alarms[round], self._lowest.get(round, (0, []))
             for place in range(seen, len(alarms)):
                 heapq.heappush(heap, (alarms[place].owner, place))
             self._lowest[round] = len(alarms), heap
             while heap:
                 first = alarms[heap[0][1]]
                 if first.deadline == round:
-                    return round, first.owner, first.phase
+                    return Alarm(round, first.owner, first.phase)
                 heapq.heappop(heap)
-                if first.alarm == round:
-                    first.alarm = 0  # To wait for this round again, it must set the alarm again.
+                first.forget_alarm(round)
             self._pop_alarms()
         return None
 
-    def advance(self, round: int) -> list[Inbox]:
+    def advance(self, round: int) -> list["Inbox"]:
         """Move the clock, and return the inboxes that set an alarm for the new round."""
         self.round = round
         due: list[Inbox] = []
@@ -101,7 +98,13 @@ class Barrier:
             due = self._pop_alarms()
         return due
 
-    def _pop_alarms(self) -> list[Inbox]:
+    @enable_ki_protection
+    def _notify(self) -> None:
+        if self._settled is not None:
+            self._settled.set()
+            self._settled = None
+
+    def _pop_alarms(self) -> list["Inbox"]:
         round = heapq.heappop(self._alarm_rounds)
         self._lowest.pop(round, None)
-        return self.alarms.pop(round)
+        return self._alarms.pop(round)

@@ -1,5 +1,10 @@
 """The errors of all three layers. The type says whose fault it is."""
 
+import numbers
+
+# The place, among the vertices, of a failure that is no vertex's fault: it comes before them all.
+NOBODY = -1
+
 
 class HeatsweepError(Exception):
     """The root of every error that heatsweep raises on purpose."""
@@ -29,7 +34,7 @@ class ProtocolError(HeatsweepError):
         self.vertex = vertex
         self.round = round
         self.frames = frames
-        self.precedence = round, -1
+        self.precedence = round, NOBODY
 
     def __str__(self) -> str:
         who = "" if self.vertex is None else f"vertex {self.vertex!r}, "
@@ -52,3 +57,12 @@ class UnsavedError(InputError):
     """A run finished, but a file of it could not be written. `result` is what the call would have given."""
 
     result: object = None
+
+
+def require_whole(name: str, value: object, least: int, most: int | None = None) -> int:
+    """The value as an int, or an `InputError` that names it."""
+    if isinstance(value, bool) or not isinstance(value, numbers.Integral) or int(value) < least:
+        raise InputError(f"{name} must be a whole number, {least} or more, not {value!r}")
+    if most is not None and int(value) > most:
+        raise InputError(f"{name} must be at most {most:,}, not {value!r}")
+    return int(value)

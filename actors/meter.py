@@ -5,49 +5,16 @@ measures, so that all agree on each round's phase. What is counted on arrival is
 """
 
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 
-import numpy as np
-
-from actors.bundle import Bundle, run_bounds
 from actors.cost import Cost, PhaseCost
-from actors.wire import Letter
 
 DEFAULT_PHASE = "main"
 
 # What one process sent in one phase and round: its lowest sender, the phase, the messages, their bytes, the
 # bytes of the largest, and the most messages from one vertex.
 Traffic = tuple[int, str, int, int, int, int]
-
-
-def measure(letters: list[Letter]) -> tuple[list[Traffic], int]:
-    """The traffic in a round's letters, which are in order of sender, and the most from one vertex in all."""
-    traffic, most = [], 0
-    for phase, own in _by_phase(letters).items():
-        messages = total = load = largest = most = 0
-        previous = -1
-        for sender, receivers, packed, _ in own:
-            count, size = len(receivers), len(packed)
-            messages += count
-            total += count * size
-            load = load + count if sender == previous else count
-            previous = sender
-            if size > largest:
-                largest = size
-            if load > most:
-                most = load
-        traffic.append((own[0][0], phase, messages, total, largest, most))
-    if len(traffic) > 1:  # Only a vertex that sends letters one by one can send in several phases.
-        most = max(*(row[5] for row in traffic), *Counter([letter[0] for letter in letters]).values())
-    return traffic, most
-
-
-def measure_bundle(bundle: Bundle) -> tuple[list[Traffic], int]:
-    """`measure` for a bundle of one phase."""
-    senders = np.sort(bundle.senders.repeat(bundle.counts), kind="stable")
-    most, total = int(np.diff(run_bounds(senders)).max()), int(bundle.sizes @ bundle.counts)
-    return [(int(senders[0]), bundle.names[0], len(senders), total, int(bundle.sizes.max()), most)], most
 
 
 @dataclass(slots=True)
@@ -112,16 +79,20 @@ class Meter:
             tally.rounds += rounds
         self._unbooked.clear()
 
-    def cost(self, bandwidth: int | None, arrivals: Iterable[Arrivals]) -> Cost:
+    def cost(self, bandwidth: int | None, arrivals: Sequence[Arrivals]) -> Cost:
         """`arrivals` are those of all processes."""
-        tallies = {name: tally for name, tally in self._tallies.items() if tally.rounds or tally.messages}
-        tallies = tallies or {DEFAULT_PHASE: _Tally()}
         load, loads, woken = self._load, Counter[str](), Counter[str]()
         for own in arrivals:
             load = max(load, own.load)
             loads |= own.phase_loads
             woken += own.woken
-            woken[next(iter(tallies))] += own.initiators
+        tallies = {
+            name: tally
+            for name, tally in self._tallies.items()
+            if tally.rounds or tally.messages or woken[name]
+        }
+        tallies = tallies or {DEFAULT_PHASE: _Tally()}
+        woken[next(iter(tallies))] += sum(own.initiators for own in arrivals)
         phases = tuple(
             PhaseCost(
                 name=name,
@@ -144,13 +115,3 @@ class Meter:
             max_vertex_load=load,
             phases=phases,
         )
-
-
-def _by_phase(letters: list[Letter]) -> dict[str, list[Letter]]:
-    names = dict.fromkeys([letter[3] for letter in letters])
-    if len(names) == 1:
-        return {letters[0][3]: letters}
-    groups: dict[str, list[Letter]] = {name: [] for name in names}
-    for letter in letters:
-        groups[letter[3]].append(letter)
-    return groups

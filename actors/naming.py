@@ -1,17 +1,36 @@
-"""What vertices call each other. The network itself always goes by a vertex's index in the graph.
+"""The graph, and what its vertices call each other. The network itself always goes by a vertex's index.
 
 With no `Naming`, a vertex's id is its index and nothing is translated.
 """
 
 import random
 import struct
-from collections.abc import Mapping, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from hashlib import blake2b
-from typing import Protocol
+from typing import Protocol, TypeVar
 
-from actors.topology import Topology
+T = TypeVar("T")
 
 _EDGE = struct.Struct("<QQ")
+
+
+class Topology(Protocol):
+    """All that the network needs to know of a graph: a simple undirected one, on the indices 0 to n - 1."""
+
+    @property
+    def n(self) -> int: ...
+
+    @property
+    def m(self) -> int: ...
+
+    def neighbors(self, v: int, /) -> tuple[int, ...]:
+        """In increasing order."""
+
+    def neighbor_weights(self, v: int, /) -> tuple[float, ...]:
+        """In the order of `neighbors`."""
+
+    def label(self, v: int, /) -> Hashable:
+        """The user's name for a vertex. Errors show it; protocols never see it."""
 
 
 class Naming(Protocol):
@@ -66,3 +85,9 @@ class Ports:
             )
             self._ports[v] = {end: port for port, end in enumerate(ends)}
         return self._ports[v]
+
+
+def renamed(naming: Naming, v: int, by_index: Mapping[int, T]) -> dict[int, T]:
+    """The same values by the names that `v` has for its neighbours, in increasing order."""
+    names = naming.names_at(v)
+    return dict(sorted([(names[neighbor], value) for neighbor, value in by_index.items()]))

@@ -1,11 +1,14 @@
-"""What a run tells those who watch it. Vertices go by index, and no vertex can tell that it is watched."""
+"""What a run tells those who watch it. Vertices go by index."""
 
-from collections.abc import Callable, Iterable
-from copy import deepcopy
-from dataclasses import dataclass, field, fields
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, field
+from itertools import chain
 from operator import itemgetter
 from typing import Any, NamedTuple
 
+from actors.arrays.post import Post
+from actors.journal import Entry, Journal, in_order
+from actors.transport import Transport
 from actors.wire import Letter
 
 # Called once for each round in which something was sent, with that round and its letters by sender. If it
@@ -13,8 +16,6 @@ from actors.wire import Letter
 Observer = Callable[[int, list[Letter]], None]
 # Told, after each round with traffic, the rounds and messages so far and a phase that is sending.
 Progress = Callable[[int, int, str], None]
-
-_ATOMS = (type(None), bool, int, float, str, bytes)
 
 
 class Fate(NamedTuple):
@@ -28,43 +29,72 @@ class Fate(NamedTuple):
 
 @dataclass
 class Events:
-    """What happened in a round besides its letters.
+    """What happened in a round besides its letters, in order of vertex.
 
-    `shown` has each call of `Vertex.show`, and `marked` the neighbours that its `edges` named. `fates` has
-    the messages that were not simply on time. `unsent` has the letters of a round that failed. `returned`
-    has those that returned or set their output.
+    `shown` has each call of `Vertex.show`, and `marked` the neighbours that its `edges` named. `outputs` has
+    each value that was returned or set, and `returned` the vertices that did so and did not then crash.
+    `timed_out` has those whose `receive(timeout=...)` gave no mail. `fates` has the messages that were not
+    simply on time, and `unsent` the letters of a round that failed.
     """
 
     shown: list[tuple[int, dict[str, Any]]] = field(default_factory=list)
     marked: list[tuple[int, tuple[int, ...]]] = field(default_factory=list)
+    outputs: list[tuple[int, Any]] = field(default_factory=list)
     returned: list[int] = field(default_factory=list)
     crashed: list[int] = field(default_factory=list)
     restarted: list[int] = field(default_factory=list)
+    timed_out: list[int] = field(default_factory=list)
     fates: list[Fate] = field(default_factory=list)
     unsent: list[Letter] = field(default_factory=list)
 
-    def __bool__(self) -> bool:
-        return any(vars(self).values())
-
     @classmethod
-    def joined(cls, parts: Iterable["Events"]) -> "Events":
-        """In an order that depends neither on the processes nor on which task ran first."""
-        whole = cls()
-        for part in parts:
-            for kind in fields(cls):
-                getattr(whole, kind.name).extend(getattr(part, kind.name))
-        for by_vertex in whole.shown, whole.marked, whole.unsent:
-            by_vertex.sort(key=itemgetter(0))
-        for plain in whole.returned, whole.crashed, whole.restarted, whole.fates:
-            plain.sort()
-        return whole
+    def of(cls, entries: Iterable[Entry]) -> "Events":
+        events, with_output = cls(), set[int]()
+        for _, _, v, kind, value in in_order(entries):
+            match kind:
+                case "show":
+                    events.shown.append((v, value))
+                case "mark":
+                    events.marked.append((v, value))
+                case "output":
+                    events.outputs.append((v, value))
+                    with_output.add(v)
+                case "crash":
+                    events.crashed.append(v)
+                    with_output.discard(v)
+                case "restart":
+                    events.restarted.append(v)
+                case "timeout":
+                    events.timed_out.append(v)
+                case "fate":
+                    events.fates.append(value)
+                case "unsent":
+                    events.unsent.append(value)
+        events.returned = sorted(with_output)
+        events.crashed.sort()
+        events.fates.sort()
+        return events
 
 
-def snapshot(value: object) -> object:
-    """A copy that later steps cannot change. Being watched must not make a protocol fail."""
-    if type(value) in _ATOMS:
-        return value
-    try:
-        return deepcopy(value)
-    except Exception:  # Such as a generator, or the keys of a dict.
-        return tuple(value) if isinstance(value, Iterable) else f"<{type(value).__name__}>"
+class Observers:
+    """They run in the first process, but every process must send it what they want to see."""
+
+    def __init__(self, observers: Sequence[Observer], transport: Transport) -> None:
+        self._observers, self._transport = observers, transport
+        self._listeners = [observer.events for observer in observers if hasattr(observer, "events")]
+        wants = transport.share((bool(observers), bool(self._listeners)))
+        self._want_letters, self.want_events = map(any, zip(*wants, strict=True))
+
+    def tell_letters(self, round: int, post: Post) -> None:
+        if self._want_letters:
+            letters = sorted(chain.from_iterable(self._transport.collect(post.letters())), key=itemgetter(0))
+            for observer in self._observers:
+                observer(round, letters)
+
+    def tell_events(self, round: int, journal: Journal | None) -> None:
+        if journal is None or not self.want_events:
+            return
+        if entries := list(chain.from_iterable(self._transport.collect(journal.take_recent()))):
+            events = Events.of(entries)
+            for listener in self._listeners:
+                listener(round, events)

@@ -6,8 +6,7 @@ Every process makes the same calls in the same order.
 from collections.abc import Iterable
 from typing import Any, Protocol, TypeVar
 
-from actors.bundle import Bundle
-from actors.wire import Letter
+from actors.arrays.post import Post
 
 T = TypeVar("T")
 
@@ -16,7 +15,7 @@ class Transport(Protocol):
     def own(self, vertices: Iterable[int]) -> list[int]:
         """Those that live in this process."""
 
-    def exchange(self, report: T, letters: list[Letter]) -> tuple[list[T], list[Letter] | Bundle]:
+    def exchange(self, report: T, post: Post) -> tuple[list[T], Post]:
         """End a round. Gives every process's report, and the letters for this one's vertices."""
 
     def share(self, value: T) -> list[T]:
@@ -35,8 +34,8 @@ class OneProcess:
     def own(self, vertices: Iterable[int]) -> list[int]:
         return list(vertices)
 
-    def exchange(self, report: T, letters: list[Letter]) -> tuple[list[T], list[Letter]]:
-        return [report], letters
+    def exchange(self, report: T, post: Post) -> tuple[list[T], Post]:
+        return [report], post
 
     def share(self, value: T) -> list[T]:
         return [value]

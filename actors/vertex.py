@@ -1,5 +1,6 @@
 """A protocol's handle on the network: one vertex's knowledge, its edges and its inbox."""
 
+import numbers
 import operator
 import reprlib
 import sys
@@ -7,23 +8,25 @@ from bisect import bisect_right
 from collections.abc import Awaitable, Coroutine, Iterable, Mapping
 from contextlib import AbstractContextManager
 from copy import deepcopy
+from itertools import repeat
 from types import CodeType, MappingProxyType
-from typing import TYPE_CHECKING, Any, Literal, NoReturn
+from typing import Any, NoReturn
 
 import numpy as np
 import trio
 from outcome import Value
 from trio.lowlevel import enable_ki_protection
 
-from actors.blame import Frame, frame_at, protocol_stack
 from actors.errors import ModelError, ProtocolError, VertexError
+from actors.guards.blame import Frame, frame_at, protocol_stack
 from actors.inbox import Inbox, Mail
-from actors.meter import DEFAULT_PHASE
-from actors.observers import snapshot
-from actors.wire import id_bits
+from actors.journal import snapshot
+from actors.naming import renamed
+from actors.outbox import EdgeInUse
+from actors.surroundings import Surroundings
+from actors.wire import Batch, Letter, id_bits
 
-if TYPE_CHECKING:
-    from actors.host import Host
+_UNPACKABLE = (TypeError, ValueError, OverflowError, RecursionError)
 
 
 class Vertex:
@@ -33,16 +36,16 @@ class Vertex:
     """
 
     __slots__ = (
+        "_around",
+        "_cancelled",
         "_ends",
-        "_host",
         "_inbox",
         "_index",
         "_initiator",
         "_input",
         "_neighbors",
         "_rng",
-        "_sent",
-        "_sent_round",
+        "_rng_deleted",
         "_wait",
         "_wait_code",
         "_wait_offset",
@@ -53,22 +56,17 @@ class Vertex:
     _input: Any
     _weights: Mapping[int, float]
 
-    def __init__(self, host: "Host", index: int, first_mail: Mail | None, initiator: bool) -> None:
-        self._host = host
-        self._index = index
+    def __init__(self, around: Surroundings, inbox: Inbox, initiator: bool) -> None:
+        self._around, self._inbox, self._initiator = around, inbox, initiator
+        self._index = index = inbox.owner
         # What this vertex calls its neighbours, and beside that their indices in the graph.
-        self._neighbors = self._ends = ends = host.topology.neighbors(index)
-        if host.naming is not None:
-            name = host.naming.names_at(index).__getitem__
+        self._neighbors = self._ends = ends = around.setup.topology.neighbors(index)
+        if (naming := around.setup.scenario.naming) is not None:
+            name = naming.names_at(index).__getitem__
             self._ends = tuple(sorted(ends, key=name))
             self._neighbors = tuple(map(name, self._ends))
-        self._initiator = initiator
-        self._inbox = Inbox(host.barrier, index, DEFAULT_PHASE, first_mail)
-        self._rng: np.random.Generator | Literal[False] | None = None  # False once it is deleted.
-        # What went out in round `_sent_round`: one broadcast, the place of one other letter among the host's,
-        # or a message for each of some neighbours.
-        self._sent: bytes | dict[int, bytes] | int = b""
-        self._sent_round = -1
+        self._rng: np.random.Generator | None = None
+        self._rng_deleted = self._cancelled = False
         # The latest wait until it is awaited, and where it was called, in case it never is.
         self._wait: Coroutine[Any, Any, Mail] | None = None
         self._wait_code: CodeType
@@ -78,10 +76,12 @@ class Vertex:
         who = "" if self.anonymous else f" {self.id}"
         return f"<Vertex{who}>" if self.asynchronous else f"<Vertex{who} in round {self.round}>"
 
+    # What it knows.
+
     @property
     def id(self) -> int:
         """By default a number from 0 to n-1, in the order of the labels. An `anonymous` vertex has none."""
-        if (naming := self._host.naming) is None:
+        if (naming := self._around.setup.scenario.naming) is None:
             return self._index
         if (id := naming.id_of(self._index)) is None:
             self._refuse(ModelError, "read its id, but the vertices are anonymous; this protocol needs ids")
@@ -90,12 +90,14 @@ class Vertex:
     @property
     def anonymous(self) -> bool:
         """Whether there are no ids, so that `neighbors` are ports."""
-        return self._host.naming is not None and self._host.naming.id_of(self._index) is None
+        naming = self._around.setup.scenario.naming
+        return naming is not None and naming.id_of(self._index) is None
 
     @property
     def id_bits(self) -> int:
         """Every id is below 2 to this power, in magnitude."""
-        return id_bits(self.n) if self._host.naming is None else self._host.naming.bits
+        naming = self._around.setup.scenario.naming
+        return id_bits(self.n) if naming is None else naming.bits
 
     @property
     def asynchronous(self) -> bool:
@@ -108,55 +110,43 @@ class Vertex:
         return self._neighbors
 
     @property
+    def degree(self) -> int:
+        return len(self._neighbors)
+
+    @property
     def weights(self) -> Mapping[int, float]:
         """The weight of the edge to each neighbour; 1 unless the run asked for weights."""
         try:
             return self._weights
         except AttributeError:
-            topology, v = self._host.topology, self._index
-            weight = dict(zip(topology.neighbors(v), topology.neighbor_weights(v), strict=True))
-            if self._ends is not self._neighbors:
-                weight = {name: weight[end] for name, end in zip(self._neighbors, self._ends, strict=True)}
-            self._weights = MappingProxyType(weight)
+            setup, v = self._around.setup, self._index
+            weights = dict(zip(setup.topology.neighbors(v), setup.topology.neighbor_weights(v), strict=True))
+            if setup.scenario.naming is not None:
+                weights = renamed(setup.scenario.naming, v, weights)
+            self._weights = MappingProxyType(weights)
             return self._weights
 
     @property
     def input(self) -> Any:
         """This vertex's own copy of its input, or None."""
         if not hasattr(self, "_input"):
-            self._input = deepcopy(self._host.inputs.get(self._index))
+            self._input = deepcopy(self._around.setup.scenario.inputs.get(self._index))
         return self._input
-
-    @property
-    def output(self) -> Any:
-        """Set this to give an output without returning. It stands until it is set again or a return."""
-        return self._host.standing.get(self._index)
-
-    @output.setter
-    def output(self, value: Any) -> None:
-        host = self._host
-        if not host.over:
-            host.standing[self._index] = value
-            host.just_set.add(self._index)
-
-    @property
-    def degree(self) -> int:
-        return len(self._neighbors)
 
     @property
     def n(self) -> int:
         """The number of vertices in the graph."""
-        return self._host.topology.n
+        return self._around.setup.topology.n
 
     @property
     def m(self) -> int:
         """The number of edges in the graph."""
-        return self._host.topology.m
+        return self._around.setup.topology.m
 
     @property
     def bandwidth(self) -> int | None:
         """The bits that an edge carries per round and direction; None if unlimited."""
-        return self._host.bandwidth
+        return self._around.setup.bandwidth
 
     @property
     def initiator(self) -> bool:
@@ -166,12 +156,14 @@ class Vertex:
     @property
     def start_round(self) -> int | None:
         """The round from which it is due to be an initiator, even if mail woke it first; or None."""
-        return self._host.late_starts.get(self._index, 0 if self._initiator else None)
+        return self._around.setup.scenario.late_starts.get(self._index, 0 if self._initiator else None)
 
     @property
     def round(self) -> int:
         """The rounds completed so far."""
-        return self._host.barrier.round
+        return self._around.barrier.round
+
+    # What it keeps and gives.
 
     @property
     def rng(self) -> np.random.Generator:
@@ -179,23 +171,32 @@ class Vertex:
 
         The generator takes 1 KB from its first use. A vertex that will draw no more can `del vertex.rng`.
         """
-        if not self._rng:
-            if self._rng is False:
+        if self._rng is None:
+            if self._rng_deleted:
                 self._refuse(VertexError, "read its rng after `del vertex.rng`")
-            v, lives = self._index, self._host.lives
-            seed = np.random.SeedSequence(self._host.rng, spawn_key=(v, lives[v]) if v in lives else (v,))
+            key = self._around.roster.seed_key(self._index)
+            seed = np.random.SeedSequence(self._around.setup.rng, spawn_key=key)
             self._rng = np.random.Generator(np.random.PCG64(seed))
         return self._rng
 
     @rng.deleter
     def rng(self) -> None:
-        self._rng = False
+        self._rng, self._rng_deleted = None, True
 
-    def phase(self, name: str) -> AbstractContextManager[None]:
-        """Book what is sent within a `with` block under a name. The innermost name counts."""
-        if not isinstance(name, str):
-            raise TypeError(f"a phase's name is a string, not {name!r}")
-        return _Phase(self._inbox, name)
+    @property
+    def storage(self) -> dict[Any, Any]:
+        """A dict of this vertex's own that survives a restart, like a disk. It is empty at first."""
+        return self._around.roster.storage_of(self._index)
+
+    @property
+    def output(self) -> Any:
+        """Set this to give an output without returning. It stands until it is set again or a return."""
+        return self._around.roster.standing.get(self._index)
+
+    @output.setter
+    def output(self, value: Any) -> None:
+        if not self._around.referee.over:
+            self._around.roster.set_output(self._index, value)
 
     def show(self, **state: object) -> None:
         """Show values in the replay and in `Simulation.state`, until they are shown again.
@@ -203,162 +204,193 @@ class Vertex:
         It is free, and no vertex can read it. The replay draws `colour`, and marks the `edges` to some
         neighbours.
         """
-        host = self._host
-        if not host.watched or host.over:
+        journal = self._around.journal
+        if journal is None or self._around.referee.over:
             return
-        round, state = host.barrier.round, {name: snapshot(value) for name, value in state.items()}
-        if host.history is not None:
-            host.history[self._index].append((round, state))
-        if host.events is not None:
-            host.events[round].shown.append((self._index, state))
-            if "edges" in state:
-                named = state["edges"] if isinstance(state["edges"], Iterable) else [state["edges"]]
-                ends = {end for end in map(self._end_of, named) if end is not None}
-                host.events[round].marked.append((self._index, tuple(sorted(ends))))
+        state = {name: snapshot(value) for name, value in state.items()}
+        journal.note(self._index, "show", state)
+        if "edges" in state:
+            named = state["edges"] if isinstance(state["edges"], Iterable) else [state["edges"]]
+            ends = {end for end in map(self._end_of, named) if end is not None}
+            journal.note(self._index, "mark", tuple(sorted(ends)))
+
+    # Sending.
+
+    def phase(self, name: str) -> AbstractContextManager[None]:
+        """Book what is sent within a `with` block under a name. The innermost name counts."""
+        if not isinstance(name, str):
+            raise TypeError(f"a phase's name is a string, not {name!r}")
+        return _Phase(self._inbox, name)
 
     def send(self, neighbor: int, message: object) -> None:
         """Pack a message and charge it to one edge. It arrives when this round ends."""
-        host, neighbors = self._host, self._neighbors
-        if (
-            type(neighbor) is int
-            and neighbors
-            and neighbors[place := bisect_right(neighbors, neighbor) - 1] == neighbor
-        ):
-            end = self._ends[place]
-        else:
-            end = self._require_neighbor(neighbor, message)
-        packed = self._pack(message)
-        if self._sent_round != (round := host.barrier.round):
-            self._sent_round, self._sent = round, len(host.posted)
-        elif type(sent := self._sent) is dict and end not in sent:
-            sent[end] = packed
-        else:
-            self._claim(end, packed)
-        host.posted.append((self._index, (end,), packed, self._inbox.phase))
-
-    def send_each(self, neighbors: Iterable[int], messages: Iterable[object]) -> None:
-        """`send` the first message to the first neighbour, and so on. For many, this is much faster."""
-        host, own = self._host, self._neighbors
-        neighbors, messages = tuple(neighbors), tuple(messages)
-        if len(neighbors) != len(messages):
-            raise ValueError(f"send_each got {len(messages)} messages for {len(neighbors)} neighbours")
-        ends, packed = None, []
-        if neighbors and self._sent_round != host.barrier.round and self._wait is None:
-            try:
-                if neighbors is own:
-                    ends = self._ends
-                elif own is self._ends and 16 * len(neighbors) >= len(own):
-                    ends = tuple(map(operator.index, neighbors))
-                    distinct = len(strangers := {*ends})
-                    strangers.difference_update(own)
-                    if strangers or distinct < len(ends):
-                        ends = None
-                packed = list(map(host.pack, messages)) if ends else []
-            except (TypeError, ValueError, OverflowError, RecursionError):
-                ends = None
-        if ends is None or max(map(len, packed)) > host.most_bytes:
-            for neighbor, message in zip(neighbors, messages, strict=True):
-                self.send(neighbor, message)  # It also explains whatever is wrong.
-            return
-        self._sent_round, self._sent, host.batched = host.barrier.round, len(host.posted), True
-        host.posted.append((self._index, ends, packed, self._inbox.phase))
+        if (end := self._end_of(neighbor)) is None:
+            self._refuse_stranger(neighbor, message)
+        self._post((self._index, (end,), self._pack(message), self._inbox.phase))
 
     def broadcast(self, message: object) -> None:
         """Send one message to every neighbour."""
-        host = self._host
         packed = self._pack(message)
-        if not self._ends:
-            return
-        round = host.barrier.round
-        if self._sent_round == round:
-            for end in self._ends:
-                self._claim(end, packed)
-        self._sent_round, self._sent = round, packed
-        host.posted.append((self._index, self._ends, packed, self._inbox.phase))
+        if self._ends:
+            self._post((self._index, self._ends, packed, self._inbox.phase))
+
+    def send_each(self, neighbors: Iterable[int], messages: Iterable[object]) -> None:
+        """`send` the first message to the first neighbour, and so on. For many, this is much faster."""
+        neighbors, messages = tuple(neighbors), tuple(messages)
+        if len(neighbors) != len(messages):
+            raise ValueError(f"send_each got {len(messages)} messages for {len(neighbors)} neighbours")
+        ends = self._ends if neighbors is self._neighbors else self._distinct_ends(neighbors)
+        if ends and messages[0] is messages[-1] and all(map(operator.is_, messages, repeat(messages[0]))):
+            self._post((self._index, ends, self._pack(messages[0]), self._inbox.phase))
+        elif ends and (packed := self._pack_each(messages)):
+            self._post((self._index, ends, packed, self._inbox.phase))
+        else:
+            for neighbor, message in zip(neighbors, messages, strict=True):
+                self.send(neighbor, message)  # It also explains whatever is wrong.
+
+    def _post(self, letter: Letter | Batch) -> None:
+        try:
+            self._around.outbox.post(letter)
+        except EdgeInUse as clash:
+            self._refuse(
+                ModelError,
+                f"a second message to {self._around.setup.topology.label(clash.receiver)!r} in one round "
+                f"({8 * len(clash.second)} bits after {8 * len(clash.first)}); "
+                "an edge carries one per round and direction",
+            )
+
+    def _pack(self, message: object) -> bytes:
+        outbox = self._around.outbox
+        if self._wait is not None:
+            self._refuse_unawaited()
+        try:
+            packed = outbox.pack(message)
+        except _UNPACKABLE as error:
+            self._refuse(ModelError, f"cannot pack the message {reprlib.repr(message)}: {error}")
+        if len(packed) > outbox.most_bytes:
+            self._refuse(
+                ModelError,
+                f"the message {reprlib.repr(message)} packs to {8 * len(packed)} bits, "
+                f"but an edge carries {self.bandwidth} bits per round",
+            )
+        return packed
+
+    def _pack_each(self, messages: tuple[object, ...]) -> list[bytes] | None:
+        """None if `_pack` would refuse any."""
+        outbox = self._around.outbox
+        try:
+            packed = list(map(outbox.pack, messages))
+        except _UNPACKABLE:
+            return None
+        return packed if self._wait is None and max(map(len, packed)) <= outbox.most_bytes else None
+
+    def _end_of(self, neighbor: Any) -> int | None:
+        """A neighbour's index in the graph, or None if this is no neighbour."""
+        if type(neighbor) is not int:
+            return self._end_of(int(neighbor)) if isinstance(neighbor, int | np.integer) else None
+        place = bisect_right(self._neighbors, neighbor) - 1
+        return self._ends[place] if place >= 0 and self._neighbors[place] == neighbor else None
+
+    def _distinct_ends(self, neighbors: tuple[int, ...]) -> tuple[int, ...] | None:
+        """The indices of some neighbours, or None if one is no neighbour or is named twice."""
+        try:
+            names = tuple(map(operator.index, neighbors))
+        except TypeError:
+            return None
+        if len(strangers := set(names)) < len(names):
+            return None
+        if self._ends is self._neighbors and 16 * len(names) >= len(
+            self._ends
+        ):  # A pass over all is quicker.
+            strangers.difference_update(self._ends)
+            return None if strangers else names
+        ends = tuple([end for end in map(self._end_of, names) if end is not None])
+        return ends if len(ends) == len(names) else None
+
+    # Waiting.
 
     def next_round(self) -> Awaitable[Mail]:
         """End this round. Gives the next one's mail, perhaps none, as a dict from sender to message.
 
         The mail that started this vertex belongs to this round, and only `receive` gives it.
         """
-        if self._wait is not None:
-            self._refuse_unawaited()
-        caller = sys._getframe(1)
-        self._wait_code, self._wait_offset = caller.f_code, caller.f_lasti
+        self._note_call()
         if self._inbox.unread is not None:
-            self._inbox.unread = None
-            self._host.slip("unread mail", self)
-        self._wait = wait = self._park(self._host.barrier.round + 1)
+            self._inbox.take_unread()
+            self._around.referee.suspect("unread mail", self._index)
+        self._wait = wait = self._park(self._around.barrier.round + 1)
         return wait
 
-    def receive(self, until: int | None = None) -> Awaitable[Mail]:
-        """Sleep until a round brings mail, or until round `until`, and give the mail.
+    def receive(self, until: int | None = None, *, timeout: int | None = None) -> Awaitable[Mail]:
+        """Sleep until mail comes, and give it; or give {} in round `until`, or after `timeout` rounds.
 
-        The mail that started this vertex is given at once, and so is no mail if `until` has come. In the
-        asynchronous model the mail is one message, and there is no `until`.
+        The mail that started this vertex is given at once, and so is {} if the time has come already. In the
+        asynchronous model the mail is one message, `timeout` counts ticks, and there is no `until`.
         """
-        if self._wait is not None:
-            self._refuse_unawaited()
-        caller, inbox = sys._getframe(1), self._inbox
-        self._wait_code, self._wait_offset = caller.f_code, caller.f_lasti
-        if inbox.unread is not None:
-            wait, inbox.unread = self._give(inbox.unread), None
-        elif until is None or (until := operator.index(until)) > self._host.barrier.round:
-            wait = self._park(until)
+        self._note_call()
+        if timeout is None:
+            wait = self._mail_by(until)
         else:
-            wait = self._give({})
+            wait = self._mail_within(self._checked_timeout(timeout), until)
         self._wait = wait
         return wait
+
+    def _note_call(self) -> None:
+        """Remember the protocol's line that is about to wait."""
+        if self._wait is not None:
+            self._refuse_unawaited()
+        caller = sys._getframe(2)
+        self._wait_code, self._wait_offset = caller.f_code, caller.f_lasti
+
+    def _mail_by(self, until: int | None, deadline: int | None = None) -> Coroutine[Any, Any, Mail]:
+        """The wait for mail that ends at `until` or at the `deadline` of a timeout, whichever is first."""
+        if self._inbox.unread is not None:
+            return self._give(self._inbox.take_unread() or {})
+        if until is not None:
+            deadline = operator.index(until) if deadline is None else min(operator.index(until), deadline)
+        if deadline is None or deadline > self._around.barrier.round:
+            return self._park(deadline)
+        return self._give({})
+
+    async def _mail_within(self, timeout: int, until: int | None) -> Mail:
+        around, self._wait = self._around, None
+        mail = await self._mail_by(until, around.barrier.round + timeout)
+        if not mail and around.journal is not None:
+            around.journal.note(self._index, "timeout", timeout)
+        return mail
+
+    def _checked_timeout(self, timeout: object) -> int:
+        if isinstance(timeout, bool) or not isinstance(timeout, numbers.Integral) or int(timeout) < 0:
+            unit = "ticks" if self.asynchronous else "rounds"
+            self._refuse(ModelError, f"a timeout is a whole number of {unit}, 0 or more, not {timeout!r}")
+        return int(timeout)
 
     @enable_ki_protection  # A task that is interrupted half-way to its sleep would be woken when it is gone.
     async def _park(self, deadline: int | None) -> Mail:
         self._wait = None
-        if self._host.over:
+        if self._around.referee.over:
             await self._leave()
         if self._inbox.reader is not None:
             self._refuse(VertexError, "two tasks of one vertex wait for mail at once")
-        return await self._inbox.receive(deadline)
+        return await self._inbox.wait(deadline)
 
     @enable_ki_protection
     async def _give(self, mail: Mail) -> Mail:
         self._wait = None
         if not mail:
-            await trio.lowlevel.checkpoint()  # A loop around this must not starve the stall watch.
+            await self._inbox.pause()
         return mail
 
     async def _leave(self) -> None:
         """Cancel a wait that begins after the run's end; abandon a task that swallows that too."""
-        if self._sent_round == -2:
+        if self._cancelled:
             await trio.lowlevel.permanently_detach_coroutine_object(Value(None))
-        self._sent_round = -2
-        await trio.sleep_forever()
+        self._cancelled = True
+        await self._inbox.wait(None)
 
-    def _pack(self, message: object) -> bytes:
-        host = self._host
-        if self._wait is not None:
-            self._refuse_unawaited()
-        try:
-            packed = host.pack(message)
-        except (TypeError, ValueError, OverflowError, RecursionError) as error:
-            self._refuse(ModelError, f"cannot pack the message {reprlib.repr(message)}: {error}")
-        if len(packed) > host.most_bytes:
-            self._refuse(
-                ModelError,
-                f"the message {reprlib.repr(message)} packs to {8 * len(packed)} bits, "
-                f"but an edge carries {host.bandwidth} bits per round",
-            )
-        return packed
+    # Refusing.
 
-    def _end_of(self, neighbor: object) -> int | None:
-        """A neighbour's index in the graph, or None if this is no neighbour."""
-        if not isinstance(neighbor, int | np.integer):
-            return None
-        place = bisect_right(self._neighbors, int(neighbor)) - 1
-        return self._ends[place] if place >= 0 and self._neighbors[place] == neighbor else None
-
-    def _require_neighbor(self, receiver: object, message: object) -> int:
-        if (end := self._end_of(receiver)) is not None:
-            return end
+    def _refuse_stranger(self, receiver: object, message: object) -> NoReturn:
         known = reprlib.repr(self._neighbors)
         if self.anonymous:
             what = f"one of its ports, {known}"
@@ -366,23 +398,6 @@ class Vertex:
             what = f"the id of a neighbour (its own id is {self.id}, its neighbours' are {known})"
         bits = 8 * len(self._pack(message))
         self._refuse(ModelError, f"sent {bits} bits to {reprlib.repr(receiver)}, which is not {what}")
-
-    def _claim(self, end: int, packed: bytes) -> None:
-        """Take an edge in a round in which something has been sent already."""
-        if isinstance(self._sent, int):
-            _, ends, earlier, _ = self._host.posted[self._sent]
-            self._sent = (
-                dict(zip(ends, earlier, strict=True)) if isinstance(earlier, list) else {ends[0]: earlier}
-            )
-        if isinstance(self._sent, dict) and end not in self._sent:
-            self._sent[end] = packed
-            return
-        first = self._sent if isinstance(self._sent, bytes) else self._sent[end]
-        self._refuse(
-            ModelError,
-            f"a second message to {self._host.topology.label(end)!r} in one round "
-            f"({8 * len(packed)} bits after {8 * len(first)}); an edge carries one per round and direction",
-        )
 
     def _refuse_unawaited(self) -> NoReturn:
         assert self._wait is not None
@@ -394,9 +409,10 @@ class Vertex:
         self, kind: type[ProtocolError], reason: str, frames: tuple[Frame, ...] | None = None
     ) -> NoReturn:
         """End the run, even if the protocol catches the error."""
-        host = self._host
-        error = kind(reason, host.label(self), host.barrier.round, frames or protocol_stack())
-        host.fail(self._index, error)
+        around = self._around
+        label = around.setup.topology.label(self._index)
+        error = kind(reason, label, around.barrier.round, frames or protocol_stack())
+        around.referee.fail(self._index, error)
         raise error from None
 
 

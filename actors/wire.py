@@ -9,9 +9,27 @@ import numpy as np
 
 # One `send` or `broadcast`: sender, receivers, packed message, the sender's phase.
 Letter = tuple[int, tuple[int, ...], bytes, str]
+# One `send_each`: like a letter, but with a packed message for each receiver.
+Batch = tuple[int, tuple[int, ...], list[bytes], str]
 
 # Arrays decode to tuples, so that one decoded value can serve every receiver of a broadcast.
 unpack: Callable[[bytes], Any] = partial(msgpack.unpackb, use_list=False, strict_map_key=False, timestamp=2)
+
+
+class Undecodable(Exception):
+    """Packed bytes that msgpack will not read back, such as a map whose key is a map."""
+
+    def __init__(self, sender: int, reason: str) -> None:
+        self.sender, self.reason = sender, reason
+
+
+def decode(sender: int, packed: bytes) -> Any:
+    """`unpack`, with the sender to blame if it fails."""
+    try:
+        return unpack(packed)
+    except (TypeError, ValueError) as error:
+        reason = f"sent {8 * len(packed)} bits that msgpack cannot decode: {error!r}"
+        raise Undecodable(sender, reason) from None
 
 
 def unpack_each(packed: bytes, count: int) -> tuple[Any, ...]:

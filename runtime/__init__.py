@@ -19,6 +19,7 @@ from runtime.clustering.results import Cluster, Pagerank
 from runtime.graphs.graph import Graph
 from runtime.graphs.load import load_graph
 from runtime.simulation.adversaries import edge_schedule, link_delays, link_down, partition
+from runtime.simulation.neighbor import Neighbor
 from runtime.simulation.result import Simulation
 
 if TYPE_CHECKING:
@@ -44,6 +45,7 @@ __all__ = [
     "HeatsweepError",
     "InputError",
     "ModelError",
+    "Neighbor",
     "Pagerank",
     "ProtocolError",
     "RoundLimitError",

@@ -20,7 +20,7 @@ import click
 import numpy as np
 from numpy.typing import NDArray
 
-from actors.collector import relaxed_collector
+from actors.guards.collector import relaxed_collector
 from benchmarks.speed import peers
 from benchmarks.speed.checkouts import job_rows
 from benchmarks.speed.jobs import chatter, flood, ripple

@@ -4,7 +4,7 @@ import math
 
 from actors import Vertex
 from protocols.classics.lockstep import SURETY_BITS, require_awake, require_time
-from protocols.toolbox.tree import idle_until, send_each
+from protocols.toolbox.tree import idle_until, multicast
 
 
 async def colouring(vertex: Vertex, *, wait: bool = True) -> int:
@@ -22,9 +22,9 @@ async def colouring(vertex: Vertex, *, wait: bool = True) -> int:
     while rivals:
         require_time(vertex, end, "colouring")
         colour = palette[vertex.rng.integers(len(palette))]
-        send_each(vertex, rivals, colour)
+        multicast(vertex, rivals, colour)
         if colour not in (await vertex.next_round()).values():
-            send_each(vertex, rivals, colour)
+            multicast(vertex, rivals, colour)
             break
         kept = await vertex.next_round()
         taken = set(kept.values())

@@ -2,7 +2,7 @@
 
 from actors import Vertex
 from protocols.classics.lockstep import SURETY_BITS, require_awake, require_time
-from protocols.toolbox.tree import idle_until, send_each
+from protocols.toolbox.tree import idle_until, multicast
 
 
 async def luby(vertex: Vertex, *, wait: bool = True) -> bool:
@@ -20,11 +20,11 @@ async def luby(vertex: Vertex, *, wait: bool = True) -> bool:
     while rivals:
         require_time(vertex, end, "luby")
         draw = int(vertex.rng.integers(2**32))
-        send_each(vertex, rivals, draw)
+        multicast(vertex, rivals, draw)
         draws = await vertex.next_round()
         rivals = tuple(draws)  # Whoever has dropped out is silent.
         if all(draw < theirs or (draw == theirs and _wins_tie(vertex, v)) for v, theirs in draws.items()):
-            send_each(vertex, rivals, None)
+            multicast(vertex, rivals, None)
             break
         if await vertex.next_round():
             member = False

@@ -6,7 +6,7 @@ to them are the backbone. The search wakes the ball and no more, so seeds that a
 
 from actors import Mail, Vertex
 from protocols.clustering.series import Signal
-from protocols.toolbox.tree import Tree, send_each
+from protocols.toolbox.tree import Tree, multicast
 
 
 async def find_seeds(vertex: Vertex, seeds: int) -> Tree:
@@ -34,8 +34,8 @@ async def _probe(vertex: Vertex, tree: Tree, heard: Mail) -> tuple[Tree, int]:
     onward = [v for v in vertex.neighbors if v not in heard] if tree.depth < tree.height else []
     found, unheard, children = int(vertex.initiator), len(onward), []
     with vertex.phase("finding seeds"):
-        send_each(vertex, (v for v in heard if v != tree.parent), 0)
-        send_each(vertex, onward, (Signal.PROBE, tree.root, tree.depth, tree.height))
+        multicast(vertex, (v for v in heard if v != tree.parent), 0)
+        multicast(vertex, onward, (Signal.PROBE, tree.root, tree.depth, tree.height))
         while unheard:
             for sender, answer in (await vertex.receive()).items():
                 unheard -= 1

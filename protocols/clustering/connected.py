@@ -10,7 +10,7 @@ from protocols.clustering.walk import Visit, token_walk
 from protocols.rules.cuts import SEED_KEY, CutRule
 from protocols.rules.parameters import Walk
 from protocols.rules.widest_path import own_key
-from protocols.toolbox.tree import Tree, convergecast, idle_until, round_at_leaves, send_each
+from protocols.toolbox.tree import Tree, convergecast, idle_until, multicast, round_at_leaves
 
 
 async def connected_cluster(vertex: Vertex, walk: Walk, rule: CutRule, sweep: Sweep) -> Standing:
@@ -40,19 +40,19 @@ async def sweep_connected(
 async def _tree_of_parents(vertex: Vertex, parent: int | None) -> Tree:
     """Each vertex greets its parent, and again once its children have. That takes as long as the height."""
     began, above = vertex.round, () if parent is None else (parent,)
-    send_each(vertex, above, None)
+    multicast(vertex, above, None)
     children = tuple(await vertex.next_round())
     unheard = len(children)
     while unheard:
         unheard -= len(await vertex.receive())
-    send_each(vertex, above, None)
+    multicast(vertex, above, None)
     if parent is None:
         tree = Tree(vertex.id, None, children, 0, vertex.round - began - 1)
     else:
         root, depth, height = (await vertex.receive())[parent]
         tree = Tree(root, parent, children, depth + 1, height)
         vertex.show(edges=above)
-    send_each(vertex, children, (tree.root, tree.depth, tree.height))
+    multicast(vertex, children, (tree.root, tree.depth, tree.height))
     await idle_until(vertex, round_at_leaves(vertex, tree))
     return tree
 

@@ -14,7 +14,7 @@ from actors import Vertex, message_bits
 from protocols.clustering.figures import exchange_keys, strength_of
 from protocols.rules.cuts import KEY_BITS, SEED_KEY, Bid, CutRule, order_key
 from protocols.toolbox.pipeline import Sourced, merge_up, stream_down
-from protocols.toolbox.tree import Tree, send_each
+from protocols.toolbox.tree import Tree, multicast
 
 _DEGREE = itemgetter(1)
 
@@ -43,7 +43,7 @@ async def rank_by_heat(vertex: Vertex, tree: Tree, bid: Bid | None, rule: CutRul
     if tree.parent is not None:
         del passed[(await vertex.receive())[tree.parent] :]
     if not passed:
-        send_each(vertex, tree.children, 0)
+        multicast(vertex, tree.children, 0)
         return None
     return await _downcast_order(vertex, tree, passed)
 

@@ -8,7 +8,7 @@ from protocols.clustering.cluster import Sweep
 from protocols.clustering.series import Finding, Series, Signal
 from protocols.rules.cuts import CutRule, Prefix
 from protocols.rules.halving import OneWalk, Schedule
-from protocols.toolbox.tree import Tree, idle_until, round_at_leaves, send_each
+from protocols.toolbox.tree import Tree, idle_until, multicast, round_at_leaves
 
 
 def guess_prefix(attempt: int) -> str:
@@ -31,7 +31,7 @@ async def search_cluster(
 
     async def begin(attempt: int, backbone: Tree) -> None:
         with vertex.phase(phase_prefix(attempt) + "walk"):
-            send_each(vertex, backbone.children, (Signal.START, attempt))
+            multicast(vertex, backbone.children, (Signal.START, attempt))
             await idle_until(vertex, round_at_leaves(vertex, backbone))
         await series.launch(attempt, seed=vertex.initiator, backbone=backbone)
 

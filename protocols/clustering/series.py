@@ -17,7 +17,7 @@ from protocols.clustering.figures import KEY
 from protocols.clustering.walk import Visit, diffuse, read_stamped
 from protocols.rules.cuts import CutRule, Prefix
 from protocols.rules.parameters import Walk
-from protocols.toolbox.tree import Tree, idle_until, send_each
+from protocols.toolbox.tree import Tree, idle_until, multicast
 
 
 class Signal(IntEnum):
@@ -92,7 +92,7 @@ class Series:
     def conclude(self, winner: int, heard: Mail, cuts: tuple[Prefix, ...] = ()) -> Finding:
         """Pass on the winner's number to those who have not sent it."""
         with self._vertex.phase("announcement"):
-            send_each(self._vertex, sorted(self.tree_edges.difference(heard)), (Signal.WINNER, winner))
+            multicast(self._vertex, sorted(self.tree_edges.difference(heard)), (Signal.WINNER, winner))
         return Finding(winner, self.standings.get(winner), cuts)
 
     async def _walk(self, attempt: int, start: int, holding: int, inbox: Mail | None) -> Visit:

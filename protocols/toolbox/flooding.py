@@ -3,7 +3,7 @@
 from typing import Any, NamedTuple
 
 from actors import Vertex, require_whole
-from protocols.toolbox.tree import idle_until, send_each
+from protocols.toolbox.tree import idle_until, multicast
 
 
 class Flooded(NamedTuple):
@@ -37,7 +37,7 @@ async def flood(
         parent = next(iter(inbox))
         distance, value = inbox[parent]
     if distance < reach:
-        send_each(vertex, (v for v in vertex.neighbors if v not in inbox), (distance + 1, value))
+        multicast(vertex, (v for v in vertex.neighbors if v not in inbox), (distance + 1, value))
     if wait:
         await idle_until(vertex, vertex.round - distance + reach)
     return Flooded(value, distance, parent)

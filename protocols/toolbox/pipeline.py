@@ -14,7 +14,7 @@ from itertools import count
 from typing import Any
 
 from actors import Vertex
-from protocols.toolbox.tree import Tree, idle_until, pass_down, round_at_leaves, send_each, tree_broadcast
+from protocols.toolbox.tree import Tree, idle_until, multicast, pass_down, round_at_leaves, tree_broadcast
 
 # An item, and the child that it came from or the vertex's own id (-1, which is no port, if it has none).
 Sourced = tuple[Any, int]
@@ -129,9 +129,9 @@ async def stream_down(vertex: Vertex, tree: Tree, items: Iterable[Any]) -> list[
     own = _checked(items)
     if tree.children:
         for item in own:
-            send_each(vertex, tree.children, item)
+            multicast(vertex, tree.children, item)
             await vertex.next_round()
-        send_each(vertex, tree.children, None)
+        multicast(vertex, tree.children, None)
     return own
 
 

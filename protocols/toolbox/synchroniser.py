@@ -24,9 +24,7 @@ from collections.abc import Awaitable, Callable, Coroutine, Iterable, Sequence
 from numbers import Integral
 from typing import Any, Concatenate, NoReturn, ParamSpec, TypeVar, cast
 
-from trio.lowlevel import current_task
-
-from actors import InputError, Mail, ModelError, Vertex, message_bits, require_whole
+from actors import InputError, Layer, Mail, ModelError, Vertex, message_bits, require_whole
 
 P = ParamSpec("P")
 T = TypeVar("T")
@@ -56,6 +54,10 @@ def synchronised(
             raise ModelError(
                 "a synchronised protocol needs --model async; --model synchronised wraps one for you"
             )
+        if not Layer(vertex).fifo:
+            raise ModelError(
+                "a synchronised protocol needs the messages on an edge in order, so not --no-fifo"
+            )
         clock = _Clock(vertex, stop_after)
         inner = _SynchronousVertex(vertex, clock, await clock.sleep(vertex.start_round))
         output = await protocol(cast(Vertex, inner), *args, **params)
@@ -72,6 +74,7 @@ class _Clock:
     def __init__(self, vertex: Vertex, stop_after: int | None) -> None:
         self.round = 0
         self.mailed: set[int] = set()
+        self.layer = Layer(vertex)
         self._vertex = vertex
         self._last_round = math.inf if stop_after is None else stop_after
         # What has come, and is not yet read, from each neighbour that has not gone.
@@ -83,6 +86,8 @@ class _Clock:
     def announce(self, neighbors: Sequence[int]) -> None:
         """Say that mail follows."""
         self.mailed.update(neighbors)
+        if neighbors and self.round == self._last_round:
+            self.layer.report_stop()
         self._pulse([neighbor for neighbor in neighbors if neighbor in self._unread], _MAIL)
 
     def leave(self) -> None:
@@ -101,6 +106,7 @@ class _Clock:
                 await self._listen()
             self.mailed.clear()
             while self.round > self._last_round:
+                self.layer.report_stop()
                 await self._listen()
         if self._lone_waits > _LONE_WAITS:
             raise ModelError(f"has not ended after {_LONE_WAITS:,} waits in which no neighbour had a part")
@@ -153,7 +159,7 @@ class _Clock:
 class _SynchronousVertex:
     """The `Vertex` that the protocol gets. It keeps the rules of rounds, and the real one keeps the rest."""
 
-    __slots__ = ("_breach", "_clock", "_initiator", "_task", "_vertex", "_waiting", "_waking_mail")
+    __slots__ = ("_breach", "_clock", "_initiator", "_vertex", "_waiting", "_waking_mail")
 
     asynchronous = False
 
@@ -161,7 +167,7 @@ class _SynchronousVertex:
         self._vertex, self._clock, self._waking_mail = vertex, clock, waking_mail
         self._breach: ModelError | None = None
         self._initiator = clock.round == vertex.start_round
-        self._task, self._waiting = current_task(), False
+        self._waiting = False
 
     def __getattr__(self, name: str) -> Any:
         return getattr(self._vertex, name)
@@ -201,8 +207,12 @@ class _SynchronousVertex:
         self._waking_mail = {}
         return await self.receive(self.round + 1)
 
-    async def receive(self, until: int | None = None) -> Mail:
+    async def receive(self, until: int | None = None, *, timeout: int | None = None) -> Mail:
         self.raise_any_breach()
+        if timeout is not None:
+            if isinstance(timeout, bool) or not isinstance(timeout, Integral) or timeout < 0:
+                self._refuse(f"a timeout is a whole number of rounds, 0 or more, not {timeout!r}")
+            until = self.round + timeout if until is None else min(until, self.round + timeout)
         if self._waking_mail:
             mail, self._waking_mail = self._waking_mail, {}
             return mail
@@ -210,8 +220,7 @@ class _SynchronousVertex:
             self._refuse("two tasks of one vertex wait for mail at once")
         self._waiting = True
         try:
-            if current_task() is not self._task or self._task.child_nurseries:
-                await _let_helpers_finish()
+            await self._clock.layer.let_helpers_finish()  # What they can still do belongs to this round.
             return await self._clock.sleep(None if until is None else operator.index(until))
         finally:
             self._waiting = False
@@ -237,10 +246,3 @@ class _SynchronousVertex:
     def raise_any_breach(self) -> None:
         if self._breach is not None:
             raise self._breach
-
-
-async def _let_helpers_finish() -> None:
-    """What a protocol's other tasks can still do belongs to this round."""
-    from trio.testing import wait_all_tasks_blocked
-
-    await wait_all_tasks_blocked()

@@ -41,7 +41,7 @@ class _Wave:
         self.unheard = set(vertex.neighbors)
         self.children: list[int] = []
         self.height, self.size, self.echoed = depth, 1, False
-        send_each(vertex, (v for v in vertex.neighbors if v != parent), (_WAVE, root, depth))
+        multicast(vertex, (v for v in vertex.neighbors if v != parent), (_WAVE, root, depth))
 
     def hear(self, inbox: Mail) -> None:
         """Every neighbour answers once: with the same wave, or as a child with its echo."""
@@ -89,7 +89,7 @@ async def counted_bfs_tree(vertex: Vertex, candidate: bool, priority: int | None
             wave.echoed = True
     root = wave.root if priority is None else wave.root[1]
     tree = Tree(root, wave.parent, tuple(sorted(wave.children)), wave.depth, wave.height)
-    send_each(vertex, tree.children, (_DONE, wave.height, wave.size))
+    multicast(vertex, tree.children, (_DONE, wave.height, wave.size))
     await idle_until(vertex, round_at_leaves(vertex, tree))
     return tree, wave.size
 
@@ -126,7 +126,7 @@ async def pass_down(vertex: Vertex, tree: Tree, value: Any) -> Any:
     """Take the parent's value (the root has its own), send it to the children, and go on at once."""
     if tree.parent is not None:
         value = (await vertex.receive())[tree.parent]
-    send_each(vertex, tree.children, value)
+    multicast(vertex, tree.children, value)
     return value
 
 
@@ -146,6 +146,7 @@ async def waking_mail(vertex: Vertex) -> Mail:
     return await vertex.receive(until=vertex.round) if vertex.round else {}
 
 
-def send_each(vertex: Vertex, neighbors: Iterable[int], message: object) -> None:
-    for neighbor in neighbors:
-        vertex.send(neighbor, message)
+def multicast(vertex: Vertex, neighbors: Iterable[int], message: object) -> None:
+    """Send one message to some neighbours."""
+    if neighbors := tuple(neighbors):
+        vertex.send_each(neighbors, [message] * len(neighbors))

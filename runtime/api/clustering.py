@@ -1,20 +1,20 @@
 """The cluster around a seed, and the heat kernel pagerank behind it."""
 
+from functools import partial
 from typing import Any
 
 from protocols.clustering.cluster import Sweep
 from protocols.rules.parameters import Estimator, WalkCap
-from runtime.api.calling import awaitable, complete
+from runtime.api.calling import Call, awaitable, blocking
 from runtime.clustering.local_cluster import plan_cluster
 from runtime.clustering.pagerank import DEFAULT_TIME, plan_pagerank
 from runtime.clustering.query import Goal
 from runtime.clustering.results import Cluster, Pagerank
-from runtime.engines.job import Bandwidth, Engine, FilePath, Progress
+from runtime.engines.job import Bandwidth, Engine, FilePath, Progress, Settings
 from runtime.graphs.load import GraphSource
-from runtime.public import public
 
 
-@public
+@blocking
 def local_cluster(
     graph: GraphSource,
     seed: Any,
@@ -37,7 +37,7 @@ def local_cluster(
     trace: FilePath | None = None,
     report: FilePath | None = None,
     progress: Progress | None = None,
-) -> Cluster:
+) -> Call[Cluster]:
     """The cluster around the vertex labelled `seed`, or around a list of them.
 
     With `phi`, the conductance hoped for, this is the paper's Algorithm 2. Without it, the `goal` is the
@@ -57,13 +57,27 @@ def local_cluster(
     >>> sorted(found.members), found.cut
     ([0, 1, 2, 3, 4], 1)
     """
-    return complete("local_cluster", plan_cluster, locals())
+    plan = partial(
+        plan_cluster,
+        seed=seed,
+        size=size,
+        volume=volume,
+        max_size=max_size,
+        phi=phi,
+        epsilon=epsilon,
+        goal=goal,
+        sweep=sweep,
+        estimator=estimator,
+        walk_cap=walk_cap,
+        alpha=alpha,
+    )
+    return Call(graph, weight, Settings(rng, bandwidth, engine, machines, trace, report, progress), plan)
 
 
-local_cluster_async = awaitable(local_cluster, plan_cluster)
+local_cluster_async = awaitable(local_cluster)
 
 
-@public
+@blocking
 def heat_kernel_pagerank(
     graph: GraphSource,
     seed: Any,
@@ -81,7 +95,7 @@ def heat_kernel_pagerank(
     trace: FilePath | None = None,
     report: FilePath | None = None,
     progress: Progress | None = None,
-) -> Pagerank:
+) -> Call[Pagerank]:
     """Where a random walk from `seed` stands after a Poisson number of steps with mean `time` (Algorithm 1).
 
     A list of seeds shares the start equally. The keywords are those of `local_cluster`. With
@@ -91,7 +105,16 @@ def heat_kernel_pagerank(
     >>> round(scores[0], 1)  # (1 + e^-1) / 2
     0.7
     """
-    return complete("heat_kernel_pagerank", plan_pagerank, locals())
+    plan = partial(
+        plan_pagerank,
+        seed=seed,
+        time=time,
+        epsilon=epsilon,
+        estimator=estimator,
+        walk_cap=walk_cap,
+        alpha=alpha,
+    )
+    return Call(graph, weight, Settings(rng, bandwidth, engine, machines, trace, report, progress), plan)
 
 
-heat_kernel_pagerank_async = awaitable(heat_kernel_pagerank, plan_pagerank)
+heat_kernel_pagerank_async = awaitable(heat_kernel_pagerank)

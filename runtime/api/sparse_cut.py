@@ -1,16 +1,17 @@
 """A sparse cut of the whole graph."""
 
+from functools import partial
+
 from protocols.clustering.cluster import Sweep
 from protocols.rules.parameters import Estimator, WalkCap
-from runtime.api.calling import awaitable, complete
+from runtime.api.calling import Call, awaitable, blocking
 from runtime.clustering.results import Cluster
 from runtime.clustering.sparse_cut import plan_sparse_cut
-from runtime.engines.job import Bandwidth, Engine, FilePath, Progress
+from runtime.engines.job import Bandwidth, Engine, FilePath, Progress, Settings
 from runtime.graphs.load import GraphSource
-from runtime.public import public
 
 
-@public
+@blocking
 def sparse_cut(
     graph: GraphSource,
     *,
@@ -31,7 +32,7 @@ def sparse_cut(
     trace: FilePath | None = None,
     report: FilePath | None = None,
     progress: Progress | None = None,
-) -> Cluster:
+) -> Call[Cluster]:
     """The least conductance among the clusters of `samples` random seeds, by default (n/σ) log n of them.
 
     `size` (σ) admits σ/2 to 2σ vertices; without it any cut of up to 200 does. `phi` sets each walk's length
@@ -45,7 +46,19 @@ def sparse_cut(
     >>> sparse_cut(nx.barbell_graph(6, 0), size=6).cut
     1
     """
-    return complete("sparse_cut", plan_sparse_cut, locals())
+    plan = partial(
+        plan_sparse_cut,
+        size=size,
+        samples=samples,
+        phi=phi,
+        epsilon=epsilon,
+        sweep=sweep,
+        estimator=estimator,
+        walk_cap=walk_cap,
+        alpha=alpha,
+        jobs=jobs,
+    )
+    return Call(graph, weight, Settings(rng, bandwidth, engine, machines, trace, report, progress), plan)
 
 
-sparse_cut_async = awaitable(sparse_cut, plan_sparse_cut)
+sparse_cut_async = awaitable(sparse_cut)

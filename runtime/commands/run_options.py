@@ -11,8 +11,8 @@ from actors import InputError
 from runtime.commands.options import stack
 from runtime.simulation import adversaries
 from runtime.simulation.instance import IdScheme, TypedStart
+from runtime.simulation.options import Model
 from runtime.simulation.param_parsing import convert_params
-from runtime.simulation.plan import Model
 from runtime.simulation.side_files import names_a_file
 from runtime.simulation.signatures import Protocol
 from runtime.wording import quoted
@@ -28,7 +28,11 @@ def _many(flag: str, metavar: str, help: str) -> Any:
 instance_options = stack(
     _many("--param", "KEY=VALUE", "An argument of the protocol; repeatable."),
     _many("--start", "LABEL[@ROUND]", "An initiator, and from which round; repeatable.  [default: all]"),
-    click.option("--inputs", metavar="FILE", help="Each vertex's input, as CSV or JSON."),
+    click.option(
+        "--inputs",
+        metavar="FILE",
+        help="Each vertex's input, as CSV or JSON. A column headed NAME:neighbor names a neighbour.",
+    ),
     click.option(
         "--ids",
         default="sorted",
@@ -47,10 +51,19 @@ instance_options = stack(
     click.option(
         "--max-rounds", type=int, metavar="N", help="Fail after N rounds.  [default: max(100000, 10 (n + m))]"
     ),
-    click.option("--record", is_flag=True, help="Keep what the vertices show, in the JSON."),
+    click.option(
+        "--record", is_flag=True, help="Keep every output, shown value, crash and restart, in the JSON."
+    ),
 )
 
 fault_options = stack(
+    click.option(
+        "--no-fifo",
+        "fifo",
+        flag_value=False,
+        default=True,
+        help="With --model async, let the messages on an edge overtake.",
+    ),
     click.option(
         "--loss", type=float, default=0.0, metavar="P", help="Lose each message with probability P."
     ),
@@ -65,7 +78,8 @@ fault_options = stack(
     _many(
         "--crash-sending", "LABEL@ROUND A,B", "Stop it during that round, when only A and B have its mail."
     ),
-    _many("--restart", "LABEL@ROUND", "Start a vertex again, with fresh state."),
+    _many("--restart", "LABEL@ROUND", "Start a vertex again, with nothing but its storage."),
+    _many("--byzantine", "LABEL=PROTOCOL", "Let a vertex run another protocol, with no parameters."),
     _many("--link-down", "U V SPAN", "Lose all between U and V in rounds such as 3-7, 3- or 3."),
     _many("--one-way-down", "U V SPAN", "Lose all from U to V in those rounds."),
     _many("--partition", "A,B SPAN", "Cut A and B off from the rest in those rounds."),
@@ -84,9 +98,11 @@ def simulate_keywords(protocol: Protocol, options: dict[str, Any]) -> dict[str, 
 
     params = convert_params(protocol, take("param"))
     protocol.bind(params)  # Before the graph, which may be slow to load.
-    crash: dict[str, Any] = _earliest("--crash", take("crash"))
+    crash: dict[str, Any] = {
+        label: min(rounds) for label, rounds in _rounds("--crash", take("crash")).items()
+    }
     for text, reached in take("crash_sending"):
-        [(label, round)] = _earliest("--crash-sending", [text]).items()
+        [(label, [round])] = _rounds("--crash-sending", [text]).items()
         if label in crash:
             raise InputError(f"{quoted(label)} is given two crashes")
         crash[label] = round, _labels(reached)
@@ -103,7 +119,8 @@ def simulate_keywords(protocol: Protocol, options: dict[str, Any]) -> dict[str, 
         keywords["inputs"] = Path(keywords["inputs"])
     if (ids := keywords.get("ids", "sorted")) not in get_args(IdScheme) and names_a_file(ids):
         keywords["ids"] = Path(ids)
-    start, restart = list(map(TypedStart, take("start"))), _earliest("--restart", take("restart"))
+    start, restart = list(map(TypedStart, take("start"))), _rounds("--restart", take("restart"))
+    byzantine = _byzantine(take("byzantine"))
     return {
         **keywords,
         "params": params,
@@ -111,17 +128,32 @@ def simulate_keywords(protocol: Protocol, options: dict[str, Any]) -> dict[str, 
         "crash": crash,
         "restart": restart,
         "adversary": adversary,
+        "byzantine": byzantine,
     }
 
 
-def _earliest(flag: str, texts: Any) -> dict[str, int]:
-    """A label may hold an @ of its own. For a vertex that is named twice, the earlier round counts."""
-    rounds: dict[str, int] = {}
+def _byzantine(texts: Any) -> dict[str, str]:
+    """A label may hold an = of its own."""
+    protocols: dict[str, str] = {}
+    for text in texts:
+        label, _, protocol = text.rpartition("=")
+        if not label or not protocol:
+            raise InputError(
+                f"--byzantine takes LABEL=PROTOCOL, such as 3=liars.py:silent, not {quoted(text)}"
+            )
+        if protocols.setdefault(label, protocol) != protocol:
+            raise InputError(f"--byzantine gives {quoted(label)} two protocols")
+    return protocols
+
+
+def _rounds(flag: str, texts: Any) -> dict[str, list[int]]:
+    """A label may hold an @ of its own."""
+    rounds: dict[str, list[int]] = {}
     for text in texts:
         label, at, round = text.rpartition("@")
         if not at or not round.isdecimal() or len(round) > 18:
             raise InputError(f"{flag} takes LABEL@ROUND, such as 7@3, not {quoted(text)}")
-        rounds[label] = min(int(round), rounds.get(label, int(round)))
+        rounds.setdefault(label, []).append(int(round))
     return rounds
 
 

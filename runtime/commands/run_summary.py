@@ -17,13 +17,16 @@ WIDEST_OUTPUT = 200
 def print_simulation(result: Simulation) -> None:
     out, graph, cost = console(), result.graph, result.cost
     span = counted(cost.rounds, "round") if cost.time is None else f"{cost.time:,.2f} units of time"
+    after = "stopped after" if result.stopped else "after"
     out.print(
         f"{printable(result.protocol)}: {len(result.outputs):,} of {graph.n:,} vertices "
         f"{'have an output' if result.stopped or result._standing else 'returned'}, "
-        f"{'stopped ' * result.stopped}after {span} and {counted(cost.messages, 'message')}",
+        f"{after} {span} and {counted(cost.messages, 'message')}",
         style="bold",
         soft_wrap=True,
     )
+    if result.byzantine:
+        out.print(f"{counted(len(result.byzantine), 'vertex is', 'vertices are')} Byzantine, with no output")
     given = {label: output for label, output in result.outputs.items() if output is not None}
     shown = {graph.find(label): _text(output) for label, output in islice(given.items(), OUTPUTS_SHOWN)}
     if shown:

@@ -9,9 +9,9 @@ from dataclasses import dataclass, field
 from typing import Generic, Literal, TypeVar
 
 from actors import InputError, require_whole
-from actors.network import Network, Observer, Outcome, Program
+from actors.network import Network, Observer, Outcome
 from actors.network import Progress as Progress
-from actors.scenario import Scenario
+from actors.setup import Program, Scenario, Setup
 from actors.transport import OneProcess, Transport
 from actors.wire import default_bandwidth
 from runtime.graphs.graph import Graph
@@ -78,22 +78,22 @@ class Job(Generic[T]):
     gather: Callable[[Outcome], T]
     scenario: Scenario = field(default_factory=Scenario)
 
+    @property
+    def setup(self) -> Setup:
+        bandwidth = self.settings.bandwidth_bits(self.graph.n)
+        return Setup(self.graph, self.program, self.initiators, self.scenario, bandwidth, self.settings.rng)
+
     async def run(self, observers: Sequence[Observer] = ()) -> T:
-        graph, settings = self.graph, self.settings
+        settings = self.settings
         if settings.engine == "direct":
             raise InputError("the direct engine simulates no network; it serves only the clustering commands")
         with self._transport() as transport:
             outcome = await Network(
-                graph,
-                self.program,
-                self.initiators,
-                self.scenario,
-                bandwidth=settings.bandwidth_bits(graph.n),
-                rng=settings.rng,
+                self.setup,
+                transport,
                 machines=settings.machines,
                 observers=observers,
                 progress=settings.progress,
-                transport=transport,
             ).run()
         return self.gather(outcome)
 

@@ -11,7 +11,7 @@ from typing import Any
 from actors import InputError, ProtocolError
 from actors.naming import Ports
 from actors.observers import Events
-from actors.scenario import Scenario
+from actors.setup import Scenario
 from actors.wire import Letter
 from runtime.atomic import check_writable, replacing
 from runtime.clustering.results import Cluster, Pagerank

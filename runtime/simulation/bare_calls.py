@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator
 from functools import lru_cache
 from typing import NamedTuple
 
-from actors.blame import Frame
+from actors.guards.blame import Frame
 from runtime.simulation.failures import is_own
 
 _Function = ast.FunctionDef | ast.AsyncFunctionDef

@@ -15,7 +15,7 @@ import trio
 import actors
 import protocols
 from actors import ProtocolError, RoundLimitError
-from actors.blame import Frame
+from actors.guards.blame import Frame
 
 _TOOLBOX = os.path.dirname(protocols.__file__) + os.sep
 # It stands around a whole protocol, and is no piece that the protocol called.

@@ -3,42 +3,83 @@
 import inspect
 import numbers
 import reprlib
-from collections.abc import Collection, Sequence
+from collections.abc import Collection
 from functools import lru_cache
 from typing import Any
 
+import numpy as np
+
 from actors import InputError, require_whole
-from actors.faults import Adversary, Crash, Faults
-from actors.sorting import decode
+from actors.faults.plan import Adversary, Crash, Faults
+from actors.setup import Program
+from actors.wire import decode
 from runtime.graphs.graph import Graph
-from runtime.simulation.adversaries import AdversaryFunction, ReadyMade
+from runtime.simulation.adversaries import ReadyMade
 from runtime.simulation.failures import add_lines, frames_of, own_traceback
 from runtime.simulation.instance import by_index
-from runtime.simulation.registry import find_function
-from runtime.simulation.signatures import definition_site
+from runtime.simulation.options import Options, ProtocolSource
+from runtime.simulation.registry import find_function, find_protocol
+from runtime.simulation.signatures import Protocol, definition_site
 from runtime.wording import quoted
 
-Adversaries = AdversaryFunction | str | Sequence[AdversaryFunction | str] | None
+
+def checked_protocol(source: ProtocolSource) -> Protocol:
+    found = find_protocol(source) if isinstance(source, str) else source
+    return found if isinstance(found, Protocol) else Protocol(found)
 
 
-def plan_faults(
-    graph: Graph, loss: float, delay: int, crash: Any, restart: Any, given: Adversaries
-) -> Faults:
-    crashes = {v: _crash(graph, v, when) for v, when in by_index(graph, "crash", crash, "round").items()}
-    restarts = {
-        v: require_whole("the round of a restart", round, 1)
-        for v, round in by_index(graph, "restart", restart, "round").items()
+def plan_faults(graph: Graph, options: Options) -> Faults:
+    crashes = {
+        v: _crash(graph, v, when) for v, when in by_index(graph, "crash", options.crash, "round").items()
     }
-    for v, round in restarts.items():
-        if v in crashes and crashes[v].round == round and crashes[v].reaching is not None:
-            raise InputError(f"{quoted(graph.text(v))} crashes during round {round}, so it restarts later")
+    restarts = {
+        v: _restarts(when) for v, when in by_index(graph, "restart", options.restart, "round").items()
+    }
+    for v, crash in crashes.items():
+        if crash.reaching is not None and crash.round in restarts.get(v, ()):
+            raise InputError(
+                f"{quoted(graph.text(v))} crashes during round {crash.round}, so it restarts later"
+            )
+    given = options.adversary
     listed = () if given is None else given if isinstance(given, list | tuple) else [given]
     functions = [find_function(one) if isinstance(one, str) else one for one in listed]
     adversaries = tuple(
         _ready(one.by_index(graph)) if isinstance(one, ReadyMade) else _Own(one, graph) for one in functions
     )
-    stateful = any(isinstance(one, _Own) for one in adversaries)
-    return Faults(loss, delay, crashes, restarts, adversaries, stateful)
+    if not isinstance(options.fifo, bool | np.bool_):
+        raise InputError(f"fifo is True or False, not {options.fifo!r}")
+    return Faults(
+        loss=options.loss,
+        delay=options.delay,
+        crashes=crashes,
+        restarts={v: rounds for v, rounds in restarts.items() if rounds},
+        adversaries=adversaries,
+        stateful=any(isinstance(one, _Own) for one in adversaries),
+        byzantine=_byzantine(graph, options.byzantine),
+        fifo=bool(options.fifo),
+    )
+
+
+def _restarts(when: object) -> tuple[int, ...]:
+    rounds = when if isinstance(when, Collection) and not isinstance(when, str | bytes) else [when]
+    return tuple(sorted({require_whole("the round of a restart", round, 1) for round in rounds}))
+
+
+def _byzantine(graph: Graph, given: object) -> dict[int, Program]:
+    programs = {}
+    for v, source in by_index(graph, "byzantine", given, "protocol").items():
+        protocol = checked_protocol(source)
+        if needed := [name for name, p in protocol.parameters.items() if p.default is p.empty]:
+            error = InputError(
+                f"a Byzantine vertex's protocol is given no parameters, but {protocol.name} needs "
+                f"{quoted(needed[0])}; give that a default"
+            )
+            add_lines(error, protocol.site)
+            raise error
+        programs[v] = protocol.bind({})
+    if programs and len(programs) == graph.n:
+        raise InputError("every vertex is Byzantine; a run needs an honest one")
+    return programs
 
 
 def _crash(graph: Graph, v: int, when: object) -> Crash:

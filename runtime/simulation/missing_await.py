@@ -14,13 +14,14 @@ import traceback
 import warnings
 from collections import OrderedDict
 from collections.abc import Iterable, Iterator, Mapping
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import ExitStack, contextmanager
 from contextvars import ContextVar
 from types import CoroutineType, FrameType
 from typing import Any, NoReturn, cast
 
 from actors import ProtocolError, Vertex, VertexError
-from actors.blame import Frame
+from actors.guards.blame import Frame
+from actors.life import running_vertex
 from runtime.graphs.graph import Graph
 from runtime.simulation.bare_calls import bare_call, waits_its_turn
 from runtime.simulation.failures import is_own
@@ -85,12 +86,11 @@ class Watch:
             return True
         stack = list(traceback.walk_stack(sys._getframe()))
         tasks = [(frame, line) for frame, line in stack if frame.f_code.co_flags & inspect.CO_COROUTINE]
-        vertex = _vertex_among(value for frame, _ in tasks for value in frame.f_locals.values())
-        if vertex is None:
+        if (step := running_vertex()) is None:
             if site := bare_call(name, self._site):
                 self._held = name, site
             return site is not None or waits_its_turn(name, self._site)
-        when = vertex._host.barrier.round, vertex._index
+        when = step.round, step.v
         self._last, self._repeats = when, self._repeats + 1 if when == self._last else 0
         if when not in self._slips:
             calls = [(frame.f_code.co_filename, line, frame.f_code.co_name) for frame, line in tasks]
@@ -104,8 +104,7 @@ class Watch:
             slip = self._slips[when] = _slip(
                 name, self._graph.label(when[1]), when[0], site, own[:1] or self._site
             )
-            with suppress(VertexError):
-                vertex._refuse(VertexError, slip.reason, slip.frames)
+            step.fail(VertexError(slip.reason, step.label, step.round, slip.frames))
         if self._repeats >= _STUCK:
             _throw_into(tasks[0][0], self._slips[when])
         return True

@@ -13,22 +13,22 @@ _LABELS_SHOWN = 5
 
 def outcome_notes(graph: Graph, outcome: Outcome) -> Iterator[str]:
     yield from _asleep_notes(graph, outcome)
-    if slip := outcome.slips.get("unread mail"):
-        who = "it" if slip.cases == 1 else "them"
+    if suspect := outcome.suspects.get("unread mail"):
+        who = "it" if suspect.cases == 1 else "them"
         yield (
-            f"{counted(slip.cases, 'vertex', 'vertices')} called next_round() and never read the mail "
-            f"that woke {who}, which only receive() gives; the first was {quoted(graph.text(slip.vertex))}"
-            + (f", at {place}" if (place := source_line(slip.frames)) else "")
+            f"{counted(suspect.cases, 'vertex', 'vertices')} called next_round() and never read the mail "
+            f"that woke {who}, which only receive() gives; the first was {quoted(graph.text(suspect.vertex))}"
+            + (f", at {place}" if (place := source_line(suspect.frames)) else "")
         )
-    if slip := outcome.slips.get("racing draws"):
+    if suspect := outcome.suspects.get("racing draws"):
         yield Caution(
-            f"two tasks of {quoted(graph.text(slip.vertex))} drew from vertex.rng at the same time, so the "
-            "same rng may give another result; give each task its own, from vertex.rng.spawn()"
+            f"two tasks of {quoted(graph.text(suspect.vertex))} drew from vertex.rng at the same time, so "
+            "the same rng may give another result; give each task its own, from vertex.rng.spawn()"
         )
-    if slip := outcome.slips.get("timeout"):
+    if suspect := outcome.suspects.get("timeout in seconds"):
         yield Caution(
-            f"a timeout in seconds ended a wait for mail at {quoted(graph.text(slip.vertex))}, so the "
-            "machine's speed decided its round; wait with receive(until=...)"
+            f"a timeout in seconds ended a wait for mail at {quoted(graph.text(suspect.vertex))}, so the "
+            "machine's speed decided its round; wait with receive(timeout=...), which counts rounds"
         )
     if outcome.drew_globally:
         yield Caution(
@@ -39,7 +39,7 @@ def outcome_notes(graph: Graph, outcome: Outcome) -> Iterator[str]:
 
 
 def _asleep_notes(graph: Graph, outcome: Outcome) -> Iterator[str]:
-    """Vertices with no output are no failure of the run, but often a slip in the protocol or in `start`."""
+    """Vertices with no output are no failure of the run, but often show a mistake of the user's."""
     waiting = outcome.waiting
     if waiting:
         doing = (
@@ -53,8 +53,9 @@ def _asleep_notes(graph: Graph, outcome: Outcome) -> Iterator[str]:
             yield f"{quoted(graph.text(waiting[0]))} was waiting at {place}"
         if not outcome.outputs:
             yield "a vertex that never returns gives its output by setting vertex.output"
-    if unwoken := graph.n - len(outcome.outputs) - len(waiting) - len(outcome.crashed):
-        woken = {*outcome.outputs, *waiting, *outcome.crashed}
+    faulty = {*outcome.crashed, *outcome.byzantine}
+    if unwoken := graph.n - len(outcome.outputs) - len(waiting) - len(faulty):
+        woken = {*outcome.outputs, *waiting, *faulty}
         labels = _some_labels(graph, (v for v in range(graph.n) if v not in woken), unwoken)
         yield f"{counted(unwoken, 'vertex', 'vertices')} got no mail and never woke: {labels}"
 

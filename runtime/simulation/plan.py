@@ -1,31 +1,35 @@
 """The job of running any protocol on a graph."""
 
-from collections.abc import Awaitable, Callable, Mapping, Sequence
-from dataclasses import dataclass
-from typing import Any, Literal, get_args
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from itertools import chain
+from typing import get_args
 
 from trio.lowlevel import enable_ki_protection
 
 from actors import InputError, ProtocolError, require_whole
-from actors.links import USUAL_DELAY
+from actors.faults.plan import USUAL_DELAY, Faults
 from actors.network import Observer, Outcome
-from actors.scenario import Scenario
+from actors.setup import Scenario
 from protocols.classics.built_ins import BUILT_INS
 from protocols.toolbox.synchroniser import synchronised
 from runtime.engines.job import Job, Settings
 from runtime.engines.results import by_label
 from runtime.graphs.graph import Graph
+from runtime.graphs.listing import lost_directions
 from runtime.simulation.failures import RELIABLE, explain, toolbox_piece
-from runtime.simulation.fault_plan import Adversaries, plan_faults
-from runtime.simulation.instance import IdSource, InputSource, find_inputs, find_naming, find_starts
+from runtime.simulation.fault_plan import checked_protocol, plan_faults
+from runtime.simulation.instance import find_inputs, find_naming, find_starts
 from runtime.simulation.missing_await import Watch
+from runtime.simulation.neighbor import name_neighbors
 from runtime.simulation.notes import outcome_notes
-from runtime.simulation.registry import find_protocol
+from runtime.simulation.options import Model, Options
 from runtime.simulation.result import Simulation as Simulation
-from runtime.simulation.signatures import Protocol
 
-Model = Literal["sync", "async", "synchronised"]
-
+_UNDIRECTED = (
+    "the graph is directed, but it runs as undirected: every edge carries messages both ways; "
+    "to tell a vertex a direction, put a Neighbor in its input"
+)
 _BUILT_IN_NAMES = {function: name for name, function in BUILT_INS.items()}
 
 
@@ -44,78 +48,92 @@ class _WatchedJob(Job[Simulation]):
             raise
 
 
-def plan_simulation(
-    graph: Graph,
-    settings: Settings,
-    *,
-    protocol: str | Callable[..., Awaitable[Any]] | Protocol,
-    start: Any = None,
-    params: Mapping[str, Any] | None = None,
-    inputs: InputSource | None = None,
-    ids: IdSource = "sorted",
-    model: Model = "sync",
-    max_rounds: int | None = None,
-    stop_after: int | None = None,
-    record: bool = False,
-    loss: float = 0.0,
-    delay: int = 0,
-    crash: Mapping[Any, Any] | None = None,
-    restart: Mapping[Any, int] | None = None,
-    adversary: Adversaries = None,
-) -> Job[Simulation]:
+def plan_simulation(graph: Graph, settings: Settings, options: Options) -> Job[Simulation]:
     """The job behind `heatsweep.simulate`."""
-    found = find_protocol(protocol) if isinstance(protocol, str) else protocol
-    checked = found if isinstance(found, Protocol) else Protocol(found)
-    program = checked.bind({} if params is None else params)
-    if model not in get_args(Model):
-        raise InputError(f"the model is one of {', '.join(get_args(Model))}, not {model!r}")
-    if model == "synchronised":
-        program, stop_after = synchronised(program, stop_after=stop_after), None
-    asynchronous = model != "sync"
-    if asynchronous and settings.machines:
-        raise InputError("--machines counts synchronous rounds, and the asynchronous model has none")
-    notes = list(graph.warnings)
-    initiators, late_starts = find_starts(graph, start)
-    faults = plan_faults(graph, loss, delay, crash, restart, adversary)
+    protocol = checked_protocol(options.protocol)
+    program = protocol.bind({} if options.params is None else options.params)
+    _require_model(options, settings)
+    asynchronous, stop_after = options.model != "sync", options.stop_after
     if stop_after is not None:
         stop_after = require_whole("stop after", stop_after, 0)
+    notes = list(graph.warnings)
+    if lost_directions(graph):
+        notes.append(_UNDIRECTED)
+    initiators, late_starts = find_starts(graph, options.start)
+    faults = plan_faults(graph, options)
+    if options.model == "synchronised":
+        byzantine = {v: synchronised(own, stop_after=stop_after) for v, own in faults.byzantine.items()}
+        program, faults = synchronised(program, stop_after=stop_after), replace(faults, byzantine=byzantine)
+        stop_after = None
+    max_rounds = options.max_rounds
     if max_rounds is None:
-        usual = max(100_000, 10 * (graph.n + graph.m)) * (1 + (faults.delay or USUAL_DELAY) * asynchronous)
-        max_rounds = max(usual + max([0, *late_starts.values(), *faults.restarts.values()]), stop_after or 0)
+        max_rounds = max(_usual_limit(graph, faults, late_starts, asynchronous), stop_after or 0)
+    naming = find_naming(graph, options.ids, settings.rng, notes.append)
+    inputs = find_inputs(graph, options.inputs, notes.append)
     scenario = Scenario(
-        naming=find_naming(graph, ids, settings.rng, notes.append),
-        inputs=find_inputs(graph, inputs, notes.append),
+        naming=naming,
+        inputs=name_neighbors(graph, inputs, naming),
         late_starts=late_starts,
         faults=faults,
         asynchronous=asynchronous,
         max_rounds=require_whole("max rounds", max_rounds, 0),
         stop_after=stop_after,
-        record=bool(record),
+        record=bool(options.record),
     )
-    watch = Watch(graph, checked.site)
-    # Delays are the asynchronous model's rule, and no fault of its links.
-    unreliable = bool(faults.loss or faults.crashes or faults.restarts if asynchronous else faults)
+    watch = Watch(graph, protocol.site)
+    unreliable = _is_unreliable(scenario)
 
     def gather(outcome: Outcome) -> Simulation:
         watch.check(outcome.outputs, outcome.cost.rounds)
-        caveat = (RELIABLE,) if unreliable and toolbox_piece(checked.site + outcome.waiting_at) else ()
+        caveat = (RELIABLE,) if unreliable and toolbox_piece(protocol.site + outcome.waiting_at) else ()
         return Simulation(
-            protocol=_BUILT_IN_NAMES.get(checked.definition, checked.name),
+            protocol=_BUILT_IN_NAMES.get(protocol.definition, protocol.name),
             outputs=by_label(graph, outcome.outputs),
             cost=outcome.cost,
-            asleep=graph.n - len(outcome.outputs) - len(outcome.crashed),
+            asleep=graph.n - len(outcome.outputs) - len({*outcome.crashed, *outcome.byzantine}),
             waiting=tuple(graph.labels_of(outcome.waiting)),
             crashed=tuple(graph.labels_of(outcome.crashed)),
             notes=(*notes, *outcome_notes(graph, outcome), *caveat),
             graph=graph,
             stopped=outcome.stopped,
+            byzantine=tuple(graph.labels_of(outcome.byzantine)),
             _ids=tuple(outcome.outputs),
             _standing=outcome.standing,
-            _naming=scenario.naming,
-            _inputs=scenario.inputs,
+            _naming=naming,
+            _inputs=inputs,
             _history=outcome.history,
         )
 
     return _WatchedJob(
         graph, program, initiators, settings, gather, scenario, watch=watch, unreliable=unreliable
     )
+
+
+def _require_model(options: Options, settings: Settings) -> None:
+    model = options.model
+    if model not in get_args(Model):
+        raise InputError(f"the model is one of {', '.join(get_args(Model))}, not {model!r}")
+    if model != "sync" and settings.machines:
+        raise InputError("--machines counts synchronous rounds, and the asynchronous model has none")
+    if not options.fifo and model != "async":
+        why = (
+            "the synchroniser needs messages in order"
+            if model == "synchronised"
+            else "rounds fix their order"
+        )
+        raise InputError(f"--no-fifo (fifo=False) lets messages overtake only with --model async: {why}")
+
+
+def _usual_limit(graph: Graph, faults: Faults, late_starts: Mapping[int, int], asynchronous: bool) -> int:
+    rounds = max(100_000, 10 * (graph.n + graph.m))
+    if asynchronous:
+        rounds *= 1 + (faults.delay or USUAL_DELAY)
+    return rounds + max(chain(late_starts.values(), *faults.restarts.values()), default=0)
+
+
+def _is_unreliable(scenario: Scenario) -> bool:
+    """Delays are the asynchronous model's rule, and no fault of its links."""
+    faults = scenario.faults
+    if faults.loss or faults.crashes or faults.restarts or faults.byzantine or not faults.fifo:
+        return True
+    return faults.counted and not scenario.asynchronous

@@ -1,12 +1,13 @@
 """What `simulate` returns, and the JSON form of it."""
 
-from collections.abc import Hashable, Mapping
+import reprlib
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 from actors import Cost, HeatsweepError, InputError, require_whole
-from actors.host import History
+from actors.journal import Entry
 from actors.naming import Naming, Ports
 from runtime.engines.results import by_label, json_header
 from runtime.graphs.graph import Graph
@@ -14,12 +15,26 @@ from runtime.simulation.json_outputs import json_form
 from runtime.wording import Noted, quoted
 
 
+class Event(NamedTuple):
+    """Something that the vertex with this label did or suffered.
+
+    An "output" has the value that was returned or set, and a "show" a dict of the values shown. A "crash" and
+    a "restart" have the value None.
+    """
+
+    round: int
+    vertex: Hashable
+    kind: str
+    value: Any
+
+
 @dataclass(frozen=True)
 class Simulation(Noted):
     """A run of the `protocol` so named. `outputs` maps a label to what its vertex returned or left standing.
 
-    The others have `crashed`, or are counted in `asleep`: those that never woke, and those that were still
-    `waiting` at the end. `notes` says so in words. `stopped` says that `stop_after` cut the run short.
+    The others have `crashed`, are `byzantine`, or are counted in `asleep`: those that never woke, and those
+    that were still `waiting` at the end. `notes` says so in words. `stopped` says that `stop_after` cut the
+    run short.
     """
 
     protocol: str
@@ -37,7 +52,8 @@ class Simulation(Noted):
     _standing: bool = field(default=False, repr=False, compare=False)
     _naming: Naming | None = field(default=None, repr=False, compare=False)
     _inputs: Mapping[int, Any] = field(default_factory=dict, repr=False, compare=False)
-    _history: Mapping[int, History] | None = field(default=None, repr=False, compare=False)
+    _history: Sequence[Entry] | None = field(default=None, repr=False, compare=False)
+    byzantine: tuple[Hashable, ...] = ()
 
     @cached_property
     def ids(self) -> dict[Hashable, int]:
@@ -48,6 +64,16 @@ class Simulation(Noted):
     def inputs(self) -> dict[Hashable, Any]:
         """The input of each label that was given one."""
         return by_label(self.graph, self._inputs)
+
+    @cached_property
+    def history(self) -> tuple[Event, ...]:
+        """Every output, `show`, crash and restart, by round and then by label. It needs `record=True`.
+
+        Crashes and restarts at the start of a round come before its steps. A crash erases nothing here.
+        """
+        entries = self._recorded("history")
+        labels = self.graph.labels_of([entry.vertex for entry in entries])
+        return tuple(Event(e.round, label, e.kind, e.value) for e, label in zip(entries, labels, strict=True))
 
     def label(self, id: int, at: Hashable | None = None) -> Hashable:
         """The label behind an id in an output. For a port, say `at` which vertex it is."""
@@ -67,12 +93,10 @@ class Simulation(Noted):
 
     def state(self, round: int | None = None) -> dict[Hashable, dict[str, Any]]:
         """What each vertex had shown by the end of a round, by default the last. It needs `record=True`."""
-        if self._history is None:
-            raise InputError("the state of a run is kept only with record=True")
         last = float("inf") if round is None else require_whole("the round", round, 0)
         states: dict[int, dict[str, Any]] = {}
-        for v in sorted(self._history):
-            for when, shown in self._history[v]:
+        for v, changes in self._shown().items():
+            for when, shown in changes:
                 if when > last:
                     break
                 if shown is None:
@@ -94,6 +118,7 @@ class Simulation(Noted):
             "asleep": self.asleep,
             "waiting": [graph.text(graph.find(label)) for label in self.waiting],
             "crashed": [graph.text(graph.find(label)) for label in self.crashed],
+            "byzantine": [graph.text(graph.find(label)) for label in self.byzantine],
             "stopped": self.stopped,
             "cost": self.cost.to_json(),
             **self._notes_json(),
@@ -102,10 +127,32 @@ class Simulation(Noted):
             document["ports"] = {graph.text(v): list(map(graph.text, naming.names_at(v))) for v in self._ids}
         if self._history is not None:
             document["shown"] = {
-                graph.text(v): [[when, self._plain("state", v, shown)] for when, shown in self._history[v]]
-                for v in sorted(self._history)
+                graph.text(v): [[when, self._plain("state", v, shown)] for when, shown in changes]
+                for v, changes in self._shown().items()
             }
+            document["history"] = [
+                {
+                    "round": e.round,
+                    "vertex": graph.text(e.vertex),
+                    "kind": e.kind,
+                    "value": _plain_or_text(e.value),
+                }
+                for e in self._history
+            ]
         return document
+
+    def _recorded(self, what: str) -> Sequence[Entry]:
+        if self._history is None:
+            raise InputError(f"the {what} of a run is kept only with record=True")
+        return self._history
+
+    def _shown(self) -> dict[int, list[tuple[int, dict[str, Any] | None]]]:
+        """What each vertex showed, with the rounds. None stands for a restart, which clears it."""
+        shown: dict[int, list[tuple[int, dict[str, Any] | None]]] = {}
+        for entry in self._recorded("state"):
+            if entry.kind == "show" or (entry.kind == "restart" and entry.vertex in shown):
+                shown.setdefault(entry.vertex, []).append((entry.round, entry.value))
+        return dict(sorted(shown.items()))
 
     @cached_property
     def _labels(self) -> dict[int, Hashable]:
@@ -120,3 +167,11 @@ class Simulation(Noted):
             return json_form(value)
         except ValueError as error:
             raise HeatsweepError(f"the {what} of vertex {quoted(self.graph.text(v))}: {error}") from None
+
+
+def _plain_or_text(value: object) -> Any:
+    """An output that was replaced later need not have a form in JSON."""
+    try:
+        return json_form(value)
+    except ValueError:
+        return reprlib.repr(value)

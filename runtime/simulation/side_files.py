@@ -11,11 +11,14 @@ from actors import InputError
 from runtime.graphs.graph import Graph
 from runtime.graphs.readers.bytes.source import open_source
 from runtime.graphs.readers.bytes.text import Text
+from runtime.simulation.neighbor import Neighbor
 from runtime.wording import Caution, printable, quoted
 
 Row = tuple[int, list[str]]
 
 _WORDS = {"true": True, "false": False, "null": None, "none": None, "na": None, "n/a": None, "": None}
+# A header such as `parent:neighbor` marks a column of labels.
+_NEIGHBOR_COLUMN = re.compile(r"(.*?)\s*:\s*neighbou?r", re.IGNORECASE)
 _DECIMAL_COMMA = re.compile(r"-?\d+,\d+")
 
 
@@ -92,13 +95,26 @@ def _from_table(rows: list[Row], graph: Graph, note: Callable[[str], None]) -> d
             raise InputError(f"line {line}: {error}") from None
         if lines.setdefault(v, line) != line:
             raise InputError(f"lines {lines[v]} and {line} both give {quoted(cells[0])} a value")
-    columns = [
-        _typed({line: "".join(cells[c : c + 1]) for line, cells in rows}, note) for c in range(1, width)
-    ]
+    columns: list[list[Any]] = []
+    for c in range(1, width):
+        column = {line: "".join(cells[c : c + 1]) for line, cells in rows}
+        if names and (marked := _NEIGHBOR_COLUMN.fullmatch(names[c])):
+            names[c] = marked[1]
+            columns.append([_neighbor(cell, graph) for cell in column.values()])
+        else:
+            columns.append(_typed(column, note))
     values: list[Any] = columns[0] if width == 2 else list(zip(*columns, strict=True))
     if names and width > 2:
         values = [dict(zip(names[1:], own, strict=True)) for own in values]
     return dict(zip(lines, values, strict=True))
+
+
+def _neighbor(cell: str, graph: Graph) -> Neighbor | None:
+    """A cell that is empty, or says so and is no label, names nobody: a tree's root has no parent."""
+    v = graph.labels.find(cell)
+    if v is None and _WORDS.get(cell.lower(), cell) is None:
+        return None
+    return Neighbor(cell if v is None else graph.label(v))
 
 
 def _typed(cells: dict[int, str], note: Callable[[str], None]) -> list[Any]:

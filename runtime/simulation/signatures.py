@@ -8,8 +8,8 @@ from inspect import Parameter
 from typing import Any
 
 from actors import InputError, Vertex
-from actors.blame import Frame
-from actors.network import Program
+from actors.guards.blame import Frame
+from actors.setup import Program
 from runtime.simulation.failures import add_lines
 from runtime.wording import listed, quoted
 

@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 
 from actors.barrier import Barrier
+from actors.guards.referee import Referee
 from actors.inbox import Inbox
 from heatsweep import ModelError, VertexError, simulate
 
@@ -47,11 +48,10 @@ def test_silent_rounds_look_at_each_waiter_a_bounded_number_of_times():
             return super().__getattribute__(name)
 
     barrier = Barrier()
-    inboxes = [Counted(barrier, v, "main", None) for v in range(500)]
-    barrier.set_first_alarm(9, inboxes[-1])
-    barrier.alarms[9] += inboxes[:-1]
-    for inbox in inboxes:
-        inbox.deadline = inbox.alarm = 9
+    inboxes = [Counted(barrier, Referee(barrier), v, None) for v in range(500)]
+    for inbox in inboxes[-1], *inboxes[:-1]:
+        inbox.deadline = 9
+        barrier.set_alarm(9, inbox)
     for v, inbox in enumerate(inboxes):
         assert barrier.next_alarm() == (9, v, "main")
         inbox.deadline = None

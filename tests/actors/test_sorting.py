@@ -8,8 +8,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from actors import pack, sorting, unpack
-from actors.bundle import Bundle
+from actors import pack, unpack
+from actors.arrays.bundle import Bundle
+from actors.arrays.post import BUSY, Post
+from actors.wire import Undecodable
 
 MESSAGES = st.recursive(
     st.none() | st.integers(-(2**63), 2**64 - 1) | st.text(max_size=5) | st.binary(max_size=90),
@@ -42,8 +44,11 @@ def test_mail_and_loads(busy, letters, gone, places):
         whole = Bundle.of(letters)
         post = Bundle.joined([part for part in whole.split(whole.receivers % places, places) if part])
 
-    with mock.patch.multiple(sorting, BUSY=busy, _RECEIVERS_AT_ONCE=3):
-        delivery = sorting.sort_mail(post, gone)
+    with (
+        mock.patch("actors.arrays.post.BUSY", busy),
+        mock.patch("actors.arrays.sorting._RECEIVERS_AT_ONCE", 3),
+    ):
+        delivery = Post(post).sort(gone)
         mail = {v: list(own.items()) for v, own in delivery.mail if v not in gone}
     assert mail == {v: own for v, own in expected.items() if v not in gone}
     assert delivery.load == max(map(len, expected.values()))
@@ -67,13 +72,13 @@ def test_a_broadcast_travels_once_to_each_place():
 
 
 def test_receivers_in_a_busy_round_share_no_dict():
-    letters = [(0, tuple(range(sorting.BUSY)), pack([{"k": 1}]), "main")]
-    tables = [own[0][0] for _, own in sorting.sort_mail(letters, ()).mail]
-    assert len(set(map(id, tables))) == sorting.BUSY
+    letters = [(0, tuple(range(BUSY)), pack([{"k": 1}]), "main")]
+    tables = [own[0][0] for _, own in Post(letters).sort(()).mail]
+    assert len(set(map(id, tables))) == BUSY
 
 
 def test_a_busy_round_names_the_sender_of_what_cannot_be_decoded():
-    letters = [(v, (0,), b"\x81\x80\x01" if v in (5, 8) else b"\x01", "main") for v in range(sorting.BUSY)]
-    with pytest.raises(sorting.Undecodable) as raised:
-        sorting.sort_mail(letters, ())
+    letters = [(v, (0,), b"\x81\x80\x01" if v in (5, 8) else b"\x01", "main") for v in range(BUSY)]
+    with pytest.raises(Undecodable) as raised:
+        Post(letters).sort(())
     assert raised.value.sender == 5

@@ -8,10 +8,10 @@ from typing import Any, TypeVar
 import numpy as np
 
 from actors import HeatsweepError, VertexError
-from actors.bundle import Bundle
+from actors.arrays.bundle import Bundle
+from actors.arrays.post import Post
 from actors.machines import homes
-from actors.topology import Topology
-from actors.wire import Letter
+from actors.naming import Topology
 from runtime.engines.mpi.world import World
 
 T = TypeVar("T")
@@ -31,11 +31,11 @@ class RankTransport:
             own += ids[homes(ids, self._world.size, self._rng) == self._world.rank].tolist()
         return own
 
-    def exchange(self, report: T, letters: list[Letter]) -> tuple[list[T], list[Letter] | Bundle]:
+    def exchange(self, report: T, post: Post) -> tuple[list[T], Post]:
         world = self._world
         parcels, arrived = [pickle.dumps((report, None))] * world.size, []
-        if letters:
-            whole = Bundle.of(letters)
+        if post:
+            whole = post.bundle()
             parts = whole.split(homes(whole.receivers, world.size, self._rng), world.size)
             for rank, part in enumerate(parts):
                 if part and rank == world.rank:
@@ -44,7 +44,7 @@ class RankTransport:
                     parcels[rank] = pickle.dumps((report, part))
         reports, bundles = zip(*map(pickle.loads, world.swap(parcels)), strict=True)
         arrived += filter(None, bundles)
-        return list(reports), Bundle.joined(arrived) if arrived else []
+        return list(reports), Post(Bundle.joined(arrived)) if arrived else Post()
 
     def share(self, value: T) -> list[T]:
         return self._world.share(value)

@@ -4,17 +4,15 @@ It takes a timer of CPU time, so neither a busy machine nor a debugger's prompt 
 timer only on Unix and in the main thread. Elsewhere Ctrl-C shows the loop.
 """
 
-import inspect
 import signal
 import threading
-import traceback
 from collections.abc import Iterator
 from contextlib import contextmanager
 from types import FrameType
 
 import trio
 
-from actors import Vertex
+from actors.life import Running, running_vertex
 
 STEP_SECONDS = 5.0
 _LOOKS = 10
@@ -23,8 +21,8 @@ _LOOKS = 10
 class Stuck(BaseException):
     """Raised within the loop. It is no `Exception`, which the protocol might catch."""
 
-    def __init__(self, vertex: Vertex) -> None:
-        self.label, self.round = vertex._host.label(vertex), vertex._host.barrier.round
+    def __init__(self, step: Running) -> None:
+        self.label, self.round = step.label, step.round
 
 
 @contextmanager
@@ -33,18 +31,17 @@ def breaking_endless_steps() -> Iterator[None]:
     if not usable or signal.getsignal(signal.SIGVTALRM) != signal.SIG_DFL:
         yield
         return
-    last: tuple[Vertex, int] | None = None
+    last: Running | None = None
     looks = 0
 
     def look(_: int, frame: FrameType | None) -> None:
         nonlocal last, looks
-        if (vertex := _running(frame)) is None:
+        if (step := running_vertex()) is None:
             return
-        step = vertex, vertex._host.barrier.round
         last, looks = step, looks + 1 if step == last else 0
         if looks >= _LOOKS and not trio.lowlevel.currently_ki_protected():
             signal.setitimer(signal.ITIMER_VIRTUAL, 0.005, 0.005)  # Other vertices may be about to loop too.
-            raise Stuck(vertex)
+            raise Stuck(step)
 
     signal.signal(signal.SIGVTALRM, look)
     signal.setitimer(signal.ITIMER_VIRTUAL, STEP_SECONDS / _LOOKS, STEP_SECONDS / _LOOKS)
@@ -53,12 +50,3 @@ def breaking_endless_steps() -> Iterator[None]:
     finally:
         signal.setitimer(signal.ITIMER_VIRTUAL, 0)
         signal.signal(signal.SIGVTALRM, signal.SIG_DFL)
-
-
-def _running(frame: FrameType | None) -> Vertex | None:
-    """The vertex whose task this frame is in. The host's frame, at the bottom of the task, has it."""
-    tasks = [
-        frame for frame, _ in traceback.walk_stack(frame) if frame.f_code.co_flags & inspect.CO_COROUTINE
-    ]
-    vertex = tasks[-1].f_locals.get("vertex") if tasks else None
-    return vertex if isinstance(vertex, Vertex) else None

@@ -8,7 +8,7 @@ from typing import Any
 import trio
 
 from actors import InputError, ProtocolError, RoundLimitError, Vertex
-from actors.blame import Frame, raising_stack
+from actors.guards.blame import Frame, raising_stack
 from actors.network import Observer
 from actors.wire import Letter
 from runtime.engines.job import Job, Settings
@@ -18,6 +18,7 @@ from runtime.experiments.check.graphs import Familiar
 from runtime.experiments.check.space import Space
 from runtime.experiments.holds import Property, Refusal, ask
 from runtime.simulation.failures import add_lines
+from runtime.simulation.options import Options
 from runtime.simulation.plan import plan_simulation
 from runtime.simulation.result import Simulation
 from runtime.simulation.signatures import Protocol
@@ -72,7 +73,9 @@ class Trial:
         settings |= {name: keywords.pop(name) for name in _SETTINGS if name in keywords}
         if limit is not None:
             keywords["max_rounds"] = limit
-        return plan_simulation(graph, Settings(rng=case.rng, **settings), protocol=self._protocol, **keywords)
+        return plan_simulation(
+            graph, Settings(rng=case.rng, **settings), Options(protocol=self._protocol, **keywords)
+        )
 
     def _first_limit(self, graph: Familiar) -> int | None:
         options = self._space.options
@@ -110,7 +113,7 @@ class Trial:
                 return await self._run(case, graph, observers, None)  # It was asleep, which costs nothing.
             return _failed(case, error, limit if at_limit else None)
         finally:
-            self.drew = self.drew or any(vertex._rng is not None for vertex in vertices)
+            self.drew = self.drew or any(vertex._around.roster.drew for vertex in vertices)
         if not self.warnings:
             self.warnings = tuple(warning for warning in result.warnings if warning not in graph.warnings)
         for holds in self._properties:

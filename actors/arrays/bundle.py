@@ -2,13 +2,13 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import chain, pairwise
+from itertools import chain, pairwise, repeat
 from operator import itemgetter
 
 import numpy as np
 from numpy.typing import NDArray
 
-from actors.wire import Letter
+from actors.wire import Batch, Letter
 
 Numbers = NDArray[np.signedinteger]
 
@@ -42,16 +42,25 @@ class Bundle:
         return _restored, ([(array.tobytes(), array.dtype.str) for array in arrays], self.names, self.packed)
 
     @classmethod
-    def of(cls, letters: list[Letter]) -> "Bundle":
+    def of(cls, letters: Sequence[Letter | Batch]) -> "Bundle":
+        """A batch becomes one letter for each of its receivers."""
         length = len(letters)
-        rows, packed, phases = (list(map(itemgetter(field), letters)) for field in (1, 2, 3))
-        numbers = {name: number for number, name in enumerate(dict.fromkeys(phases))}
+        rows, packed, names = (list(map(itemgetter(field), letters)) for field in (1, 2, 3))
+        numbers = {name: number for number, name in enumerate(dict.fromkeys(names))}
+        senders = np.fromiter(map(itemgetter(0), letters), np.int32, length)
+        phases = np.fromiter(map(numbers.__getitem__, names), np.int32, length)
         counts = np.fromiter(map(len, rows), np.int32, length)
+        if list in set(map(type, packed)):
+            is_batch = np.fromiter(map(isinstance, packed, repeat(list)), bool, length)
+            parts = np.where(is_batch, counts, 1)
+            senders, phases = senders.repeat(parts), phases.repeat(parts)
+            counts = np.where(is_batch, 1, counts).repeat(parts)
+            packed = list(chain.from_iterable([own if isinstance(own, list) else (own,) for own in packed]))
         return cls(
-            senders=np.fromiter(map(itemgetter(0), letters), np.int32, length),
+            senders=senders,
             counts=counts,
-            sizes=np.fromiter(map(len, packed), np.int64, length),
-            phases=np.fromiter(map(numbers.__getitem__, phases), np.int32, length),
+            sizes=np.fromiter(map(len, packed), np.int64, len(packed)),
+            phases=phases,
             names=list(numbers),
             receivers=np.fromiter(chain.from_iterable(rows), np.int32, int(counts.sum())),
             packed=b"".join(packed),

@@ -8,25 +8,17 @@ or never if its vertex has returned. Both ways give the same mail.
 from collections import Counter, defaultdict
 from collections.abc import Container, Iterable, Iterator
 from itertools import chain, islice, repeat
-from typing import Any, NamedTuple
+from operator import itemgetter
+from typing import NamedTuple
 
 import numpy as np
 
 from actors import wire
-from actors.bundle import Bundle, run_bounds
+from actors.arrays.bundle import Bundle, run_bounds
 from actors.inbox import Mail
-from actors.wire import Letter
+from actors.wire import Letter, decode
 
-# The messages in a round from which arrays are faster.
-BUSY = 2000
 _RECEIVERS_AT_ONCE = 2048
-
-
-class Undecodable(Exception):
-    """Packed bytes that msgpack will not read back, such as a map whose key is a map."""
-
-    def __init__(self, sender: int, reason: str) -> None:
-        self.sender, self.reason = sender, reason
 
 
 class Delivery(NamedTuple):
@@ -37,28 +29,18 @@ class Delivery(NamedTuple):
     phase_loads: dict[str, int]
 
 
-def sort_mail(post: list[Letter] | Bundle, gone: Container[int]) -> Delivery:
-    """A list is in order of sender. Mail for those who are `gone` is counted, but may be left out."""
-    if isinstance(post, Bundle):
-        busy = _sort_bundle(post, gone) if len(post.receivers) >= BUSY else None
-        return busy or _sort_letters(post.letters())
-    if len(post) >= BUSY or sum([len(letter[1]) for letter in post]) >= BUSY:
-        return _sort_bundle(Bundle.of(post), gone) or _sort_letters(post)
-    return _sort_letters(post)
-
-
-def _sort_letters(letters: list[Letter]) -> Delivery:
-    """Decode each letter once; only a value that holds a dict is decoded for each receiver."""
+def sort_letters(letters: list[Letter]) -> Delivery:
+    """They are in order of sender. Each is decoded once, or for each receiver if its value holds a dict."""
     mail: defaultdict[int, Mail] = defaultdict(dict)
     unpack = wire.unpack
-    decoded, message = b"", None
+    decoded: bytes | None = None
     for sender, receivers, packed, _ in letters:
         if packed != decoded:
             try:
                 message = unpack(packed)
                 hash(message)
             except (TypeError, ValueError):
-                decoded = b""
+                decoded = None
                 for receiver in receivers:
                     mail[receiver][sender] = decode(sender, packed)
                 continue
@@ -66,23 +48,23 @@ def _sort_letters(letters: list[Letter]) -> Delivery:
         for receiver in receivers:
             mail[receiver][sender] = message
     load = max(map(len, mail.values()))
-    loads = dict.fromkeys([letter[3] for letter in letters], load)
-    if len(loads) > 1:
-        received = Counter([(letter[3], v) for letter in letters for v in letter[1]])
-        loads = {phase: count for (phase, _), count in reversed(received.most_common())}
-    return Delivery(mail.items(), load, loads)
+    return Delivery(mail.items(), load, loads_by_phase(letters, load))
 
 
-def decode(sender: int, packed: bytes) -> Any:
-    try:
-        return wire.unpack(packed)
-    except (TypeError, ValueError) as error:
-        reason = f"sent {8 * len(packed)} bits that msgpack cannot decode: {error!r}"
-        raise Undecodable(sender, reason) from None
+def loads_by_phase(letters: list[Letter], load: int) -> dict[str, int]:
+    """The most messages of each phase for one receiver. `load` is the most of all phases together."""
+    phases = set(map(itemgetter(3), letters))
+    if len(phases) == 1:
+        return dict.fromkeys(phases, load)
+    received = Counter([(letter[3], v) for letter in letters for v in letter[1]])
+    return {phase: count for (phase, _), count in reversed(received.most_common())}
 
 
-def _sort_bundle(bundle: Bundle, gone: Container[int]) -> Delivery | None:
-    """None if some message cannot be decoded, or cannot be shared because it holds a dict."""
+def sort_bundle(bundle: Bundle, gone: Container[int]) -> Delivery | None:
+    """None if some message cannot be decoded, or cannot be shared because it holds a dict.
+
+    Mail for those who are `gone` is counted, but left out.
+    """
     try:
         decoded = wire.unpack_each(bundle.packed, len(bundle))
         hash(decoded)

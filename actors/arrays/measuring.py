@@ -1,0 +1,53 @@
+"""The traffic in a round's letters, and the most messages that one vertex sent in all phases together.
+
+Both ways give the same figures: letter by letter for a quiet round, and as arrays for a busy one.
+"""
+
+from collections import defaultdict
+
+import numpy as np
+
+from actors.arrays.bundle import Bundle, Numbers, run_bounds
+from actors.meter import Traffic
+from actors.wire import Letter
+
+
+def measure_letters(letters: list[Letter]) -> tuple[list[Traffic], int]:
+    """They are in order of sender."""
+    by_phase = defaultdict[str, list[Letter]](list)
+    for letter in letters:
+        by_phase[letter[3]].append(letter)
+    traffic = [_traffic_of(phase, own) for phase, own in by_phase.items()]
+    whole = traffic[0] if len(traffic) == 1 else _traffic_of("all phases", letters)
+    return traffic, whole[5]
+
+
+def _traffic_of(phase: str, letters: list[Letter]) -> Traffic:
+    messages = total = largest = load = most = 0
+    first = previous = letters[0][0]
+    for sender, receivers, packed, _ in letters:
+        count, size = len(receivers), len(packed)
+        messages += count
+        total += count * size
+        load = load + count if sender == previous else count
+        previous = sender
+        if size > largest:
+            largest = size
+        if load > most:
+            most = load
+    return first, phase, messages, total, largest, most
+
+
+def measure_bundle(bundle: Bundle) -> tuple[list[Traffic], int]:
+    """Its letters are in order of sender."""
+    traffic: list[Traffic] = []
+    for number, phase in enumerate(bundle.names):
+        own = bundle.phases == number
+        senders, counts, sizes = bundle.senders[own], bundle.counts[own], bundle.sizes[own]
+        total, most = int(sizes @ counts), _most_from_one(senders, counts)
+        traffic.append((int(senders[0]), phase, int(counts.sum()), total, int(sizes.max()), most))
+    return traffic, traffic[0][5] if len(traffic) == 1 else _most_from_one(bundle.senders, bundle.counts)
+
+
+def _most_from_one(senders: Numbers, counts: Numbers) -> int:
+    return int(np.add.reduceat(counts, run_bounds(senders)[:-1]).max())

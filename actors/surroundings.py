@@ -1,0 +1,26 @@
+"""The parts that all the vertices of one process share."""
+
+from actors.barrier import Barrier
+from actors.guards.referee import Referee
+from actors.journal import Journal
+from actors.outbox import Outbox
+from actors.roster import Roster
+from actors.setup import Setup
+
+
+class Surroundings:
+    """Each part owns its state, and none is ever replaced. `observed` asks for the journal's entries."""
+
+    __slots__ = ("barrier", "journal", "outbox", "referee", "roster", "setup")
+
+    def __init__(self, setup: Setup, *, observed: bool) -> None:
+        scenario = setup.scenario
+        self.setup = setup
+        self.barrier = Barrier()
+        self.outbox = Outbox(setup.bandwidth, one_per_edge=not scenario.asynchronous)
+        self.referee = Referee(self.barrier)
+        self.journal = None
+        if scenario.record or observed:
+            byzantine = scenario.faults.byzantine
+            self.journal = Journal(self.barrier, byzantine, history=scenario.record, recent=observed)
+        self.roster = Roster(self.journal)
