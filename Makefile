@@ -3,13 +3,17 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN = $(VENV)/bin
 
-.PHONY: run test lint
+.PHONY: run test reference lint
 
 run: $(VENV)/.has-core
 	$(BIN)/python -m runtime.main cluster lesmis --seed Myriel
 
 test: $(VENV)/.has-test
 	$(BIN)/python -m pytest -n auto
+
+# The runtime against the reference simulator, on many more cases than `make test` tries.
+reference: $(VENV)/.has-test
+	REFERENCE_RUNS=20000 $(BIN)/python -m pytest -n auto tests/reference
 
 lint: $(VENV)/.has-test $(VENV)/.has-lint
 	$(BIN)/ruff check .
