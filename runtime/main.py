@@ -11,6 +11,7 @@ from runtime.commands.exits import explain_exit
 from runtime.commands.mpi_process import Process
 from runtime.commands.streams import guarded_streams
 from runtime.commands.terminal import each_warning_once
+from runtime.version import VERSION
 
 COMMANDS = ("cluster", "hkpr", "sparse-cut", "run", "check", "study", "info", "convert")
 
@@ -34,7 +35,7 @@ class _Commands(click.Group):
 @click.group(
     cls=_Commands, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100}
 )
-@click.version_option(package_name="heatsweep")
+@click.version_option(VERSION)
 def heatsweep() -> None:
     """Run message-passing algorithms in the CONGEST model, and find local clusters by heat kernel pagerank.
 

@@ -6,7 +6,7 @@ from typing import Any
 
 from actors import ProtocolError
 from actors.cost import Record
-from runtime.engines.results import FORMAT
+from runtime.engines.results import json_versions
 from runtime.simulation.json_outputs import json_form
 from runtime.simulation.result import Simulation
 from runtime.wording import Caution, Noted, counted
@@ -100,7 +100,7 @@ class CheckReport(Noted):
 
     def to_json(self) -> dict[str, Any]:
         return {
-            "format": FORMAT,
+            **json_versions(),
             "protocol": self.protocol,
             "runs": self.runs,
             "shrink_runs": self.shrink_runs,
