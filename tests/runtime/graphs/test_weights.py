@@ -160,7 +160,7 @@ def test_weights_that_are_not_there_are_refused(source, options, message):
 @pytest.mark.parametrize("format", ["gml", "graphml", "gexf", "json"])
 def test_a_name_picks_the_attribute(tmp_path, format):
     graph = path_with([1, 2])
-    nx.set_edge_attributes(graph, {(0, 1): 30, (1, 2): 0.5}, "Road_km")
+    nx.set_edge_attributes(graph, {(0, 1): 30.0, (1, 2): 0.5}, "Road_km")
     (path := tmp_path / "g").write_text(WRITERS[format][1](graph))
     for source in (path, graph, igraph.Graph.from_networkx(graph)):
         assert weights_of(load_graph(source, weight="Road_km")) == expected([30, 0.5])
