@@ -45,6 +45,7 @@ def test_the_command_line_gives_the_version(capsys):
         "sparse-cut barbell:4",
         "run luby path:3",
         "check luby --runs 3",
+        "study luby path:{n} --vary n=2,3 --repeats 1",
         "info path:3",
     ],
 )

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 from actors import InputError
 from runtime.atomic import replacing
-from runtime.engines.results import FORMAT
+from runtime.engines.results import json_versions
 from runtime.experiments.study.columns import Row, find_measure, is_number
 from runtime.experiments.study.curves import curves_of, is_numeric
 from runtime.experiments.study.figure import check_figure, draw, save
@@ -100,7 +100,7 @@ class Study(Noted):
             for r in self.rows
         ]
         return {
-            "format": FORMAT,
+            **json_versions(),
             "varied": list(self.varied),
             "rows": rows,
             "summary": self.summary(),

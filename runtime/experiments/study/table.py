@@ -16,6 +16,7 @@ from typing import Any
 import numpy as np
 
 from actors import InputError
+from runtime import version
 from runtime.atomic import check_writable, replacing
 from runtime.clustering.spreadsheet import spreadsheet_text
 from runtime.experiments.study.columns import COUNTS, RECORD, Row, varied_column
@@ -37,13 +38,7 @@ _DIFFERENCES = {
 
 
 def versions() -> Row:
-    from importlib import metadata
-
-    try:
-        own = metadata.version("heatsweep")
-    except metadata.PackageNotFoundError:
-        own = "unknown"
-    return {"table_version": VERSION, "heatsweep_version": own, "numpy_version": np.__version__}
+    return {"table_version": VERSION, "heatsweep_version": version.VERSION, "numpy_version": np.__version__}
 
 
 def to_cell(value: Any) -> str:
