@@ -59,9 +59,7 @@ instance_options = stack(
 fault_options = stack(
     click.option(
         "--no-fifo",
-        "fifo",
-        flag_value=False,
-        default=True,
+        is_flag=True,
         help="With --model async, let the messages on an edge overtake.",
     ),
     click.option(
@@ -120,7 +118,10 @@ def simulate_keywords(protocol: Protocol, options: dict[str, Any]) -> dict[str, 
     if (ids := keywords.get("ids", "sorted")) not in get_args(IdScheme) and names_a_file(ids):
         keywords["ids"] = Path(ids)
     start, restart = list(map(TypedStart, take("start"))), _rounds("--restart", take("restart"))
-    byzantine = _byzantine(take("byzantine"))
+    if byzantine := _byzantine(take("byzantine")):
+        keywords["byzantine"] = byzantine
+    if take("no_fifo"):
+        keywords["fifo"] = False
     return {
         **keywords,
         "params": params,
@@ -128,7 +129,6 @@ def simulate_keywords(protocol: Protocol, options: dict[str, Any]) -> dict[str, 
         "crash": crash,
         "restart": restart,
         "adversary": adversary,
-        "byzantine": byzantine,
     }
 
 
