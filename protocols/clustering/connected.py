@@ -24,20 +24,32 @@ async def connected_cluster(vertex: Vertex, walk: Walk, rule: CutRule, sweep: Sw
 async def sweep_connected(
     vertex: Vertex, visit: Visit, rule: CutRule, sweep: Sweep, *, seed: bool, phase_prefix: str = ""
 ) -> Standing:
-    """Sweep what a walk left, in the order of `rules.widest_path`. All of its region begin in one round.
-
-    Paths follow the walk's links, and end at a vertex where no token stopped.
-    """
-    own = SEED_KEY if seed else visit.tokens and own_key(visit.tokens, strength_of(vertex, rule.scale))
+    """Sweep what a walk left, in the order of `rules.widest_path`. All of its region begin in one round."""
     with vertex.phase(phase_prefix + "widest paths"):
-        tree = await _tree_of_parents(vertex, visit.parent)
-        key = await _relax(vertex, tree, visit.links, own)
+        tree = await tree_of_parents(vertex, visit.parent)
+    return await sweep_widest_paths(vertex, tree, visit, rule, sweep, seed=seed, phase_prefix=phase_prefix)
+
+
+async def sweep_widest_paths(
+    vertex: Vertex,
+    tree: Tree,
+    visit: Visit,
+    rule: CutRule,
+    sweep: Sweep,
+    *,
+    seed: bool,
+    phase_prefix: str = "",
+) -> Standing:
+    """The same over a tree of the region. Paths follow the walk's links, and end where no token stopped."""
+    own = own_key(visit.tokens, strength_of(vertex, rule.scale)) if visit.tokens else 0
+    with vertex.phase(phase_prefix + "widest paths"):
+        key = await _relax(vertex, tree, visit.links, SEED_KEY if seed else own)
     return await sweep_keys(
         vertex, tree, visit.tokens, key or None, rule, sweep, seed=seed, phase_prefix=phase_prefix
     )
 
 
-async def _tree_of_parents(vertex: Vertex, parent: int | None) -> Tree:
+async def tree_of_parents(vertex: Vertex, parent: int | None) -> Tree:
     """Each vertex greets its parent, and again once its children have. That takes as long as the height."""
     began, above = vertex.round, () if parent is None else (parent,)
     multicast(vertex, above, None)
@@ -58,15 +70,15 @@ async def _tree_of_parents(vertex: Vertex, parent: int | None) -> Tree:
 
 
 async def _relax(vertex: Vertex, tree: Tree, links: Collection[int], own: int) -> int:
-    """Bellman-Ford, in spells that double until the tree finds no vertex with news. 0 is no key.
+    """Bellman-Ford, for periods that double until the tree finds no vertex with news. 0 is no key.
 
     A neighbour is offered a key only if that beats the last that it gave out itself.
     """
     key, offered = (own if own == SEED_KEY else 0), 0
     theirs = dict.fromkeys(sorted(links), 0)
-    spell = 4 * tree.height + 1
+    period = 4 * tree.height + 1
     while True:
-        end = vertex.round + spell
+        end = vertex.round + period
         while vertex.round < end:
             if key > offered:
                 behind = [v for v, known in theirs.items() if known < key - 1]
@@ -77,4 +89,4 @@ async def _relax(vertex: Vertex, tree: Tree, links: Collection[int], own: int) -
                 key = max(key, min(own, max(offers.values()) - 1))
         if not await convergecast(vertex, tree, key > offered, or_):
             return key
-        spell *= 2
+        period *= 2

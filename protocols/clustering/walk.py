@@ -56,11 +56,13 @@ async def diffuse(
     holding: int = 0,
     inbox: Mail | None = None,
     stamp: tuple[int, ...] = (),
+    earlier: int = 0,
 ) -> Visit:
     """Take part in the walk that began in round `start`, with tokens of one's own or just received.
 
     A message is a bare count. In a run of several walks the `stamp` is (signal, attempt), and a message is
-    for `read_stamped`: it tells a vertex that it wakes which walk this is and when it began.
+    for `read_stamped`: it tells a vertex that it wakes which walk this is and when it began. The heat that a
+    vertex shows includes what `earlier` walks left there.
     """
     end, seed, degree = start + walk.cap, holding > 0, vertex.degree
     stopped, parent, links = 0, None, set[int]()
@@ -75,7 +77,7 @@ async def diffuse(
                 links.update(inbox)
             holding = _stamped_total(inbox, step) if stamp else sum(inbox.values())
         if holding:
-            vertex.show(heat=(stopped + holding * walk.worth[step]) / walk.tokens)
+            vertex.show(heat=(earlier + stopped + holding * walk.worth[step]) / walk.tokens)
             kept, receivers, counts = deal(vertex, walk, step, holding, units)
             stopped, holding = stopped + kept, 0
             if receivers:
@@ -91,7 +93,7 @@ async def diffuse(
                     links.update(receivers)
             del receivers, counts
         if step == walk.cap:
-            vertex.show(heat=stopped / walk.tokens)
+            vertex.show(heat=(earlier + stopped) / walk.tokens)
             return Visit(stopped, parent, links)
         del inbox  # Freed now, mail is still in the cache, and a sleeping vertex is smaller.
         inbox = await vertex.receive(end)

@@ -2,18 +2,20 @@
 
 Least conductance will not do, since it keeps falling as a set swallows its neighbouring communities. The rule
 here asks how much of its edge ends a set retains beyond chance, and makes it pay for its size.
-docs/community.md gives the reason for each constant.
+docs/measurements/community.md gives the reason for each constant.
 """
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import lru_cache
+from math import ceil
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from protocols.rules.cuts import Count, CutRule, Prefix
+from protocols.rules.several_seeds import support
 
 # A shorter walk ranks the seed's outside neighbours above its community; a longer one forgets the seed.
 TIME = 7.0
@@ -30,6 +32,11 @@ ALWAYS_COUNTED = 5
 LEAST_LEAK = 0.03
 # Cuts whose sizes differ by less than this factor are versions of one cut.
 DISTINCT = 2
+# An alternative must also beat the prefixes that differ from the answer by only this factor. Otherwise the
+# best prefix of half the size would be offered even where the merit merely rises towards the answer.
+_RIVALS = 1.75
+# For the same reason, the sweep must go on by this factor after a wider alternative.
+_BEYOND = 1.05
 
 # A retention below this is a rounding of 0.
 _NOTHING = 2.0**-24
@@ -43,11 +50,13 @@ class CommunityRule(CutRule):
 
     The odds are a set's retention over its leak. Its strangers are the members that a member is not joined
     to, on average and with itself: 1 in a clique, and nearly the size in a sparse set. With a size (or else a
-    volume) to aim for, the merit is retention³ over the factor by which a prefix misses that.
+    volume) to aim for, the merit is retention³ over the factor by which a prefix misses that. The merit is
+    multiplied by the support that the `seed_ranks` of several seeds give to the prefix's size.
     """
 
     aim_size: int | None = None
     aim_volume: int | None = None
+    seed_ranks: tuple[int, ...] = ()
 
     def free_ends(self, units: Sequence[int]) -> int:
         return int(typical_weights(np.array(units, np.int64), np.array([len(units)]))[0])
@@ -56,7 +65,7 @@ class CommunityRule(CutRule):
         """Sets that retain nothing come last, in the order of their normalised cuts."""
         typical = free / _PARTS if self.scale else size
         leak = self._leak(size, volume, cut, typical) * self._chance(volume)
-        cost = self._cost(size, volume, (volume - cut) / typical)
+        cost = self._cost(size, volume, (volume - cut) / typical) / support(self.seed_ranks, size, size)
         return self._rounded_merit(leak, cost, cut / volume * self._chance(volume))
 
     def outranks(self, prefix: Prefix, best: Prefix) -> bool:
@@ -70,16 +79,30 @@ class CommunityRule(CutRule):
         size = min(max(size, self.aim_size or 0), after.size)
         volume = min(max(before.volume + 1, self.aim_volume or 0), after.volume)
         cost = self._cost(size, volume, (after.volume - after.cut) / typical)
+        cost /= support(self.seed_ranks, before.size + 1, after.size)
         return float(self._rounded_merit(leak, cost, least_cut / after.volume * chance))
 
     def following(self, verdicts: Sequence[Prefix]) -> CutRule | None:
         others = [*_other_rules(self, verdicts[0]).values(), None]
         return others[len(verdicts) - 1]
 
-    def alternatives(self, verdicts: Sequence[Prefix]) -> dict[str, Prefix]:
-        """The verdicts after the first by name, where they are of the size wanted and retain something."""
-        others = zip(_other_rules(self, verdicts[0]).items(), verdicts[1:], strict=True)
-        return {kind: cut for (kind, rule), cut in others if rule.admits(cut) and rule.merit(*cut) > 0}
+    def alternatives(self, verdicts: Sequence[Prefix], swept: int) -> dict[str, Prefix]:
+        """The verdicts after the first by name, where they are cuts of their own in an order of `swept`.
+
+        Such a cut retains something, and does not lie at either end of the sizes among which it won.
+        """
+        chosen, offered = verdicts[0], {}
+        for (kind, rule), cut in zip(_other_rules(self, chosen).items(), verdicts[1:], strict=True):
+            if kind == "tighter":
+                inside = rule.min_size < cut.size <= _half(chosen.size)
+            else:
+                goes_on = cut.size < swept and rule.reaches(
+                    ceil(cut.size * _BEYOND), ceil(cut.volume * _BEYOND)
+                )
+                inside = cut.size >= chosen.size * DISTINCT and (goes_on or not cut.cut)
+            if inside and rule.admits(cut) and rule.merit(*cut) > 0:
+                offered[kind] = cut
+        return offered
 
     def _leak(self, size: Any, volume: Any, cut: Any, typical: Any) -> Any:
         """The share that leads out, of the edge ends that count. `typical` sums one edge for each member.
@@ -115,7 +138,7 @@ class CommunityRule(CutRule):
         """
         retention = 1 - leak
         reward = self._reward(retention, retention / (leak + LEAST_LEAK)) / cost
-        return np.float32((retention > _NOTHING) * reward - (retention <= _NOTHING) * normalised_cut)
+        return np.float32(np.where(retention > _NOTHING, reward, -normalised_cut))
 
 
 class _Tighter(CommunityRule):
@@ -133,6 +156,11 @@ class _Wider(CommunityRule):
 
     def _reward(self, retention: Any, odds: Any) -> Any:
         return odds * odds * odds * odds
+
+
+def typical_weight(rule: CutRule, prefix: Prefix) -> float:
+    """The mean of `typical_weights` over a prefix's members, in units. Without weights, 1."""
+    return prefix.free / _PARTS / prefix.size if rule.scale else 1
 
 
 def typical_weights(units: NDArray[np.int64], degrees: NDArray[np.int64]) -> NDArray[np.int64]:
@@ -154,14 +182,21 @@ def typical_weights(units: NDArray[np.int64], degrees: NDArray[np.int64]) -> NDA
 @lru_cache(maxsize=16)
 def _other_rules(rule: CommunityRule, chosen: Prefix) -> dict[str, CommunityRule]:
     """The rules for the alternatives that there is room for. Every vertex of a region asks."""
-    unlimited = vars(replace(rule, min_size=1, min_volume=1, aim_size=None, aim_volume=None))
+    unlimited = vars(replace(rule, min_size=1, min_volume=1, aim_size=None, aim_volume=None, seed_ranks=()))
+    most_tighter = max(_half(chosen.size) + 1, ceil(chosen.size / _RIVALS))
     others: dict[str, CommunityRule] = {
-        "tighter": replace(
-            _Tighter(**unlimited), min_size=max(2, rule.seeds), max_size=-(-chosen.size // DISTINCT)
-        ),
-        "wider": replace(_Wider(**unlimited), min_size=chosen.size * DISTINCT),
+        "tighter": replace(_Tighter(**unlimited), min_size=max(2, rule.seeds), max_size=most_tighter),
+        "wider": replace(_Wider(**unlimited), min_size=int(chosen.size * _RIVALS)),
     }
-    return {kind: other for kind, other in others.items() if other.min_size <= other.max_size}
+    if _half(chosen.size) <= others["tighter"].min_size:
+        del others["tighter"]
+    if chosen.size * DISTINCT > rule.max_size:
+        del others["wider"]
+    return others
+
+
+def _half(size: int) -> int:
+    return ceil(size / DISTINCT)
 
 
 @lru_cache(maxsize=4)

@@ -5,6 +5,7 @@ It takes the arithmetic and the choice of cut from `protocols`, so it finds what
 
 from collections import deque
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from functools import cached_property
 from itertools import count
 from typing import Any, NamedTuple
@@ -13,10 +14,11 @@ import numpy as np
 
 from actors import InputError
 from protocols.rules.community import CommunityRule, typical_weights
-from protocols.rules.cuts import CutRule, Prefix
+from protocols.rules.cuts import CutRule, Prefix, heat_key
 from protocols.rules.halving import OneWalk, Schedule
 from protocols.rules.mass import moving_mass, split_mass
 from protocols.rules.parameters import Estimator, Walk
+from protocols.rules.several_seeds import SeedWalks
 from runtime.clustering.orders import by_heat, by_widest_path
 from runtime.clustering.region import Floats, Ints, Region, region_of
 from runtime.clustering.results import Found, Swept
@@ -24,10 +26,10 @@ from runtime.engines.job import Settings
 from runtime.graphs.graph import Graph
 
 
-def choose_estimator(settings: Settings, estimator: Estimator | None) -> Estimator:
-    """The estimator of a run on any engine. The direct one refuses what only a network can do."""
+def choose_estimator(settings: Settings, estimator: Estimator | None, default: Estimator) -> Estimator:
+    """The estimator of a run, with the `default` of a network. The direct engine refuses what needs one."""
     if settings.engine != "direct":
-        return estimator or "tokens"
+        return estimator or default
     if estimator in ("tokens", "pagerank"):
         raise InputError(f"the direct engine diffuses mass; the {estimator} estimator needs the actor engine")
     for name in ("bandwidth", "machines", "trace"):
@@ -36,10 +38,15 @@ def choose_estimator(settings: Settings, estimator: Estimator | None) -> Estimat
     return "mass"
 
 
+def default_estimator(phi: float | None) -> Estimator:
+    """A given φ asks for the paper's algorithm. Otherwise mass gives every engine the same cluster."""
+    return "mass" if phi is None else "tokens"
+
+
 def mass_counts(graph: Graph, seeds: Sequence[int], walk: Walk) -> dict[int, int]:
     """The mass that stopped at each vertex, where any did."""
     with region_of(graph, seeds) as region:
-        stopped = _diffuse(region, walk)
+        stopped = _diffuse(region, walk, region.seeds)
         warm = np.flatnonzero(stopped)
         return dict(zip(region.ids[warm].tolist(), stopped[warm].tolist(), strict=True))
 
@@ -107,12 +114,29 @@ def search(
         with region_of(graph, seeds) as region:
             steps = _Steps(region, walk) if walk.tallies else None
             while walk:
-                stopped = steps.tally(walk) if steps else _diffuse(region, walk)
+                stopped = steps.tally(walk) if steps else _diffuse(region, walk, region.seeds)
                 attempts.append(_sweep(region, stopped, walk, rule, connected))
                 walk = next_walk()
                 if not (steps and walk and walk.tallies):
                     break
     return attempts
+
+
+def community_of_seeds(graph: Graph, seeds: Sequence[int], walks: SeedWalks, rule: CommunityRule) -> Attempt:
+    """A walk from each ranked seed and one from the others, and a sweep that weighs the seeds' ranks."""
+    numbers = np.array([walks.number_of(seed) for seed in seeds])
+    with region_of(graph, seeds) as region:
+        starts = [region.seeds[numbers == number] for number in range(len(walks))]
+        parts = [_diffuse(region, walks.walk(number), own) for number, own in enumerate(starts)]
+        parts = [np.pad(part, (0, len(region.ids) - len(part))) for part in parts]
+        stopped, strengths, ranks = np.sum(parts, axis=0), region.strengths, []
+        for (seed,), own in zip(starts[: len(walks.ranked)], parts, strict=False):
+            from_others = stopped - own
+            if from_others[seed]:
+                warm = from_others.nonzero()[0]
+                keys = heat_key(from_others[warm], strengths[warm])
+                ranks.append(int(np.count_nonzero(keys >= keys[warm.searchsorted(seed)])))
+        return _sweep(region, stopped, walks.whole, replace(rule, seed_ranks=tuple(ranks)), connected=True)
 
 
 def _sweep(region: Region, stopped: Ints, walk: Walk, rule: CutRule, connected: bool) -> Attempt:
@@ -133,10 +157,10 @@ def _sweep(region: Region, stopped: Ints, walk: Walk, rule: CutRule, connected: 
     return Attempt(verdicts, region.ids.take(order), figures, region.ids, stopped, walk.tokens)
 
 
-def _diffuse(region: Region, walk: Walk) -> Ints:
+def _diffuse(region: Region, walk: Walk, starts: Ints) -> Ints:
     """The mass that stops at each vertex of the region, which grows as the mass spreads."""
     holding, stopped = np.zeros(len(region.ids), np.int64), np.empty(0, np.int64)
-    holding[region.seeds] = walk.share
+    holding[starts] = walk.share
     for step in range(walk.cap + 1):
         kept, shares = split_mass(walk, step, holding, region.degrees)
         moving = moving_mass(walk, step, holding, kept) if region.weighted else holding

@@ -8,10 +8,11 @@ from protocols.clustering.cluster import Standing
 from protocols.clustering.search import guess_prefix
 from protocols.rules.cuts import Prefix
 from protocols.rules.halving import Halving
+from runtime.clustering.heavy_edges import heavy_edge_notes
 from runtime.clustering.notes import (
     cut_notes,
+    doubt_notes,
     faded_notes,
-    limit_notes,
     promise_notes,
     thin_count_notes,
     walk_notes,
@@ -76,17 +77,14 @@ def build_cluster(
     if isinstance(schedule, Halving):
         parameters |= {"phi": schedule.phi(winner), "search_stopped": schedule.stop_reason(cuts)}
         guesses = tuple(_describe_guess(graph, schedule, *attempt, cost) for attempt in enumerate(cuts))
-    notes = [
-        *graph.warnings,
-        *weights.notes,
-        *walk_notes(walk),
-        *cut_notes(rule, chosen, swept, weights.unit),
-    ]
+    run_notes = (*graph.warnings, *weights.notes, *walk_notes(walk))
+    notes = [*run_notes, *cut_notes(rule, chosen, swept, weights.unit)]
     if query.goal == "community":
         parameters |= {"target_size": query.target.asked_size, "target_volume": query.target.asked_volume}
         # A community's sweep runs far past it, and the order out there does not matter.
         notes += thin_count_notes(graph, walk, swept, chosen.size)
-        notes += limit_notes(rule, chosen, swept) if query.target.open_ended else ()
+        notes += doubt_notes(graph, rule, chosen, swept, query.target.open_ended)
+        notes += heavy_edge_notes(graph, rule, chosen, members)
     else:
         notes += thin_count_notes(graph, walk, swept)
         if query.phi:
@@ -105,6 +103,8 @@ def build_cluster(
         _swept=swept,
         guesses=guesses,
         _rule=rule,
+        _run_notes=run_notes,
+        _connected=query.connected,
     )
 
 

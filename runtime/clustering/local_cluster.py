@@ -7,15 +7,18 @@ from typing import Any
 
 from actors.network import Outcome
 from protocols.clustering import cluster as algorithm_2
+from protocols.clustering import several_seeds
 from protocols.clustering.cluster import Sweep
 from protocols.clustering.connected import connected_cluster
 from protocols.clustering.search import search_cluster, walking_guess
+from protocols.rules.community import CommunityRule
 from protocols.rules.halving import PATIENCE, OneWalk
 from protocols.rules.parameters import Estimator, WalkCap
-from runtime.clustering.direct import choose_estimator, search
+from protocols.rules.several_seeds import SeedWalks
+from runtime.clustering.direct import choose_estimator, community_of_seeds, default_estimator, search
 from runtime.clustering.forecast import forecast
 from runtime.clustering.gather import build_cluster, read_standings
-from runtime.clustering.notes import piece_notes
+from runtime.clustering.pieces import piece_notes
 from runtime.clustering.query import (
     Goal,
     Query,
@@ -56,13 +59,33 @@ def plan_cluster(
         goal=goal,
         phi=phi,
         epsilon=epsilon,
-        estimator=choose_estimator(settings, estimator),
+        estimator=choose_estimator(settings, estimator, default_estimator(phi)),
         walk_cap=walk_cap,
         alpha=alpha,
     )
+    if query.ranks_seeds:
+        return _with_seed_ranks(graph, seeds, query, sweep, settings)
     if settings.engine == "direct":
         return Ready(_on_arrays(graph, seeds, query, settings))
     return _on_network(graph, seeds, query, sweep, settings)
+
+
+def _with_seed_ranks(
+    graph: Graph, seeds: list[int], query: Query, sweep: Sweep, settings: Settings
+) -> Job[Cluster] | Ready[Cluster]:
+    walks, rule = SeedWalks.of(query.schedule.walk(0), seeds), query.target.rule
+    assert isinstance(rule, CommunityRule)
+    build = partial(_build, graph, query, rng=settings.rng)
+    if settings.engine == "direct":
+        return Ready(build(community_of_seeds(graph, seeds, walks, rule).found(), cost=None, sweep=None))
+    foreseen = forecast(graph, settings, seeds, walks.whole, {"walk": len(walks) * walks.whole.cap}.get)
+
+    def gather(outcome: Outcome) -> Cluster:
+        found = read_standings(outcome.outputs, walks.whole.tokens)
+        return build(found, cost=outcome.cost, sweep=sweep, foreseen=foreseen)
+
+    program = partial(several_seeds.community_of_seeds, walks=walks, rule=rule, sweep=sweep)
+    return Job(graph, program, seeds, settings, gather)
 
 
 def _on_arrays(graph: Graph, seeds: list[int], query: Query, settings: Settings) -> Cluster:
@@ -115,7 +138,7 @@ def _forecast(graph: Graph, seeds: list[int], query: Query, settings: Settings) 
 def _build(
     graph: Graph, query: Query, found: Found, *, foreseen: Sequence[str] = (), **details: Any
 ) -> Cluster:
-    """The result, with a warning if the paper's order has left it in pieces."""
+    """The result, with a warning if it is in pieces."""
     cluster = build_cluster(graph, query, found, **details)
-    pieces = () if query.connected else piece_notes(graph, found[0], len(cluster.seeds))
+    pieces = piece_notes(graph, found[0], len(cluster.seeds), query.connected)
     return replace(cluster, notes=(*cluster.notes, *foreseen, *pieces))

@@ -4,14 +4,15 @@ A `Caution` is also a warning: the result may be wrong, and an option settles it
 """
 
 from collections.abc import Iterator, Mapping, Sequence
-from itertools import compress
+from dataclasses import replace
 
+from protocols.rules.chance import could_be_chance
 from protocols.rules.community import DISTINCT, CommunityRule
 from protocols.rules.cuts import CutRule, Prefix
 from protocols.rules.parameters import Walk
 from runtime.clustering.results import Swept
 from runtime.graphs.graph import Graph
-from runtime.wording import Caution, counted
+from runtime.wording import Caution
 
 # Above this, most of a set's edge ends lead out of it.
 NO_CLUSTER = 0.5
@@ -45,11 +46,33 @@ def faded_notes(walk: Walk, loss: Mapping[str, float]) -> Iterator[str]:
         )
 
 
-def limit_notes(rule: CutRule, chosen: Prefix, swept: Swept) -> Iterator[str]:
-    if len(swept.order) >= rule.max_size and chosen.size * DISTINCT > rule.max_size and chosen.cut:
+def doubt_notes(graph: Graph, rule: CutRule, chosen: Prefix, swept: Swept, open_ended: bool) -> Iterator[str]:
+    """Why a community may be none, or of another size. `open_ended` says that the user set no limit."""
+    if not chosen.cut:
+        return
+    another = "a second seed" if rule.seeds == 1 else "another seed"
+    if _is_chance(graph, rule, chosen, swept.order[: chosen.size]):
         yield Caution(
-            f"the sweep ends at {rule.max_size} vertices and the community may go on; raise the max size"
+            "this set is no better than chance: a random graph with the same degrees could hold one like it; "
+            f"if there is a community here, it may be smaller or larger, and {another} or a size can find it"
         )
+    elif open_ended and len(swept.order) >= rule.max_size and chosen.size * DISTINCT > rule.max_size:
+        yield Caution(
+            f"the answer takes {chosen.size:,} of the {rule.max_size:,} vertices that the sweep looks at, so "
+            f"the community may be much smaller or larger; {another} helps to settle the size, or give a "
+            "size for a smaller one, or raise the max size for a larger one"
+        )
+
+
+def _is_chance(graph: Graph, rule: CutRule, chosen: Prefix, members: Sequence[int]) -> bool:
+    """With weights, a set beats chance if either its weights or its number of edges do."""
+    if not could_be_chance(rule, chosen, graph.n):
+        return False
+    if not rule.scale:
+        return True
+    inside, ends = set(members), [v for member in members for v in graph.neighbors(member)]
+    counted = Prefix(chosen.size, len(ends), len([v for v in ends if v not in inside]))
+    return could_be_chance(replace(rule, scale=None, total_volume=2 * graph.m), counted, graph.n)
 
 
 def cut_notes(rule: CutRule, chosen: Prefix, swept: Swept, unit: float = 1) -> Iterator[str]:
@@ -82,22 +105,6 @@ def promise_notes(rule: CutRule, chosen: Prefix, phi: float) -> Iterator[str]:
         )
 
 
-def piece_notes(graph: Graph, members: Sequence[int], seeds: int) -> Iterator[str]:
-    """The paper's order can collect far whiskers. The first `seeds` members are the seeds."""
-    unreached = set(members[seeds:])
-    _remove_piece(graph, list(members[:seeds]), unreached)
-    stray, pieces = len(unreached), 0
-    while unreached:
-        _remove_piece(graph, [unreached.pop()], unreached)
-        pieces += 1
-    if stray:
-        yield Caution(
-            f"the cluster is in pieces: no path within it joins {'a' if seeds > 1 else 'the'} seed to "
-            f"{stray:,} of its {len(members):,} vertices, which make {counted(pieces, 'more piece')}; "
-            "--goal conductance without --phi gives a connected one"
-        )
-
-
 def thin_count_notes(graph: Graph, walk: Walk, swept: Swept, size: int = 0) -> Iterator[str]:
     """One stray token can lift a vertex of low degree above the vertices that the sweep should have seen.
 
@@ -112,12 +119,3 @@ def thin_count_notes(graph: Graph, walk: Walk, swept: Swept, size: int = 0) -> I
             f"{walk.tokens:,} tokens over {covered:,} edge ends are too thin to rank by; "
             f"a smaller epsilon, such as {walk.epsilon / 4:.2g}, adds tokens at little cost"
         )
-
-
-def _remove_piece(graph: Graph, found: list[int], unreached: set[int]) -> None:
-    """Take from `unreached` all that a path within it joins to the vertices `found`."""
-    while found and unreached:
-        v = found.pop()
-        joined = unreached.intersection(compress(graph.neighbors(v), graph.neighbor_weights(v)))
-        unreached -= joined
-        found += joined

@@ -36,7 +36,7 @@ def plan_pagerank(
     seeds = find_seeds(graph, seed)
     weights = weighing(graph)
     weights.require_walkable(seeds)
-    estimator = choose_estimator(settings, estimator)
+    estimator = choose_estimator(settings, estimator, "tokens")
     require_choice("the estimator", estimator, Estimator)
     walk = plan_walk(
         graph.n,

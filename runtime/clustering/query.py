@@ -55,6 +55,13 @@ class Query:
         """Whether the sweep follows the widest paths. A given φ asks for the paper's own order."""
         return self.phi is None
 
+    @property
+    def ranks_seeds(self) -> bool:
+        """Whether the ranks of several seeds settle the size. A size or volume that was asked for wins."""
+        target = self.target
+        asked = target.asked_size or target.asked_volume
+        return self.goal == "community" and target.rule.seeds > 1 and not asked
+
 
 def find_seeds(graph: Graph, labels: Any) -> list[int]:
     seeds = graph.find_all(labels)

@@ -11,6 +11,7 @@ from protocols.rules.cuts import CutRule, Prefix
 from protocols.rules.mass import error_bound
 from protocols.rules.parameters import Walk
 from runtime.clustering.export import scored_subgraph
+from runtime.clustering.pieces import piece_notes
 from runtime.clustering.weights import weighing
 from runtime.engines.results import by_label, json_header
 from runtime.graphs.graph import Graph
@@ -60,6 +61,9 @@ class Cluster(Noted):
     guesses: tuple[dict[str, Any], ...] = ()
     samples: tuple[dict[str, Any], ...] = field(default=(), repr=False)
     _rule: CutRule | None = field(default=None, repr=False, compare=False)
+    # The notes that hold for any prefix, and whether the order is that of the widest paths.
+    _run_notes: tuple[str, ...] = field(default=(), repr=False, compare=False)
+    _connected: bool = field(default=False, repr=False, compare=False)
 
     @property
     def seed(self) -> Hashable:
@@ -83,11 +87,11 @@ class Cluster(Noted):
 
     @property
     def alternatives(self) -> dict[str, dict[str, Any]]:
-        """A community's "tighter" and "wider" cuts with their members, where it has any."""
+        """A community's "tighter" and "wider" cuts with their members, where the sweep has such cuts."""
         if not (isinstance(self._rule, CommunityRule) and self._swept.verdicts):
             return {}
         graph, order = self.graph, self._swept.order
-        others = self._rule.alternatives(self._swept.verdicts)
+        others = self._rule.alternatives(self._swept.verdicts, len(order))
         return {
             kind: {
                 **describe_set(graph, cut, order[: cut.size]),
@@ -100,7 +104,8 @@ class Cluster(Noted):
         """The first k vertices of the same sweep, with no new run.
 
         k is at least the number of seeds, and at most the length of the sweep. The result has the cost and
-        the profile of that run. It has no alternatives, and none of the notes about the set that was chosen.
+        the profile of that run. It has no alternatives. Its notes are those about the graph and the walk,
+        and a warning if it is in pieces.
 
         >>> import heatsweep
         >>> heatsweep.local_cluster("lesmis", "Myriel", engine="direct").prefix(3).members
@@ -119,7 +124,7 @@ class Cluster(Noted):
             volume=volume,
             cut=cut,
             conductance=conductance,
-            notes=(*graph.warnings, *weights.notes),
+            notes=(*self._run_notes, *piece_notes(graph, order[:k], len(self.seeds), self._connected)),
             _swept=self._swept._replace(verdicts=()),
         )
 

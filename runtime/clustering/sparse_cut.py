@@ -13,9 +13,9 @@ from protocols.clustering import sparse_cut as protocol
 from protocols.clustering.cluster import Sweep
 from protocols.rules.cuts import CutRule, Prefix
 from protocols.rules.parameters import Estimator, Walk, WalkCap
-from runtime.clustering.direct import choose_estimator, walk_and_sweep
+from runtime.clustering.direct import choose_estimator, default_estimator, walk_and_sweep
 from runtime.clustering.gather import build_cluster, read_standings
-from runtime.clustering.notes import piece_notes
+from runtime.clustering.pieces import pieces_of
 from runtime.clustering.query import DEFAULT_SIZE, Query, plan_query, plan_target, require_choice
 from runtime.clustering.results import Cluster, describe_cut
 from runtime.clustering.weights import weighing
@@ -57,7 +57,7 @@ def plan_sparse_cut(
         goal="conductance",
         phi=min(0.5, target.size**-0.5) if phi is None else phi,
         epsilon=epsilon,
-        estimator=choose_estimator(settings, estimator),
+        estimator=choose_estimator(settings, estimator, default_estimator(phi)),
         walk_cap=walk_cap,
         alpha=alpha,
     )
@@ -155,7 +155,7 @@ def _with_samples(
                 f"and --size {best['size']} looks for one like it"
             ),
         )
-    if any(piece_notes(graph, members, 1)):
+    if len(pieces_of(graph, members)) > 1:
         notes += ("this side of the cut is in several pieces",)
     parameters = {**cluster.parameters, "samples": len(tried)}
     return replace(cluster, parameters=parameters, samples=tried, notes=notes)

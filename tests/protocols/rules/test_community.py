@@ -1,6 +1,6 @@
-from fractions import Fraction
 from functools import partial
 from itertools import cycle
+from math import ceil
 
 import networkx as nx
 import numpy as np
@@ -15,27 +15,7 @@ from protocols.rules.cuts import EMPTY, CutRule, Prefix
 from protocols.rules.parameters import plan_walk
 from runtime import local_cluster, simulate
 from tests.answers import seeded_graphs
-
-
-def exact_merit(graph, members, aim=None, kind=None):
-    """The rule as docs/community.md states it, in fractions."""
-    weights = [[weight for *_, weight in graph.edges(v, "weight")] for v in members]
-    volume, cut, size = sum(map(sum, weights)), nx.cut_size(graph, members, weight="weight"), len(members)
-    typical = (
-        sum(Fraction(round(Fraction(16 * sum(w * w for w in own), sum(own))), 16) for own in weights) / size
-    )
-    outside = 1 - Fraction(volume, 2 * round(graph.size("weight")))
-    counted = (
-        volume if kind == "tighter" else max(volume - 3 * typical * (size - 1), cut, Fraction(volume, 5))
-    )
-    leak = Fraction(cut) / counted / outside
-    if leak >= 1:
-        return -Fraction(cut, volume) / outside
-    odds, strangers = (1 - leak) / (leak + Fraction(3, 100)), max(1, size - (volume - cut) / (size * typical))
-    if aim:
-        return (1 - leak) ** 3 * Fraction(min(size, aim), max(size, aim))
-    strangers *= max(1, 1 / outside - 1) ** 2
-    return {None: odds**2 / strangers, "tighter": odds**2 / size, "wider": odds**4 / strangers}[kind]
+from tests.protocols.rules.merit import exact_merit
 
 
 def f1(found, truth):
@@ -45,7 +25,7 @@ def f1(found, truth):
 @settings(max_examples=80)
 @given(seeded_graphs(3), st.none() | st.integers(2, 8), st.sampled_from([(1,), (1, 2, 5)]))
 def test_each_answer_is_the_prefix_of_most_merit(case, size, weights):
-    graph, seeds = case[0].copy(), case[1]
+    graph, seeds = case[0].copy(), case[1] if size else case[1][:1]  # Else their ranks count too.
     nx.set_edge_attributes(graph, dict(zip(graph.edges, cycle(weights))), "weight")
     found = local_cluster(graph, seeds, size=size, engine="direct", weight=True)
     order = found.graph.labels_of(found._swept.order)
@@ -58,12 +38,21 @@ def test_each_answer_is_the_prefix_of_most_merit(case, size, weights):
         assert float(exact_merit(graph, members, *rule)) == pytest.approx(float(best), rel=1e-6)
 
     assert_best(found.members, [members for members in sets if 2 * len(members) >= (size or 0)] or sets, size)
-    for kind, among in (
-        ("tighter", [members for members in sets if 2 <= len(members) <= (found.size + 1) // 2]),
-        ("wider", [members for members in sets if len(members) >= 2 * found.size]),
+    half, most = (found.size + 1) // 2, 2 * size if size else 1000
+    for kind, rivals, offered in (
+        (
+            "tighter",
+            range(2, max(half + 1, ceil(found.size / 1.75)) + 1),
+            range(max(2, len(seeds)) + 1, half + 1),
+        ),
+        ("wider", range(int(1.75 * found.size), most + 1), range(2 * found.size, int(most / 1.05) + 1)),
     ):
-        if any(exact_merit(graph, members, None, kind) > 0 for members in among):
-            assert_best(found.alternatives[kind]["members"], among, None, kind)
+        merits = {len(own): exact_merit(graph, own, None, kind) for own in sets if len(own) in rivals}
+        best = max(merits, key=merits.get, default=None)
+        at_the_end = best == len(order) and nx.cut_size(graph, order)
+        closed = best and not nx.cut_size(graph, order[:best]) and best >= offered.start and kind == "wider"
+        if (best in offered or closed) and merits[best] > 0 and not at_the_end:
+            assert_best(found.alternatives[kind]["members"], [order[:end] for end in merits], None, kind)
         else:
             assert kind not in found.alternatives
 
@@ -154,13 +143,21 @@ def test_the_other_level_of_a_hierarchy_is_an_alternative():
     clique, group = set(range(8)), set(range(16))
     loose = local_cluster(nested(3), 4, engine="direct")
     assert (set(loose.members), set(loose.alternatives["wider"]["members"])) == (clique, group)
-    assert set(loose.alternatives["tighter"]["members"]) < clique
+    assert "tighter" not in loose.alternatives  # Half of a clique is no cut of its own.
 
     tight = local_cluster(nested(12), 4, engine="direct")
     assert (set(tight.members), set(tight.alternatives["tighter"]["members"])) == (group, clique)
     listed = tight.to_json()["alternatives"]["tighter"]
     assert set(listed["members"]) == set(map(str, clique))
     assert listed["conductance"] == nx.conductance(nested(12), clique)
+
+
+def test_the_end_of_the_sweep_is_no_wider_cut():
+    graph = nx.disjoint_union_all(nx.random_regular_graph(10, 400, seed=rng) for rng in range(4))
+    graph = nx.disjoint_union(nx.complete_graph(8), graph)
+    graph.add_edges_from([(0, 8), (1, 9), (2, 10), (3, 11), (8, 500), (500, 900), (900, 1300)])
+    assert local_cluster(graph, 5, engine="direct").alternatives["wider"]["size"] == 408
+    assert not local_cluster(graph, 5, engine="direct", max_size=380).alternatives
 
 
 def test_a_size_or_a_volume_picks_the_level():
@@ -172,7 +169,9 @@ def test_a_size_or_a_volume_picks_the_level():
 def test_a_community_beyond_the_default_limit_gets_a_note_whose_cure_works():
     graph = nx.disjoint_union_all(nx.random_regular_graph(10, 1200, seed=rng) for rng in range(3))
     graph.add_edges_from((v, (v + 1200) % 3600) for v in range(0, 3600, 9))
-    assert any("max size" in note for note in local_cluster(graph, 1, engine="direct").notes)
+    found = local_cluster(graph, 1, engine="direct")
+    [warning] = found.warnings
+    assert all(words in warning for words in ("smaller or larger", "a second seed", "max size"))
     cured = local_cluster(graph, 1, engine="direct", max_size=2500)
     assert f1(cured.members, range(1200)) > 0.98
     assert not cured.notes

@@ -99,18 +99,18 @@ def test_a_result_repeats_the_warnings_about_its_graph():
 
 def test_a_result_gives_its_subgraph_with_scores():
     graph = nx.les_miserables_graph()
-    found = local_cluster(graph, "Favourite", engine="direct", weight="weight")
+    found = local_cluster(graph, "Gavroche", engine="direct", weight="weight")
     for name, members in [(None, found.members), *((k, v["members"]) for k, v in found.alternatives.items())]:
         subgraph = found.to_networkx(name)
         assert list(subgraph) == members
         assert nx.utils.edges_equal(subgraph.edges(data=True), graph.subgraph(members).edges(data=True))
         assert dict(subgraph.nodes(data="score")) == {v: found.scores[v] for v in members}
         assert dict(subgraph.nodes(data="strength")) == dict(graph.degree(members, "weight"))
-    with pytest.raises(InputError, match="'tighter' and 'wider'"):
+    with pytest.raises(InputError, match="it has 'tighter'"):
         found.to_networkx("widest")
     pagerank = heat_kernel_pagerank(BARBELL, 0, engine="direct")
     assert dict(pagerank.to_networkx().nodes(data="score")) == pagerank.scores
-    assert "Favourite" in found._repr_html_()
+    assert "Gavroche" in found._repr_html_()
 
 
 def test_thin_counts_are_named_with_their_cure():

@@ -114,11 +114,11 @@ def test_a_click_on_a_vertex_shows_its_mail(page):
 
 
 def test_the_command_line_writes_a_cluster_page_whose_layers_all_draw(page):
-    command = ["cluster", "lesmis", "--seed", "Gavroche", "--report", str(page.path)]
+    command = ["cluster", "lesmis", "--seed", "Marius", "--report", str(page.path)]
     subprocess.run([sys.executable, "-m", "runtime.main", *command], check=True, capture_output=True)
-    found = runtime.local_cluster("lesmis", "Gavroche")
+    found = runtime.local_cluster("lesmis", "Marius")
     page.open()
-    assert page["#title"].text == "The cluster around Gavroche"
+    assert page["#title"].text == "The cluster around Marius"
     assert page.texts("#chips button") == found.members
     assert f"{found.cost.messages:,}" in page.texts("#totals dd")
     assert found.alternatives
@@ -329,7 +329,7 @@ def test_a_cluster_is_not_told_before_its_time(page):
 
 
 def test_a_page_without_a_run_has_no_player_and_switches_between_scales(page):
-    found = runtime.local_cluster("lesmis", "Gavroche", engine="direct")
+    found = runtime.local_cluster("lesmis", "Marius", engine="direct")
     write_page(page.path, found)
     page.open()
     assert not page["#timeline"].is_displayed()
