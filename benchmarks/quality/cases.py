@@ -2,7 +2,7 @@
 
 import gzip
 import random
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -67,6 +67,15 @@ class Case:
             sorted(group, key=self.graph.text) for group in self.communities if len(group) >= LEAST_MEMBERS
         ]
         return [(draw.choice(group), set(group)) for group in draw.choices(groups, k=count)] if groups else []
+
+    def seeds_with(self, seed: int, community: Collection[int], count: int) -> list[int]:
+        """The seed, and random others of its community in its component: `count` in all, if there are."""
+        if count == 1:
+            return [seed]
+        members, component = np.sort(np.fromiter(community, np.int64)), self.graph.components()[1]
+        others = members[(component[members] == component[seed]) & (members != seed)]
+        np.random.default_rng(seed).shuffle(others)
+        return [seed, *others[: count - 1].tolist()]
 
     def seeds(self, count: int, rng: int) -> list[int]:
         return random.Random(rng).choices(np.flatnonzero(self.graph.degrees).tolist(), k=count)

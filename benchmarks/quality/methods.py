@@ -4,17 +4,18 @@ import random
 import signal
 from collections.abc import Callable, Collection, Iterator
 from contextlib import contextmanager
+from types import ModuleType
 from typing import Any
 from unittest.mock import patch
 
 from benchmarks.quality.cases import Case
-from protocols.rules import community
+from protocols.rules import community, several_seeds
 from runtime import Cluster, load_graph, local_cluster
 
-# Takes a seed's id and its community's true size, which only one method may use. Gives heatsweep's result,
-# or the ids of a peer's members, so that neither is timed while translating.
+# Takes a seed's id and its true community, from which some methods are told the size or more seeds. Gives
+# heatsweep's result, or the ids of a peer's members, so that neither is timed while translating.
 Answer = Cluster | Collection[int]
-Finder = Callable[[int, int], Answer]
+Finder = Callable[[int, Collection[int]], Answer]
 Method = Callable[[Case], Finder]
 
 DIRECT = "heatsweep direct"
@@ -25,27 +26,30 @@ NIBBLE = "PageRankNibble(0.1, 1e-5)"
 LEIDEN, INFOMAP = GLOBAL = "Leiden", "Infomap"
 
 
-def heatsweep(*, told_size: bool = False, weighted: bool = True, **options: Any) -> Method:
+def heatsweep(*, seeds: int = 1, told_size: bool = False, weighted: bool = True, **options: Any) -> Method:
     def prepare(case: Case) -> Finder:
         graph = case.graph if weighted else load_graph(case.graph, weight=False)
-        return lambda seed, size: local_cluster(
-            graph, graph.label(seed), size=size if told_size else None, **options
+        return lambda seed, truth: local_cluster(
+            graph,
+            graph.labels_of(case.seeds_with(seed, truth, seeds)),
+            size=len(truth) if told_size else None,
+            **options,
         )
 
     return prepare
 
 
-def altered(constant: str, value: float) -> Method:
+def altered(rules: ModuleType, constant: str, value: float, seeds: int = 1) -> Method:
     """The direct engine with one of the community rule's constants changed."""
-    return lambda case: patch.object(community, constant, value)(heatsweep(engine="direct")(case))
+    return lambda case: patch.object(rules, constant, value)(heatsweep(engine="direct", seeds=seeds)(case))
 
 
-def networkit(name: str, *arguments: Any) -> Method:
+def networkit(name: str, *arguments: Any, seeds: int = 1) -> Method:
     def prepare(case: Case) -> Finder:
         import networkit as nk
 
         detector = getattr(nk.scd, name)(case.networkit, *arguments)
-        return lambda seed, _: detector.expandOneCommunity(seed)
+        return lambda seed, truth: detector.expandOneCommunity(case.seeds_with(seed, truth, seeds))
 
     return prepare
 
@@ -73,12 +77,16 @@ def greedy(case: Case) -> Finder:
 METHODS: dict[str, Method] = {
     DIRECT: heatsweep(engine="direct"),
     ACTORS: heatsweep(),
+    "heatsweep direct, three seeds": heatsweep(engine="direct", seeds=3),
+    "heatsweep direct, five seeds": heatsweep(engine="direct", seeds=5),
+    "heatsweep direct, five seeds, ranks ignored": altered(several_seeds, "TRUST", 0, seeds=5),
     "heatsweep direct, told the size": heatsweep(engine="direct", told_size=True),
     "heatsweep direct, weights ignored": heatsweep(engine="direct", weighted=False),
     LEIDEN: partition("community_leiden", "weights", objective_function="modularity"),
     INFOMAP: partition("community_infomap", "edge_weights", trials=1),
     "PageRankNibble(0.1, 1e-4)": networkit("PageRankNibble", 0.1, 1e-4),
     NIBBLE: networkit("PageRankNibble", 0.1, 1e-5),
+    f"{NIBBLE}, five seeds": networkit("PageRankNibble", 0.1, 1e-5, seeds=5),
     "LocalTightnessExpansion": networkit("LocalTightnessExpansion"),
     "TCE": networkit("TCE"),
     "GCE(M)": networkit("GCE", "M"),
@@ -95,7 +103,11 @@ _CHANGES = {
 }
 VARIANTS: dict[str, Method] = {
     DIRECT: METHODS[DIRECT],
-    **{f"heatsweep, {name} = {value}": altered(name, value) for name in _CHANGES for value in _CHANGES[name]},
+    **{
+        f"heatsweep, {name} = {value}": altered(community, name, value)
+        for name in _CHANGES
+        for value in _CHANGES[name]
+    },
     "heatsweep, least conductance at φ = 1/2": heatsweep(
         engine="direct", phi=0.5, max_size=community.MOST_MEMBERS
     ),

@@ -55,7 +55,7 @@ def recovery(case: Case, methods: Sequence[str], count: int, rng: int, patience:
         answers, charge = [], preparing if method in GLOBAL else 0
         with suppress(TimeoutError), cpu_limit(0 if method.startswith("heatsweep") else patience):
             for seed, truth in queries:
-                answers.append(_timed(find, seed, len(truth)))
+                answers.append(_timed(find, seed, truth))
         for (seed, truth), (answer, seconds) in zip(queries, answers, strict=False):
             yield _row("recovery", case, method, seed, answer, seconds + charge, truth)
 
@@ -67,7 +67,7 @@ def conductance(case: Case, count: int, rng: int) -> Iterator[Row]:
         return local_cluster(graph, graph.label(seed), goal="conductance", max_size=most, engine="direct")
 
     for seed in case.seeds(count, rng):
-        theirs, seconds = _timed(nibble, seed, 0)
+        theirs, seconds = _timed(nibble, seed, ())
         yield (row := _row("conductance", case, NIBBLE, seed, theirs, seconds))
         yield _row("conductance", case, SEARCH, seed, *_timed(search, seed, max(1, row["size"])))
 
@@ -77,7 +77,7 @@ def scaling(sides: Sequence[int], count: int, rng: int) -> Iterator[Row]:
         case = Case(f"grid:{side}x{side}", "grid", load_graph(f"grid:{side}x{side}"))
         find = METHODS[DIRECT](case)
         for seed in case.seeds(count, rng):
-            yield _row("scaling", case, DIRECT, seed, *_timed(find, seed, 0))
+            yield _row("scaling", case, DIRECT, seed, *_timed(find, seed, ()))
 
 
 def _timed(function: Callable[..., T], *arguments: Any) -> tuple[T, float]:
@@ -116,6 +116,7 @@ def _row(
         "method": method,
         "seed": graph.text(seed),
         "size": len(offered[0]),
+        "true_size": len(truth) if truth else "",
         "f1": scores[0] if truth else "",
         "best_f1": max(scores) if truth else "",
         "alternatives": len(offered) - 1,
@@ -197,7 +198,7 @@ def main(
         )
         for case in chain(read_cases(graphs), (lfr_case(own, LFR_RNG + rng) for own in settings)):
             click.echo(case.name, err=True)
-            METHODS[DIRECT](case)(case.seeds(1, rng)[0], 0)  # What it keeps for a graph is part of loading.
+            METHODS[DIRECT](case)(case.seeds(1, rng)[0], ())  # What it keeps for a graph is part of loading.
             if "recovery" in studies:
                 yield from recovery(case, chosen, count, rng, patience)
             if "conductance" in studies and (case.family == "real" or not graphs):

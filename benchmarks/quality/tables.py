@@ -1,6 +1,7 @@
 """The recovery benchmark's rows as Markdown tables."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from operator import itemgetter
 from statistics import fmean
 
 from benchmarks.quality.methods import DIRECT, NIBBLE, SEARCH
@@ -17,7 +18,7 @@ def tables(rows: Sequence[Row], count: int) -> Iterator[str]:
             ):
                 yield f"Mean {title}, {family} graphs\n\n{_by_method(own, column, digits, count)}"
             if ours := [row for row in own if row["method"] == DIRECT]:
-                yield f"The alternatives, {family} graphs\n\n{_alternatives(ours)}"
+                yield f"The sizes and the alternatives, {family} graphs\n\n{_alternatives(ours)}"
     timed = [row for row in rows if (row["study"], row["family"]) == ("recovery", "real")]
     if {DIRECT, NIBBLE} <= {row["method"] for row in timed}:
         yield f"CPU ms per query\n\n{_ratios(timed, 'ms', DIRECT)}"
@@ -42,26 +43,31 @@ def _by_method(rows: Sequence[Row], column: str, digits: int, count: int) -> str
     graphs, lines = _distinct(rows, "graph"), []
     for method in _distinct(rows, "method"):
         samples = [_values(rows, name, method, column) for name in graphs]
-        cells = [
-            (f"{fmean(sample):.{digits}f}" if sample else "-")
-            + (f" ({len(sample)})" if len(sample) < count else "")
-            for sample in samples
-        ]
+        cells = [_cell(sample, digits, count) for sample in samples]
+        mean_digits = digits if column == "ms" else digits + 1
         whole = all(len(sample) == count for sample in samples)
-        cells.append(f"{fmean(map(fmean, samples)):.{digits + (column != 'ms')}f}" if whole else "-")
+        cells.append(f"{fmean(map(fmean, samples)):.{mean_digits}f}" if whole else "-")
         if column == "f1":
             cells.append(f"{fmean(row['connected'] for row in rows if row['method'] == method):.1%}")
         lines.append([method, *cells])
     return _markdown([*graphs, "mean", *(["connected"] if column == "f1" else [])], lines)
 
 
+def _cell(sample: Sequence[float], digits: int, count: int) -> str:
+    mean = f"{fmean(sample):.{digits}f}" if sample else "-"
+    return f"{mean} ({len(sample)})" if len(sample) < count else mean
+
+
 def _alternatives(rows: Sequence[Row]) -> str:
+    figures: dict[str, Callable[[Row], float]] = {
+        "Share over twice too large": lambda row: row["size"] > 2 * row["true_size"],
+        "Share under half the size": lambda row: 2 * row["size"] < row["true_size"],
+        "F1 of the best of the three": itemgetter("best_f1"),
+        "Alternatives a query": itemgetter("alternatives"),
+    }
     graphs, lines = _distinct(rows, "graph"), []
-    for title, column in (
-        ("F1 of the best of the three", "best_f1"),
-        ("Alternatives a query", "alternatives"),
-    ):
-        means = [fmean(_values(rows, name, DIRECT, column)) for name in graphs]
+    for title, figure in figures.items():
+        means = [fmean(figure(row) for row in rows if row["graph"] == name) for name in graphs]
         lines.append([title, *(f"{mean:.2f}" for mean in means), f"{fmean(means):.3f}"])
     return _markdown([*graphs, "mean"], lines)
 

@@ -66,6 +66,14 @@ def test_an_answer_in_pieces_or_without_its_seed_is_marked(monkeypatch):
         assert [row["connected"] for row in recovery(case, ["fixed"], 1, 0, 0)] == [connected]
 
 
+def test_more_seeds_come_from_the_community_and_the_component():
+    case = Case("two", "real", load_graph(nx.disjoint_union(nx.path_graph(9), nx.path_graph(3))))
+    community = {0, 2, 4, 6, 10, 11}
+    five = case.seeds_with(2, community, 5)
+    assert (five[0], set(five)) == (2, {0, 2, 4, 6})
+    assert case.seeds_with(2, community, 3) == five[:3]
+
+
 def test_tuning_changes_a_constant_for_its_own_queries_only(tmp_path):
     before = community.TIME
     _, rows = run(tmp_path, "--quick", "--tuning")
