@@ -22,3 +22,11 @@ async def ripple(vertex: Vertex) -> None:
     """A flood that stops after two hops."""
     if vertex.round < 2:
         vertex.broadcast(None)
+
+
+async def chatter_without_rounds(vertex: Vertex, rounds: int) -> None:
+    """Each vertex broadcasts again when it has had as many messages as it has neighbours."""
+    for round in range(rounds):
+        vertex.broadcast(round)
+        for _ in range(vertex.degree):
+            await vertex.receive()

@@ -27,6 +27,14 @@ from benchmarks.speed.jobs import chatter, flood, ripple
 from runtime import Graph, load_graph, local_cluster, simulate
 
 ROUNDS = 20
+_JOBS = {
+    "flood": "flood, as a job",
+    "luby": "luby",
+    "broadcast": "8 rounds of broadcast",
+    "loss": "the same, loss=0.1",
+    "delay": "the same, delay=3",
+    "async": "the same, asynchronous",
+}
 
 # What was measured, its value, and how that compares.
 Row = tuple[str, str, str]
@@ -138,9 +146,8 @@ def help_rows() -> Iterator[Row]:
 
 
 def checkout_rows(source: str, jobs: Sequence[tuple[str, str]], other: Path | None) -> Iterator[Row]:
-    if other:
-        yield from job_rows("flood, as a job", ("flood", source), other)
-        yield from job_rows("8 rounds of broadcast", ("broadcast", source), other)
+    for name, title in _JOBS.items():
+        yield from job_rows(title, (name, source), other)
     for graph, seed in jobs:
         yield from job_rows(f"Algorithm 2, {Path(graph).name}", ("cluster", graph, seed), other)
 
@@ -165,9 +172,9 @@ def checkout_rows(source: str, jobs: Sequence[tuple[str, str]], other: Path | No
 @click.option(
     "--beside",
     type=click.Path(exists=True, file_okay=False, path_type=Path),
-    help="Another checkout, to run a flood, a broadcast and each --job at the same time as this one.",
+    help="Another checkout, to run each whole job at the same time as this one.",
 )
-@click.option("--only-jobs", is_flag=True, help="Leave out all but --job and --beside.")
+@click.option("--only-jobs", is_flag=True, help="Leave out all but the whole jobs.")
 def main(
     quick: bool,
     pydistsim: Path | None,
@@ -190,4 +197,4 @@ def main(
         ]
     for section in sections:
         for name, value, comparison in section:
-            print(f"{name:32}{value:>24}   {comparison}".rstrip(), flush=True)
+            print(f"{name:32}{value:>34}   {comparison}".rstrip(), flush=True)

@@ -16,22 +16,32 @@ from typing import Any
 
 import runtime
 
-_TURNS = {"flood": 15, "broadcast": 3, "cluster": 1}
+# The options of each job in which all vertices broadcast for 8 rounds.
+_BROADCASTS: dict[str, dict[str, Any]] = {
+    "broadcast": {},
+    "loss": {"loss": 0.1},
+    "delay": {"delay": 3},
+    "async": {"model": "async"},
+}
+_TURNS = {"flood": 15, "luby": 3, "cluster": 1} | dict.fromkeys(_BROADCASTS, 3)
 
 
 def main(name: str, source: str, seed: str = "") -> None:
     if hasattr(os, "sched_setaffinity"):
         os.sched_setaffinity(0, {max(os.sched_getaffinity(0))})
     graph, protocols = runtime.load_graph(source), runpy.run_path(str(Path(__file__).with_name("jobs.py")))
-    times = []
+    times, before = [], _peak_bytes()
     for _ in range(_TURNS[name]):
+        result: Any = None
         gc.collect()
         began = time.process_time()
-        result: Any
         if name == "flood":
             result = runtime.simulate(graph, protocols["flood"], start=0)
-        elif name == "broadcast":
-            result = runtime.simulate(graph, protocols["chatter"], params={"rounds": 8})
+        elif name == "luby":
+            result = runtime.simulate(graph, "luby")
+        elif name in _BROADCASTS:
+            protocol = protocols["chatter_without_rounds" if name == "async" else "chatter"]
+            result = runtime.simulate(graph, protocol, params={"rounds": 8}, **_BROADCASTS[name])
         else:
             result = runtime.local_cluster(graph, seed, size=100, phi=0.1)
         times.append(time.process_time() - began)
@@ -40,8 +50,9 @@ def main(name: str, source: str, seed: str = "") -> None:
         "code": runtime.__file__,
         "seconds": statistics.median(times),
         "megabytes": _peak_bytes() / 1e6,
+        "bytes_per_vertex": (_peak_bytes() - before) / cost.vertices_woken,
         "messages": cost.messages,
-        "answer": [cost.rounds, cost.bits, cost.vertices_woken, getattr(result, "members", None)],
+        "answer": [cost.rounds, cost.bits, cost.vertices_woken, cost.max_vertex_load, getattr(result, "members", None)],
     }
     print(json.dumps(reading))
 
