@@ -10,7 +10,9 @@ from typing import Any, Literal, NamedTuple
 from actors.barrier import Barrier
 
 # A run's history has the first four. The others are for observers.
-Kind = Literal["output", "show", "crash", "restart", "mark", "timeout", "fate", "unsent"]
+Kind = Literal[
+    "output", "show", "crash", "restart", "mark", "timeout", "return", "take", "send", "fate", "unsent"
+]
 
 _HISTORY = ("output", "show", "crash", "restart")
 _ATOMS = (type(None), bool, int, float, str, bytes)

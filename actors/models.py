@@ -67,11 +67,14 @@ class AsynchronousVertex(Vertex):
 
     async def _take(self, deadline: int | None) -> Mail:
         self._wait = None
-        if self._queue:
-            return self._queue.pop()
-        mail = await super()._mail_by(None, deadline)
-        self._queue = self._one_by_one(mail)[::-1]
-        return self._queue.pop() if self._queue else {}
+        if not self._queue:
+            self._queue = self._one_by_one(await super()._mail_by(None, deadline))[::-1]
+            if not self._queue:
+                return {}
+        mail = self._queue.pop()
+        if self._around.journal is not None:
+            self._around.journal.note(self._index, "take", self._end_of(*mail))
+        return mail
 
     def _one_by_one(self, mail: Mail) -> list[Mail]:
         """One tick's messages, in order on each edge, and by chance between the edges."""

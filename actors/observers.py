@@ -35,8 +35,12 @@ class Events:
     each value that was returned or set, and `returned` the vertices that did so and did not then crash.
     `timed_out` has those whose `receive(timeout=...)` gave no mail. `fates` has the messages that were not
     simply on time, and `unsent` the letters of a round that failed.
+
+    `entries` has all of it, each vertex's in the order in which it happened. Only there are a "return", and
+    without rounds each "take" of a message, with its sender, and each "send", with its receivers.
     """
 
+    entries: list[Entry]
     shown: list[tuple[int, dict[str, Any]]] = field(default_factory=list)
     marked: list[tuple[int, tuple[int, ...]]] = field(default_factory=list)
     outputs: list[tuple[int, Any]] = field(default_factory=list)
@@ -49,8 +53,8 @@ class Events:
 
     @classmethod
     def of(cls, entries: Iterable[Entry]) -> "Events":
-        events, with_output = cls(), set[int]()
-        for _, _, v, kind, value in in_order(entries):
+        events, with_output = cls(in_order(entries)), set[int]()
+        for _, _, v, kind, value in events.entries:
             match kind:
                 case "show":
                     events.shown.append((v, value))

@@ -3,6 +3,7 @@
 import sys
 
 from actors import wire
+from actors.journal import Journal
 from actors.wire import Batch, Letter
 
 
@@ -47,6 +48,20 @@ class Outbox:
         """End the round. Gives its letters, in the order in which they were posted."""
         letters, self._letters, self._first, self._used = self._letters, [], {}, {}
         return letters
+
+
+class NotingOutbox(Outbox):
+    """Without rounds a vertex may take several steps in a tick. This tells observers which one sent what."""
+
+    __slots__ = ("_journal",)
+
+    def __init__(self, bandwidth: int | None, journal: Journal) -> None:
+        super().__init__(bandwidth, one_per_edge=False)
+        self._journal = journal
+
+    def post(self, letter: Letter | Batch) -> None:
+        super().post(letter)
+        self._journal.note(letter[0], "send", letter[1])
 
 
 def _by_receiver(letter: Letter | Batch) -> dict[int, bytes]:

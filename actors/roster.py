@@ -58,6 +58,7 @@ class Roster:
         self._new_outputs += 1
         if self._journal is not None:
             self._journal.note(v, "output", output)
+            self._journal.note(v, "return")
 
     def note_cut_short(self) -> None:
         self.cut_short = True

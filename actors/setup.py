@@ -19,10 +19,12 @@ class Scenario:
 
     `late_starts` maps a vertex to the round, after the first, from which it is an initiator. A run fails
     beyond `max_rounds`, and ends well after the steps of round `stop_after`. `record` keeps its history.
+    `given_inputs` are the `inputs` as the user wrote them, for observers to show.
     """
 
     naming: Naming | None = None
     inputs: Mapping[int, Any] = field(default_factory=dict)
+    given_inputs: Mapping[int, Any] = field(default_factory=dict)
     late_starts: Mapping[int, int] = field(default_factory=dict)
     faults: Faults = field(default_factory=Faults)
     asynchronous: bool = False

@@ -3,7 +3,7 @@
 from actors.barrier import Barrier
 from actors.guards.referee import Referee
 from actors.journal import Journal
-from actors.outbox import Outbox
+from actors.outbox import NotingOutbox, Outbox
 from actors.roster import Roster
 from actors.setup import Setup
 
@@ -23,4 +23,6 @@ class Surroundings:
         if scenario.record or observed:
             byzantine = scenario.faults.byzantine
             self.journal = Journal(self.barrier, byzantine, history=scenario.record, recent=observed)
+            if observed and scenario.asynchronous:
+                self.outbox = NotingOutbox(setup.bandwidth, self.journal)
         self.roster = Roster(self.journal)

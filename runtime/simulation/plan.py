@@ -73,6 +73,7 @@ def plan_simulation(graph: Graph, settings: Settings, options: Options) -> Job[S
     scenario = Scenario(
         naming=naming,
         inputs=name_neighbors(graph, inputs, naming),
+        given_inputs=inputs,
         late_starts=late_starts,
         faults=faults,
         asynchronous=asynchronous,
