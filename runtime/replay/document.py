@@ -3,6 +3,7 @@
 import json
 from base64 import b64encode
 from hashlib import sha256
+from html import escape
 from importlib.resources import files
 from string import Template
 from typing import Any
@@ -10,8 +11,9 @@ from typing import Any
 # In the order in which they must load.
 _LIBRARIES = ("d3-dispatch", "d3-quadtree", "d3-timer", "d3-force")
 _SCRIPTS = (
-    *("dom", "run", "messages", "history", "colors", "scene", "layout"),
+    *("dom", "run", "messages", "events", "history", "colors", "scene", "layout"),
     *("drawing", "arrows", "lettering", "stage"),
+    *("narration", "diagram", "steps"),
     *("traffic", "profile", "mail", "states", "key", "summary", "player"),
 )
 
@@ -27,9 +29,14 @@ def render(data: dict[str, Any]) -> bytes:
             "})();",
         ]
     )
-    style = _read("page", "style.css")
+    style = _read("page", "style.css") + _read("page", "diagram.css")
     page = Template(_read("page", "index.html")).substitute(
-        script=script, script_hash=_hash(script), style=style, style_hash=_hash(style), data=_inert(data)
+        title=escape(data["title"]),
+        script=script,
+        script_hash=_hash(script),
+        style=style,
+        style_hash=_hash(style),
+        data=_inert(data),
     )
     return page.encode()
 

@@ -1,9 +1,9 @@
 """What a page says of how its run ended: a cluster, a pagerank, the vertices' outputs or a failure."""
 
 import os
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from itertools import chain, islice
-from typing import Any
+from typing import Any, NamedTuple
 
 from actors import ProtocolError
 from runtime.clustering.results import Cluster, Pagerank, Swept
@@ -12,7 +12,7 @@ from runtime.replay.document import size_in_page
 from runtime.replay.drawn_graph import DrawnGraph
 from runtime.replay.text import page_column
 from runtime.simulation.result import Simulation
-from runtime.wording import clipped, printable
+from runtime.wording import clipped, counted, printable
 
 MAX_PROFILE_POINTS = 2_000
 # Without a run to say who took part, a page draws this many of the hottest, and as many around each set.
@@ -21,7 +21,39 @@ MAX_NEARBY = 300
 MAX_SWEPT = 1_000
 # The room for the whole labels of that order, which the page can copy.
 MAX_ORDER_BYTES = 500_000
+MAX_STEPS = 500
 _SENTENCE_WIDTH = 600
+
+
+class Step(NamedTuple):
+    """A sentence about a run, and if they are known, the round or tick and the vertex that it is about."""
+
+    text: str
+    round: int | None = None
+    vertex: Hashable | None = None
+
+
+class Verdict(NamedTuple):
+    """Why a run is a counterexample to the `protocol` so named, and the `steps` that lead there."""
+
+    protocol: str
+    reason: str
+    steps: Sequence[Step]
+
+
+def describe_verdict(verdict: Verdict, drawn: DrawnGraph) -> dict[str, Any]:
+    def slot(label: Hashable | None) -> int | None:
+        return None if label is None else next(iter(drawn.slots_of([drawn.graph.find(label)])), None)
+
+    return {
+        "title": f"Counterexample to {clipped(verdict.protocol)}",
+        "verdict": clipped(verdict.reason, _SENTENCE_WIDTH),
+        "steps": [
+            (clipped(text, _SENTENCE_WIDTH), round, slot(label))
+            for text, round, label in verdict.steps[-MAX_STEPS:]
+        ],
+        "stepCount": len(verdict.steps),
+    }
 
 
 def describe_ending(result: object, drawn: DrawnGraph, named: Iterable[int]) -> dict[str, Any]:
@@ -29,7 +61,8 @@ def describe_ending(result: object, drawn: DrawnGraph, named: Iterable[int]) -> 
     if isinstance(result, Cluster):
         return _cluster(result, drawn)
     if isinstance(result, Pagerank):
-        return {"kind": "pagerank", **_walk(result, drawn, result._swept.scores)}
+        title = f"The heat kernel pagerank of {_seeds_text(result)}"
+        return {"kind": "pagerank", "title": title, **_walk(result, drawn, result._swept.scores)}
     if isinstance(result, Simulation):
         return _simulation(result, drawn, named)
     if isinstance(result, ProtocolError):
@@ -68,9 +101,14 @@ def _cluster(cluster: Cluster, drawn: DrawnGraph) -> dict[str, Any]:
     swept, profile, scales = cluster._swept, cluster.profile, _scales(cluster)
     members = [scale["members"] for scale in scales]
     walk = _walk(cluster, drawn, chain(*members, _with_ancestors(swept)))
+    if cluster.samples:
+        title = f"A sparse cut from {counted(len(cluster.samples), 'sampled seed')}"
+    else:
+        title = f"The cluster around {_seeds_text(cluster)}"
     return {
         **walk,
         "kind": "cluster",
+        "title": title,
         "attempts": len(cluster.samples or cluster.guesses),
         "sampled": bool(cluster.samples),
         "ranks": _by_slot(drawn, {v: rank for rank, v in enumerate(swept.order, 1)}),
@@ -80,6 +118,12 @@ def _cluster(cluster: Cluster, drawn: DrawnGraph) -> dict[str, Any]:
         "prefixes": len(profile),
         "order": list(_whole_labels(cluster)),
     }
+
+
+def _seeds_text(result: Cluster | Pagerank) -> str:
+    first, *others = result.seeds
+    text = clipped(result.graph.text(result.graph.find(first)))
+    return f"{text} and {len(others):,} more" if others else text
 
 
 def _whole_labels(cluster: Cluster) -> Iterator[str]:
@@ -121,7 +165,6 @@ def _walk(result: Cluster | Pagerank, drawn: DrawnGraph, wanted: Iterable[int]) 
         "seeds": drawn.slots_of(seeds),
         "strengths": [strength(drawn.graph, v) for v in drawn.vertices],
         "walk": {key: result.parameters[key] for key in ("time", "epsilon", "estimator")},
-        "seedCount": len(seeds),
         "scores": _by_slot(drawn, result._swept.scores),
     }
 
@@ -133,7 +176,7 @@ def _simulation(result: Simulation, drawn: DrawnGraph, named: Iterable[int]) -> 
     return {
         **_cost_and_notes(result),
         "kind": "simulation",
-        "protocol": clipped(result.protocol),
+        "title": f"A run of {clipped(result.protocol)}",
         "outputs": page_column(outputs, drawn.vertices),
     }
 
@@ -145,6 +188,7 @@ def _failure(failure: ProtocolError, drawn: DrawnGraph, named: Iterable[int]) ->
     where = [f"{os.path.basename(file)}, line {line}, in {name}" for file, line, name in failure.frames[-1:]]
     return {
         "kind": "failure",
+        "title": "A run that failed",
         "rounds": failure.round,
         "failure": clipped(failure.reason, _SENTENCE_WIDTH),
         "where": clipped("".join(where), _SENTENCE_WIDTH),

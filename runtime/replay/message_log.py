@@ -8,7 +8,7 @@ consecutive rounds, and the two ends are where a protocol starts and where it go
 from array import array
 from bisect import bisect_left, bisect_right
 from itertools import compress
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -29,6 +29,15 @@ _COLUMNS = _FRAME, _SENDER, _RECEIVER, _BITS, _PHASE = range(5)
 # By how many rounds each copy of a message is late: none if it is lost. None is a message that never left.
 Delays = tuple[int, ...] | None
 ON_TIME: Delays = (0,)
+
+
+class Message(NamedTuple):
+    """Its ends are slots."""
+
+    round: int
+    sender: int
+    receiver: int
+    delays: Delays
 
 
 class MessageLog:
@@ -68,8 +77,19 @@ class MessageLog:
         frame, bits = len(self._rounds) - 1, 8 * len(packed)
         for receiver in receivers:
             self._rows.extend((frame, sender, receiver, bits, phase))
-        self._values += [packed if len(packed) <= _MOST_BYTES else message_text(packed)] * len(receivers)
+        value = packed if len(packed) <= _MOST_BYTES else message_text(packed)
+        self._values += [value] * len(receivers)
         self._fates += fates
+
+    def whole(self, most: int) -> list[Message] | None:
+        """The messages, unless there are more than `most` or some have been dropped."""
+        if len(self._fates) > most or self.cap or self.gap:
+            return None
+        rows = self._table()[:, [_FRAME, _SENDER, _RECEIVER]].tolist()
+        return [
+            Message(self._rounds[frame], sender, receiver, delays)
+            for (frame, sender, receiver), delays in zip(rows, self._fates, strict=True)
+        ]
 
     def thin(self, budget: int) -> None:
         """Come down to a budget, which is never more than the one before."""

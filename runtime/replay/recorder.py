@@ -16,9 +16,10 @@ from actors.wire import Letter
 from runtime.atomic import check_writable, replacing
 from runtime.clustering.results import Cluster, Pagerank
 from runtime.graphs.graph import Graph
+from runtime.replay.diagram import MAX_MESSAGES, MAX_VERTICES, Diagram, Event, states_by_event
 from runtime.replay.document import render, size_in_page
 from runtime.replay.drawn_graph import DrawnGraph
-from runtime.replay.ending import describe_ending, draw_neighborhood
+from runtime.replay.ending import Verdict, describe_ending, describe_verdict, draw_neighborhood
 from runtime.replay.message_log import MOST_COPIES, ON_TIME, Delays, MessageLog
 from runtime.replay.state_log import StateLog
 from runtime.replay.text import page_column, page_value
@@ -26,13 +27,20 @@ from runtime.replay.traffic import Traffic
 from runtime.wording import clipped
 
 MAX_PAGE_BYTES = 9_500_000
+# The entries of the journal that only a vertex which is awake can cause.
+_SIGNS_OF_LIFE = ("show", "storage", "output", "return", "timeout", "unsent")
 
 
 @contextmanager
-def recording(path: str | os.PathLike[str], graph: Graph) -> Iterator["Recorder"]:
-    """An observer that can `write` its page. If the protocol fails, the page shows the rounds until then."""
+def recording(
+    path: str | os.PathLike[str], graph: Graph, *, verdict: Verdict | None = None
+) -> Iterator["Recorder"]:
+    """An observer that can `write` its page. If the protocol fails, the page shows the rounds until then.
+
+    With a `verdict`, the page is that of a counterexample.
+    """
     check_writable(path)
-    recorder = Recorder(path, graph)
+    recorder = Recorder(path, graph, verdict=verdict)
     try:
         yield recorder
     except ProtocolError as failure:
@@ -49,17 +57,25 @@ def write_page(path: str | os.PathLike[str], result: Cluster | Pagerank) -> None
 class Recorder:
     """A round's letters are held until its events have come, or cannot come, since those have their fates."""
 
-    def __init__(self, path: str | os.PathLike[str], graph: Graph, *, played: bool = True) -> None:
+    def __init__(
+        self,
+        path: str | os.PathLike[str],
+        graph: Graph,
+        *,
+        played: bool = True,
+        verdict: Verdict | None = None,
+    ) -> None:
         self._path = path
         self._graph = graph
         self._played = played
+        self._verdict = verdict
         self._drawn = DrawnGraph(graph)
         self._traffic = Traffic()
         self._messages = MessageLog()
         self._states = StateLog()
+        self._diagram = Diagram()
         self._held: tuple[int, list[Letter]] | None = None
         self._outages: list[tuple[int, int, bool]] = []
-        self._returned: dict[int, int] = {}
         self._last_event = self._last_arrival = 0
         self._scenario = Scenario()
 
@@ -75,26 +91,27 @@ class Recorder:
         drawn, states, slots = self._drawn, self._states, self._drawn.slots
         self._last_event = round
         self._record_held(events if self._held and self._held[0] == round else None)
-        self._outages += [(round, v, True) for v in events.crashed]
-        self._outages += [(round, v, False) for v in events.restarted]
-        acts: list[tuple[int, *tuple[object, ...]]] = [*events.shown, *events.unsent]
-        drawn.wake(round, [act[0] for act in acts] + events.returned)
-        for slot in drawn.slots_of(events.restarted):
-            states.forget(round, slot)
-        for v, values in events.shown:
+        self._diagram.add(events.entries)
+        drawn.wake(round, [entry.vertex for entry in events.entries if entry.kind in _SIGNS_OF_LIFE])
+        for _, _, v, kind, value in events.entries:
+            if kind in ("crash", "restart"):
+                self._outages.append((round, v, kind == "crash"))
             if slots[v] >= 0:
-                states.show(round, slots[v], {name: own for name, own in values.items() if name != "edges"})
-        for v, neighbors in events.marked:
-            if slots[v] >= 0:
-                states.mark(round, slots[v], neighbors)
-        self._returned.update(dict.fromkeys(drawn.slots_of(events.returned), round))
+                states.note(round, slots[v], kind, value)
         if events.unsent:
             self._record_unsent(round, events.unsent)
 
     def write(self, result: object) -> None:
         """Write the page for a `Cluster`, a `Pagerank`, a `Simulation` or a `ProtocolError`."""
         self._record_held()
-        page = self._page_that_fits(self._describe(result))
+        data = self._describe(result)
+        if isinstance(result, Cluster | Pagerank):
+            self._states.drop_outputs()
+        elif events := self._diagram_events(data):
+            data["events"] = [event.to_json() for event in events]
+            if self._scenario.asynchronous:
+                self._states = states_by_event(events)
+        page = self._page_that_fits(data)
         with replacing(self._path) as file:
             file.write(page)
 
@@ -155,7 +172,7 @@ class Recorder:
             messages, shown = log.to_json(), states.to_json(self._drawn.slots)
             sizes = (
                 size_in_page(messages["contents"]) + 12 * len(log),
-                size_in_page(shown["values"]) + 12 * len(states),
+                size_in_page(shown["values"] + shown["outputs"]) + 12 * len(states),
             )
             if (size := sum(sizes)) <= MAX_PAGE_BYTES:
                 page = render({**data, "messages": messages, "states": shown})
@@ -171,9 +188,10 @@ class Recorder:
             assert isinstance(result, Cluster | Pagerank)
             draw_neighborhood(result, drawn)
         # First, since these may add to the drawing.
-        ending = describe_ending(
-            result, drawn, [*(v for _, v, _ in self._outages), *self._states.marked_ends()]
-        )
+        named = [*(v for _, v, _ in self._outages), *self._scenario.faults.byzantine]
+        ending = describe_ending(result, drawn, [*named, *self._states.marked_ends()])
+        if self._verdict is not None:
+            ending |= describe_verdict(self._verdict, drawn)
         edges, edges_within = drawn.edges(heaviest=isinstance(result, Cluster | Pagerank))
         vertices, slots = drawn.vertices, drawn.slots
         return {
@@ -189,13 +207,24 @@ class Recorder:
             "since": drawn.since,
             "sent": drawn.sent,
             "received": drawn.received,
-            "returned": [self._returned.get(slot) for slot in range(len(drawn.since))],
             "outages": [(round, slots[v], down) for round, v, down in self._outages if slots[v] >= 0],
             "edges": list(edges),
             "weights": list(edges.values()) if graph.weighted else None,
             "edgesWithin": edges_within,
             "traffic": self._traffic.to_json(),
         }
+
+    def _diagram_events(self, data: dict[str, Any]) -> list[Event]:
+        drawn, messages = self._drawn, self._messages.whole(MAX_MESSAGES)
+        if messages is None or len(drawn.vertices) > MAX_VERTICES or len(drawn.since) < drawn.took_part:
+            return []
+        return self._diagram.events(
+            messages,
+            drawn,
+            asynchronous=self._scenario.asynchronous,
+            last_round=data["rounds"],
+            blamed=next(iter(data.get("blamed", ())), None),
+        )
 
     def _length(self, ending: dict[str, Any]) -> int:
         """The last round, or the last tick: an asynchronous run's cost does not count those."""
@@ -206,13 +235,19 @@ class Recorder:
         return last
 
     def _instance(self) -> dict[str, Any]:
-        naming, inputs, vertices = self._scenario.naming, self._scenario.inputs, self._drawn.vertices
+        """An input is shown as it was given. Where it holds a `Neighbor`, its vertex sees something else."""
+        scenario, vertices = self._scenario, self._drawn.vertices
+        naming, given = scenario.naming, scenario.given_inputs
         anonymous = isinstance(naming, Ports)
+        seen = {v: scenario.inputs[v] for v in vertices if v in given and scenario.inputs[v] is not given[v]}
         return {
-            "asynchronous": self._scenario.asynchronous,
+            "asynchronous": scenario.asynchronous,
+            "fifo": scenario.faults.fifo,
+            "byzantine": self._drawn.slots_of(scenario.faults.byzantine),
             "anonymous": anonymous,
             "ids": [page_value(naming.id_of(v)) for v in vertices] if naming and not anonymous else None,
-            "inputs": page_column(inputs, vertices) if inputs else None,
+            "inputs": page_column(given, vertices) if given else None,
+            "inputsSeen": page_column(seen, vertices) if seen else None,
         }
 
 

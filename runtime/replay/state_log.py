@@ -1,14 +1,15 @@
-"""What the vertices showed, round by round, in bounded memory.
+"""What the vertices showed, stored and gave as output, round by round, in bounded memory.
 
-A history is the changes of one value at one vertex, or of one vertex's mark on one edge. While they fit the
-budget, all are kept. After that the run is cut into stretches of `stride` rounds, and a history keeps only
-its last change in each. So the state is exact at the end of every stretch, and never ahead of its time.
+A history is the changes of one value at one vertex, of its output, or of its mark on one edge. While they
+fit the budget, all are kept. After that the run is cut into stretches of `stride` rounds, and a history keeps
+only its last change in each. So the state is exact at the end of every stretch, and never ahead of its time.
 """
 
 from collections.abc import Iterable, Mapping, Sequence
-from typing import Any
+from itertools import chain
+from typing import Any, NamedTuple
 
-from runtime.replay.text import PageValue, page_value
+from runtime.replay.text import VALUE_WIDTH, PageValue, page_value
 from runtime.wording import clipped
 
 # Changes. Twice as many are held between two thinnings.
@@ -18,6 +19,16 @@ MAX_MARKS = 50_000
 
 # The value in each round in which it changed. None is no value: not yet shown, unmarked, or forgotten.
 History = dict[int, PageValue | None]
+
+
+class _Name(NamedTuple):
+    """A name that was shown, or the text of a key in the storage."""
+
+    text: str
+    stored: bool
+
+    def heading(self) -> str:
+        return clipped("stored " + self.text.strip("'") if self.stored else self.text)
 
 
 class StateLog:
@@ -30,22 +41,42 @@ class StateLog:
         self.budget = BUDGET
         self.stride = 1
         self.incomplete = False
-        self._names: dict[str, int] = {}
+        self._names: dict[_Name, int] = {}
         self._values: dict[tuple[int, int], History] = {}
         self._marks: dict[tuple[int, int], History] = {}
+        self._outputs: dict[int, History] = {}
         self._marked: dict[int, set[int]] = {}
         self._changes = self._last_round = 0
 
     def __len__(self) -> int:
         return self._changes
 
+    def note(self, round: int, slot: int, kind: str, value: Any) -> None:
+        """Take in an entry of the journal. Most kinds change no state."""
+        match kind:
+            case "show":
+                self.show(round, slot, {name: own for name, own in value.items() if name != "edges"})
+            case "storage":
+                self.store(round, slot, value)
+            case "mark":
+                self.mark(round, slot, value)
+            case "output":
+                self._change(self._outputs.setdefault(slot, {}), round, page_value(value))
+                self._make_room()
+            case "restart":
+                self.forget(round, slot)
+
     def show(self, round: int, slot: int, values: Mapping[str, object]) -> None:
         for name, value in values.items():
-            if name not in self._names and len(self._names) >= MAX_NAMES:
-                self.incomplete = True
-                continue
-            place = self._names.setdefault(name, len(self._names))
-            self._change(self._values.setdefault((slot, place), {}), round, page_value(value))
+            self._set(round, slot, _Name(name, stored=False), page_value(value))
+        self._make_room()
+
+    def store(self, round: int, slot: int, texts: Mapping[str, str]) -> None:
+        """These take the place of all that the vertex had in its storage."""
+        gone = [name.text for name in self._names if name.stored and name.text not in texts]
+        for key, text in texts.items():
+            self._set(round, slot, _Name(key, stored=True), clipped(text, VALUE_WIDTH))
+        self._erase(round, slot, [_Name(key, stored=True) for key in gone])
         self._make_room()
 
     def mark(self, round: int, slot: int, neighbors: Iterable[int]) -> None:
@@ -61,11 +92,15 @@ class StateLog:
         self._make_room()
 
     def forget(self, round: int, slot: int) -> None:
-        """A vertex that restarts has shown nothing yet."""
-        for place in self._names.values():
-            if history := self._values.get((slot, place)):
-                self._change(history, round, None)
+        """A vertex that restarts has only its storage."""
+        self._erase(round, slot, [name for name in self._names if not name.stored])
+        if slot in self._outputs:
+            self._change(self._outputs[slot], round, None)
         self.mark(round, slot, ())
+
+    def drop_outputs(self) -> None:
+        self._changes -= sum(map(len, self._outputs.values()))
+        self._outputs.clear()
 
     def marked_ends(self) -> list[int]:
         return [end for _, end in self._marks]
@@ -76,28 +111,42 @@ class StateLog:
         while self._changes > budget and self.stride <= self._last_round:
             self.stride *= 2
             self._changes = 0
-            for histories in (self._values, self._marks):
-                for key, history in histories.items():
-                    lasts = {round // self.stride: round for round in history}.values()
-                    histories[key] = {round: history[round] for round in lasts}
-                    self._changes += len(lasts)
+            for history in chain(self._values.values(), self._marks.values(), self._outputs.values()):
+                lasts = {round // self.stride: (round, value) for round, value in history.items()}
+                history.clear()
+                history.update(lasts.values())
+                self._changes += len(lasts)
         while self._changes > budget:
-            self._changes -= len((self._values or self._marks).popitem()[1])
+            self._changes -= len((self._outputs or self._values or self._marks).popitem()[1])
             self.incomplete = True
 
     def to_json(self, slots: Sequence[int]) -> dict[str, Any]:
         """A history is (slot, the place of its name or the slot of the far end, rounds, values)."""
         return {
-            "names": list(map(clipped, self._names)),
+            "names": [name.heading() for name in self._names],
+            "stored": [name.stored for name in self._names],
             "values": [(*key, list(own), list(own.values())) for key, own in self._values.items()],
             "marks": [
                 (slot, slots[end], list(own), list(own.values()))
                 for (slot, end), own in self._marks.items()
                 if slots[end] >= 0
             ],
+            "outputs": [(slot, list(own), list(own.values())) for slot, own in self._outputs.items()],
             "stride": self.stride,
             "incomplete": self.incomplete,
         }
+
+    def _set(self, round: int, slot: int, name: _Name, value: PageValue) -> None:
+        if name not in self._names and len(self._names) >= MAX_NAMES:
+            self.incomplete = True
+        else:
+            place = self._names.setdefault(name, len(self._names))
+            self._change(self._values.setdefault((slot, place), {}), round, value)
+
+    def _erase(self, round: int, slot: int, names: Iterable[_Name]) -> None:
+        for name in names:
+            if history := self._values.get((slot, self._names[name])):
+                self._change(history, round, None)
 
     def _change(self, history: History, round: int, value: PageValue | None) -> None:
         if history:

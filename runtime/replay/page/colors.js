@@ -31,6 +31,7 @@ const QUIET = "#5d6877";
 const NOTE = "#6b3f00";
 const MARK = heat ? "#b4cdc6" : "#39465a";
 const RESTART = "#12936a";
+const BYZANTINE = "#a21caf";
 const CUT = "#d1372a";
 const WARM = [
   [255, 244, 190],
@@ -99,12 +100,12 @@ function categoryColor(place) {
 const inOrder = (a, b) =>
   typeof a === "number" && typeof b === "number" ? a - b : naturalOrder(String(a), String(b));
 
-// Each value of a field, with the number of rounds for which vertices hold it.
+// Each value of a field, with the number of moments for which vertices hold it.
 function tenures({ histories }) {
   const held = new Map();
   for (const { rounds, values } of histories.values())
     values.forEach((value, i) =>
-      held.set(value, (held.get(value) ?? 0) + (rounds[i + 1] ?? run.rounds + 1) - rounds[i]),
+      held.set(value, (held.get(value) ?? 0) + (rounds[i + 1] ?? lastMoment + 1) - rounds[i]),
     );
   for (const nothing of [null, "None"]) held.delete(nothing);
   return held;
@@ -116,38 +117,50 @@ function byCategory({ name, at }, held) {
   const kinds = [...held.keys()].sort(many ? (a, b) => held.get(b) - held.get(a) : inOrder);
   const fills = new Map(kinds.map((kind, place) => [kind, namedColor(kind) ?? categoryColor(place)]));
   const entry = (kind) => html("span", {}, swatch(fills.get(kind)), shortened(valueText(kind), 24));
-  return (round) => {
-    const present = [...new Set(vertices.map((v) => at(v, round)))].filter((kind) => fills.has(kind));
+  const keyTo = (present) => {
     const entries =
       present.length && present.length <= CATEGORY_COLORS.length
         ? present.sort(inOrder).map(entry)
         : [html("span", {}, present.length ? counted(present.length, "value") : "none yet")];
-    return {
-      fill: (v) => fills.get(at(v, round)) ?? PLAIN,
-      shared: (u, v) => at(u, round) === at(v, round) && fills.get(at(v, round)),
-      key: [html("span", {}, `${name}:`), ...entries],
-    };
+    return [html("span", {}, `${name}:`), ...entries];
+  };
+  return {
+    in: (moment) => ({
+      fill: (v) => fills.get(at(v, moment)) ?? PLAIN,
+      shared: (u, v) => at(u, moment) === at(v, moment) && fills.get(at(v, moment)),
+      key: keyTo([...new Set(vertices.map((v) => at(v, moment)))].filter((kind) => fills.has(kind))),
+    }),
+    // A line is plain while a condition is false, so that the times when it is true stand out.
+    line: (v, moment) => at(v, moment) !== "False" && fills.get(at(v, moment)),
+    lineKey: keyTo(kinds.filter((kind) => kind !== "False")),
   };
 }
 
 function byNumber({ name, at }, numbers) {
   const { fill, key } = ramp(name, numbers);
-  return (round) => ({ fill: (v) => fill(at(v, round)), key });
+  return {
+    in: (moment) => ({ fill: (v) => fill(at(v, moment)), key }),
+    line: (v, moment) => typeof at(v, moment) === "number" && fill(at(v, moment)),
+    lineKey: key,
+  };
 }
 
-// The ways to colour a simulation, the first by default. Each gives the fills and the key `in` a round.
+// The ways to colour a simulation, the first by default. Each gives the fills and the key `in` a moment, and
+// for the diagram the colour of a `line` from a moment on, if it has one, with the `lineKey` to those.
 function colorings() {
-  const own = shownField("colour") ?? shownField("color");
-  const fields = new Set([own, ...shownFields, outputField, inputField].filter(Boolean));
+  const fields = new Set(
+    [colorField, ...shownFields, outputField, inputField, ...storedFields].filter(Boolean),
+  );
   return [...fields].flatMap((field) => {
     const held = tenures(field);
     const numbers = [...held.keys()].filter((value) => typeof value === "number");
     const numeric = numbers.length > 1 && held.size - numbers.length <= 2;
     const few = held.size <= CATEGORY_COLORS.length;
     const ways = [];
-    if (held.size && (few || field === own)) ways.push({ name: field.name, in: byCategory(field, held) });
-    if (numeric) ways.push({ name: `${field.name}, on a scale`, in: byNumber(field, numbers), scaled: true });
+    if (held.size && (few || field === colorField))
+      ways.push({ name: field.name, ...byCategory(field, held) });
+    if (numeric) ways.push({ name: `${field.name}, on a scale`, ...byNumber(field, numbers), scaled: true });
     if (numbers.some((value) => value % 1)) ways.reverse();
-    return ways.map((way) => ({ ...way, written: field !== own || way.scaled ? field : null }));
+    return ways.map((way) => ({ ...way, written: field !== colorField || way.scaled ? field : null }));
   });
 }

@@ -100,6 +100,11 @@ function drawVertex(stage, node, { member, selected, failed, restarted }) {
     Object.assign(pen, { strokeStyle: RESTART, lineWidth: 3 });
     pen.stroke();
   }
+  if (byzantine.has(v)) {
+    const reach = radius + 3;
+    Object.assign(pen, { strokeStyle: BYZANTINE, lineWidth: 2.5 });
+    pen.strokeRect(px - reach, py - reach, 2 * reach, 2 * reach);
+  }
   if (seeds.has(v)) polygon(pen, { x: px, y: py, dx: 1, dy: 0 }, radius, DIAMOND);
   else disc(pen, node, radius);
   pen.fillStyle = fill ?? "#fff";

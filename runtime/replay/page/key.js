@@ -1,11 +1,29 @@
 // The key under the drawing. Its colours change from round to round, on a line of their own.
 
-function writeKey(layers, { vertices: { length: shown }, heaviest }) {
-  const entry = (background, shape, text) => html("span", {}, swatch(background, shape), text);
-  const sign = (symbol, look, text) =>
-    html("span", {}, html("span", { class: `sign ${look}` }, symbol), text);
+const entry = (background, shape, text) => html("span", {}, swatch(background, shape), text);
+const sign = (symbol, look, text) => html("span", {}, html("span", { class: `sign ${look}` }, symbol), text);
+
+function writeKey({ view, layers }, part) {
+  const entries = view === "diagram" ? diagramKey() : graphKey(layers, part);
+  byId("signs").replaceChildren(...entries.filter(Boolean));
+}
+
+function diagramKey() {
+  return [
+    html("span", {}, "Time runs down."),
+    ...[...colorsByTag].map(([tag, color]) => entry(color, "line", shortened(tag, 20))),
+    byzantine.size && entry(BYZANTINE, "line", "from a Byzantine vertex"),
+    fatesMet.has("lost") && sign("✕", "bad", "lost"),
+    happens("unread") && entry("none", "hollow", "not read"),
+    fatesMet.has("unsent") && sign("⇢", "", "never left"),
+    happens("crash", "crash in step") && sign("✕", "down", "crash"),
+    happens("return") && sign("⊥", "down", "return"),
+  ];
+}
+
+function graphKey(layers, { vertices: { length: shown }, heaviest }) {
   const all = Math.max(run.tookPart, vertices.length);
-  const entries = [
+  return [
     run.played && shown < all && html("strong", {}, `${whole(shown)} of ${whole(all)} vertices`),
     heaviest && html("strong", {}, `only each vertex's ${HEAVIEST} heaviest edges`),
     seeds.size && entry("none", "seed", run.sampled ? "seed of the best cut" : "seed"),
@@ -23,8 +41,8 @@ function writeKey(layers, { vertices: { length: shown }, heaviest }) {
     outages.some(({ down }) => down) && sign("⊗", "down", "crashed"),
     outages.some(({ down }) => !down) && entry("none", "restart", "restarts"),
     run.blamed?.length && entry("none", "fails", "fails"),
+    byzantine.size && entry("none", "traitor", "Byzantine"),
   ];
-  byId("signs").replaceChildren(...entries.filter(Boolean));
 }
 
 function writeColors(key = []) {

@@ -1,4 +1,4 @@
-// The panel of the selected vertex: what is known of it, and its mail around the current round.
+// The panel of the selected vertex: what is known of it, and its mail around the current moment.
 
 const MOST_ROWS = 200;
 
@@ -11,7 +11,7 @@ class MailPanel {
   }
 
   select(v) {
-    Object.assign(this, { v, mail: v === null ? [] : mailOf(v), first: null });
+    Object.assign(this, { v, mail: v === null ? [] : inOrderOfSending(mailOf(v)), first: null });
     byId("hint").textContent = `Click a vertex to ${run.played ? "read its mail" : "see its score"}.`;
     byId("hint").hidden = v !== null;
     byId("vertex").hidden = v === null;
@@ -21,23 +21,28 @@ class MailPanel {
   }
 
   // A walk's result is told in the last round only, as it is drawn.
-  facts(v, round) {
-    const told = ({ name, at }) => at(v, round) !== null && `${name} ${valueText(at(v, round))}`;
-    const marked = marksIn(round).filter(({ from }) => from === v);
+  facts(v, moment) {
+    const told = ({ name, at }) => at(v, moment) !== null && `${name} ${valueText(at(v, moment))}`;
+    const marked = marksIn(moment).filter(({ from }) => from === v);
     const state = [
-      ...shownFields.filter(({ at }) => !heat || at(v, round) !== "None").map(told),
+      ...stateFields.filter(({ at }) => !heat || at(v, moment) !== "None").map(told),
       marked.length && `marks ${shortened(marked.map(({ to }) => run.labels[to]).join(", "), 200)}`,
     ];
     return [
       run.played && !run.anonymous && `id ${run.ids?.[v] ?? run.indices[v]}`,
       `degree ${whole(run.degrees[v])}`,
+      byzantine.has(v) && "Byzantine",
       inputField && told(inputField),
+      (run.inputsSeen?.[v] ?? null) !== null && `which it sees as ${run.inputsSeen[v]}`,
       seeds.has(v) && "seed",
-      ...(heat && round === run.rounds ? this.standing(v) : state),
+      ...(heat && moment === lastMoment ? this.standing(v) : state),
       ...outages
-        .filter((outage) => outage.v === v && outage.round <= round)
-        .map((outage) => `${outage.down ? "crashed" : "restarted"} in ${ROUND} ${whole(outage.round)}`),
-      run.outputs && (run.outputs[v] === null ? "no output" : told(outputField)),
+        .filter((outage) => outage.v === v && outage.moment <= moment)
+        .map(
+          (outage) => `${outage.down ? "crashed" : "restarted"} in ${ROUND} ${whole(roundAt(outage.moment))}`,
+        ),
+      outputField && told(outputField),
+      moment === lastMoment && run.outputs?.[v] === null && "no final output",
     ];
   }
 
@@ -56,18 +61,18 @@ class MailPanel {
     ];
   }
 
-  show(round) {
+  show(moment) {
     const { v, mail } = this;
     if (v === null) return;
-    byId("facts").textContent = this.facts(v, round).filter(Boolean).join(" · ");
+    byId("facts").textContent = this.facts(v, moment).filter(Boolean).join(" · ");
     if (!run.played) return;
-    const now = firstWhere(mail.length, (i) => roundOf[mail[i]] >= round);
+    const now = firstWhere(mail.length, (i) => sentAt(mail[i]) >= moment);
     const first = clamp((Math.floor(now / 50) - 1) * 50, 0, Math.max(0, mail.length - MOST_ROWS));
     const listed = mail.slice(first, first + MOST_ROWS);
     const body = byId("mail");
     if (first !== this.first) body.replaceChildren(...listed.map((i) => this.row(message(i))));
     this.first = first;
-    listed.forEach((i, row) => body.rows[row].classList.toggle("now", roundOf[i] === round));
+    listed.forEach((i, row) => body.rows[row].classList.toggle("now", sentAt(i) === moment));
     const row = body.rows[Math.min(now - first, listed.length - 1)];
     if (row && !byId("mailbox").matches(":hover")) byId("mailbox").scrollTop = row.offsetTop - 68;
     byId("mail-note").textContent = this.note(v, listed.length);
@@ -102,7 +107,7 @@ class MailPanel {
       html("td", {}, html("code", {}, text), html("small", {}, fateText(sent))),
       html("td", {}, whole(bits)),
     );
-    row.onclick = () => this.onSeek(round);
+    row.onclick = () => this.onSeek(sentAt(sent.place));
     return row;
   }
 }

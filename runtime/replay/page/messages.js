@@ -19,10 +19,11 @@ function fateOf(delays) {
 const fatesMet = new Set(messageLog.fates.map(fateOf));
 
 function message(i) {
-  const [text, bits, place] = messageLog.contents[messageLog.says[i]];
-  const [phase, series] = messageLog.phases[place];
+  const [text, bits, phasePlace] = messageLog.contents[messageLog.says[i]];
+  const [phase, series] = messageLog.phases[phasePlace];
   const [sender, receiver, delays] = [messageLog.senders[i], messageLog.receivers[i], delaysOf(i)];
-  return { round: roundOf[i], sender, receiver, text, bits, phase, series, delays, fate: fateOf(delays) };
+  const [round, fate] = [roundOf[i], fateOf(delays)];
+  return { place: i, round, sender, receiver, text, bits, phase, series, delays, fate };
 }
 
 // How many messages were really sent in a round: null if that is not known.

@@ -1,5 +1,6 @@
 // The state of the page, and the controls that change it.
 
+const MOST_LANES_AT_FIRST = 12;
 const ways = heat ? [] : colorings();
 // The switches of the drawing: each one's name, if the page has anything for it, and whether it starts off.
 const LAYERS = {
@@ -13,7 +14,8 @@ const LAYERS = {
 };
 // `scale` is the set that was picked, and `probe` the one that is pointed at in the profile.
 const state = {
-  round: 0,
+  view: "graph",
+  moment: 0,
   progress: null,
   selected: null,
   scale: chosen,
@@ -23,10 +25,15 @@ const state = {
   noteOf,
 };
 const parts = scopes();
+const busy = run.asynchronous || events.length ? busyMoments() : [];
 let [part, scene, flights, drawPending, layoutJob, playback] = [null, null, [], false, null, null];
 
 const stage = new Stage({ onPick: select, onChange: redraw, onCleared: draw });
-const traffic = run.played ? new TrafficChart({ onSeek: stepTo }) : null;
+const traffic = run.played && !byEvent ? new TrafficChart({ onSeek: stepTo }) : null;
+const diagram = events.length
+  ? new Diagram({ onPick: ({ moment, v }) => visit(moment, v), onSeek: visit })
+  : null;
+const stepList = run.verdict ? new StepList({ onSeek: visit }) : null;
 const mailPanel = new MailPanel({ onSeek: stepTo });
 const stateTable = new StateTable({ onPick: select });
 const describeCut = chosen && drawProfile({ onProbe: probe, onDrag: showScale, onPick: pickScale });
@@ -35,9 +42,9 @@ const describeCut = chosen && drawProfile({ onProbe: probe, onDrag: showScale, o
 function noteOf(v) {
   const fields = [...new Set([idField, inputField, state.coloring?.written].filter(Boolean))];
   return fields
-    .filter(({ at }) => at(v, state.round) !== null)
+    .filter(({ at }) => at(v, state.moment) !== null)
     .map((own) => {
-      const text = shortened(valueText(own.at(v, state.round), 3), 14);
+      const text = shortened(valueText(own.at(v, state.moment), 3), 14);
       return fields.length > 1 || own === idField ? `${shortened(own.name, 10)} ${text}` : text;
     })
     .join(" · ");
@@ -56,27 +63,39 @@ function redraw() {
   });
 }
 
+// With rounds, that of the selected vertex in this round, if it has one.
+function currentEvent() {
+  const { moment, selected } = state;
+  return byEvent ? events[moment] : events.find((event) => event.moment === moment && event.v === selected);
+}
+
 function refresh() {
   scene = sceneIn(state);
-  writeColors(state.layers.color ? scene.key : []);
+  if (state.view === "diagram") writeColors(state.coloring?.lineKey);
+  else writeColors(state.layers.color ? scene.key : []);
   stateTable.show(state, scene);
-  mailPanel.show(state.round);
+  mailPanel.show(state.moment);
+  const event = currentEvent();
+  writeEvent(event);
+  diagram?.show({ moment: state.moment, event, coloring: state.coloring });
+  stepList?.show(state.moment);
   redraw();
 }
 
 function goTo(wanted) {
-  const round = (state.round = clamp(wanted, 0, run.rounds));
-  const recorded = flightsIn(round);
+  const moment = (state.moment = clamp(wanted, 0, lastMoment));
+  const recorded = flightsIn(roundAt(moment)).filter(({ place }) => sentAt(place) <= moment);
   flights = stage.drawable(recorded);
-  byId("slider").value = round;
-  byId("round").textContent = `${capitalized(ROUND)} ${whole(round)} of ${whole(run.rounds)}`;
-  byId("caption").textContent = byId("caption").title = caption(recorded).filter(Boolean).join(" · ");
-  traffic?.mark(round);
+  byId("slider").value = moment;
+  byId("round").textContent = `${capitalized(MOMENT)} ${numberOf(moment)} of ${numberOf(lastMoment)}`;
+  const said = byEvent ? [`tick ${whole(roundAt(moment))}`, eventCaption(events[moment])] : caption(recorded);
+  byId("caption").textContent = byId("caption").title = said.filter(Boolean).join(" · ");
+  traffic?.mark(moment);
   refresh();
 }
 
 function caption(recorded) {
-  const { round } = state;
+  const round = state.moment;
   const total = totalIn(round);
   const fresh = flights.filter(({ age, copy }) => !age && !copy);
   const having = (fate) => fresh.filter((flight) => flight.fate === fate).length;
@@ -90,7 +109,7 @@ function caption(recorded) {
   ];
   const news = (down, one, several) => {
     const who = outages
-      .filter((own) => own.round === round && own.down === down)
+      .filter((own) => own.moment === round && own.down === down)
       .map(({ v }) => run.labels[v]);
     return who.length > 1
       ? `${whole(who.length)} vertices ${several}`
@@ -118,7 +137,7 @@ function showScale(scale) {
   for (const button of byId("scales").children) button.ariaPressed = button.value === scale.name;
   writeTotals(scale);
   writeLeaders(scale, select);
-  stepTo(run.rounds);
+  stepTo(lastMoment);
   probe(null);
 }
 
@@ -139,31 +158,52 @@ function partAround({ inside, members }) {
   return (parts[place] = { name, vertices: near, scales: [], picked: true });
 }
 
-function stepTo(round) {
+function stepTo(moment) {
   pause();
-  goTo(round);
+  goTo(moment);
 }
 
-// Go to the nearest round, one way or the other, with a recorded message: of the selected vertex, if any.
+function visit(moment, v = null) {
+  stepTo(moment);
+  select(v);
+}
+
+// Without rounds, and in the diagram, a step passes over the moments at which nothing happens.
+function stepBy(count) {
+  const { moment, view } = state;
+  if (!run.asynchronous && view === "graph") return stepTo(moment + count);
+  const place =
+    count > 0
+      ? firstWhere(busy.length, (i) => busy[i] > moment) - 1
+      : firstWhere(busy.length, (i) => busy[i] >= moment);
+  stepTo(busy[clamp(place + count, 0, busy.length - 1)]);
+}
+
+// Go to the nearest moment, one way or the other, with a recorded message: of the selected vertex, if any.
 function skip(direction) {
-  const rounds = state.selected === null ? roundOf : mailPanel.mail.map((i) => roundOf[i]);
-  const next = firstWhere(rounds.length, (i) => rounds[i] >= state.round + (direction > 0));
-  stepTo(rounds[direction > 0 ? next : next - 1] ?? state.round);
+  const mail = state.selected === null ? inOrderOfSending([...roundOf.keys()]) : mailPanel.mail;
+  const moments = mail.map(sentAt);
+  const next =
+    direction > 0 ? moments.find((own) => own > state.moment) : moments.findLast((own) => own < state.moment);
+  stepTo(next ?? state.moment);
 }
 
 function play() {
-  if (state.round === run.rounds) goTo(0);
+  if (state.moment === lastMoment) goTo(0);
   byId("play").textContent = "Pause";
   const still = matchMedia("(prefers-reduced-motion: reduce)").matches;
+  // Beyond this speed a message would cross its edge too fast to be seen.
+  const fastest = run.asynchronous && !byEvent ? 5 * (longestDelay + 1) : 5;
   let [before, elapsed] = [null, 0];
   const advance = (now) => {
     const speed = Number(byId("speed").value);
     elapsed += (Math.min(now - (before ?? now), 250) / 1000) * speed;
     before = now;
-    if (elapsed >= 1) goTo(state.round + Math.floor(elapsed));
+    if (elapsed >= 1) goTo(state.moment + Math.floor(elapsed));
     elapsed %= 1;
-    if (state.round === run.rounds) return pause();
-    state.progress = still || speed > 5 * (run.asynchronous ? longestDelay + 1 : 1) ? PAUSED_AT : elapsed;
+    if (state.moment === lastMoment) return pause();
+    const rounds = roundAt(state.moment + 1) - roundAt(state.moment);
+    state.progress = still || speed > fastest ? PAUSED_AT : elapsed * rounds;
     redraw();
     playback = requestAnimationFrame(advance);
   };
@@ -172,8 +212,8 @@ function play() {
 
 // Fast enough to see a run to its end, and for a message to cross its edge in a few seconds.
 function openingSpeed() {
-  const speed = run.rounds <= 60 ? 1.5 : run.rounds <= 600 ? 5 : run.rounds <= 6000 ? 20 : 200;
-  return run.asynchronous && longestDelay > 3 ? Math.max(5, speed) : speed;
+  const speed = lastMoment <= 60 ? 1.5 : lastMoment <= 600 ? 5 : lastMoment <= 6000 ? 20 : 200;
+  return run.asynchronous && !byEvent && longestDelay > 3 ? Math.max(5, speed) : speed;
 }
 
 function pause() {
@@ -208,7 +248,7 @@ function showPart(wanted) {
   byId("scope").value = parts.indexOf(part);
   if (heat) state.coloring = heatColoring(part.vertices);
   flights = [];
-  writeKey(state.layers, part);
+  writeKey(state, part);
   refresh();
   stage.show({ nodes: new Map(), links: [] });
   const steps = layOut(part.vertices, part.edges, stage.aspect);
@@ -226,9 +266,27 @@ function showPart(wanted) {
     byId("progress").textContent = part.vertices.length ? "" : "No vertex took part.";
     byId("stage").ariaBusy = "false";
     stage.show(part.layout);
-    goTo(state.round);
+    goTo(state.moment);
   };
   work();
+}
+
+function showView(view) {
+  state.view = document.body.dataset.view = view;
+  for (const button of byId("views").children) button.ariaPressed = button.value === view;
+  byId("diagram").hidden = view !== "diagram";
+  byId("event").hidden = view !== "diagram" && !byEvent;
+  writeKey(state, part);
+  refresh();
+}
+
+// The diagram is the better view where the order of events is in question, if it is narrow enough to read.
+// But a protocol that colours its vertices or marks its edges is meant to be seen on the graph.
+function openingView() {
+  const faulty = outages.length || byzantine.size || fatesMet.has("lost") || longestDelay;
+  const painted = colorField || markHistories.length;
+  const suits = (run.asynchronous || faulty) && !painted && vertices.length <= MOST_LANES_AT_FIRST;
+  return suits ? "diagram" : "graph";
 }
 
 function addSwitches() {
@@ -237,7 +295,7 @@ function addSwitches() {
     box.checked = state.layers[layer];
     box.onchange = () => {
       state.layers[layer] = box.checked;
-      writeKey(state.layers, part);
+      writeKey(state, part);
       refresh();
     };
     byId("layers").append(html("label", {}, box, ` ${name}`));
@@ -267,10 +325,10 @@ function onKey(event) {
   const stride = event.shiftKey ? 10 : 1;
   const playing = {
     " ": toggle,
-    ArrowLeft: () => stepTo(state.round - stride),
-    ArrowRight: () => stepTo(state.round + stride),
+    ArrowLeft: () => stepBy(-stride),
+    ArrowRight: () => stepBy(stride),
     Home: () => stepTo(0),
-    End: () => stepTo(run.rounds),
+    End: () => stepTo(lastMoment),
     "[": () => skip(-1),
     "]": () => skip(1),
   };
@@ -287,30 +345,36 @@ function onKey(event) {
   action();
 }
 
-// An address that ends in #round=7&vertex=Valjean or #scale=wider opens there.
-// Otherwise a walk or a failure opens at its end.
+// An address that ends in #round=7&vertex=Valjean, #event=12, #view=graph or #scale=wider opens there.
+// Otherwise a walk, a failure or a counterexample opens at its end.
 function followAddress() {
   const asked = new URLSearchParams(location.hash.slice(1));
   if (chosen) pickScale(scales.find(({ name }) => name === asked.get("scale")) ?? chosen);
-  const round = Number.parseInt(asked.get("round"));
-  stepTo(Number.isNaN(round) ? (run.kind === "simulation" ? 0 : run.rounds) : round);
+  const view = ["diagram", "graph"].find((own) => own === asked.get("view")) ?? openingView();
+  showView(diagram ? view : "graph");
+  const [round, event] = ["round", "event"].map((name) => Number.parseInt(asked.get(name)));
+  if (byEvent && !Number.isNaN(event)) stepTo(event - 1);
+  else if (!Number.isNaN(round)) stepTo(lastMomentOf(round));
+  else stepTo(run.kind === "simulation" && !run.verdict ? 0 : lastMoment);
   if (asked.has("vertex")) find(asked.get("vertex"));
   else select(run.blamed?.[0] ?? null);
 }
 
 document.body.classList.toggle("still", !run.played);
+document.body.classList.toggle("by-event", byEvent);
 writeSummary();
+writePhases();
 writeTotals();
 if (heat) writeLeaders(chosen, select);
 byId("mail-clock").textContent = capitalized(ROUND);
-for (const option of byId("speed").options) option.text = option.text.replace("round", ROUND);
-byId("slider").max = run.rounds;
-byId("slider").style.setProperty("--stops", run.rounds + 1);
+for (const option of byId("speed").options) option.text = option.text.replace("round", MOMENT);
+byId("slider").max = lastMoment;
+byId("slider").style.setProperty("--stops", lastMoment + 1);
 byId("slider").oninput = (event) => stepTo(Number(event.target.value));
 byId("speed").value = String(openingSpeed());
 byId("play").onclick = toggle;
-byId("back").onclick = () => stepTo(state.round - 1);
-byId("forward").onclick = () => stepTo(state.round + 1);
+byId("back").onclick = () => stepBy(-1);
+byId("forward").onclick = () => stepBy(1);
 byId("zoom-in").onclick = () => stage.zoom(1.5);
 byId("zoom-out").onclick = () => stage.zoom(1 / 1.5);
 byId("zoom-fit").onclick = () => stage.fit();
@@ -326,6 +390,8 @@ addEventListener(
     document.activeElement.blur(),
 );
 addEventListener("hashchange", followAddress);
+byId("views").hidden = !diagram;
+for (const button of byId("views").children) button.onclick = () => showView(button.value);
 addSwitches();
 showPart(parts[0]);
 followAddress();

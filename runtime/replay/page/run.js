@@ -3,6 +3,7 @@
 const run = JSON.parse(byId("data").textContent);
 const vertices = run.labels.map((_, v) => v);
 const seeds = new Set(run.seeds);
+const byzantine = new Set(run.byzantine);
 // What the clock counts.
 const ROUND = run.asynchronous ? "tick" : "round";
 

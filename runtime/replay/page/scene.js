@@ -1,17 +1,18 @@
-// What the graph looks like in a round, apart from its messages.
+// What the graph looks like at a moment, apart from its messages.
 //
 // A scene has a `fill` for each vertex and the `key` to those, the fill of a category that two vertices
 // have `shared`, the `marks` on edges, the vertices `inside` a cluster, whether an edge from one of those to
 // some vertex `leaves` it, and the vertices that are `down`, have just `restarted` or have `failed`.
 
-function sceneIn({ round, coloring, scale, probe }) {
+function sceneIn({ moment, coloring, scale, probe }) {
+  const atEnd = moment === lastMoment;
   return {
     ...(heat
-      ? walkScene(round, coloring, probe ?? (round === run.rounds ? scale : null))
-      : { ...coloring?.in(round), marks: marksIn(round), inside: new Set() }),
-    down: downIn(round),
-    restarted: new Set(outages.filter((own) => !own.down && own.round === round).map(({ v }) => v)),
-    failed: new Set(round === run.rounds ? run.blamed : []),
+      ? walkScene(moment, coloring, probe ?? (atEnd ? scale : null))
+      : { ...coloring?.in(moment), marks: marksIn(moment), inside: new Set() }),
+    down: downIn(moment),
+    restarted: new Set(outages.filter((own) => !own.down && own.moment === moment).map(({ v }) => v)),
+    failed: new Set(atEnd ? run.blamed : []),
   };
 }
 

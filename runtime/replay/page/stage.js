@@ -149,7 +149,7 @@ class Stage {
   }
 
   // `progress` is the share of the round that has passed, or null while paused.
-  draw({ round, progress, selected, layers, noteOf }, scene, flights) {
+  draw({ moment, progress, selected, layers, noteOf }, scene, flights) {
     const pen = this.pen;
     if (this.stale) {
       const backdrop = this.backdrop.getContext("2d");
@@ -176,7 +176,11 @@ class Stage {
       const v = node.v;
       node.down = scene.down.has(v);
       node.fill =
-        node.down || !isActive(v, round) ? null : layers.color && scene.fill ? scene.fill(v) : AWAKE;
+        node.down || !isActive(v, roundAt(moment))
+          ? null
+          : layers.color && scene.fill
+            ? scene.fill(v)
+            : AWAKE;
       node.outside = inside.size > 0 && !inside.has(v) && scene.leaves(v);
       drawVertex(this, node, {
         member: inside.has(v),

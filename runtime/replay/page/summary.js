@@ -2,21 +2,12 @@
 
 const sumOf = (name) => run.traffic.series.reduce((sum, series) => sum + series[name], 0);
 
-function title() {
-  if (run.kind === "failure") return "A run that failed";
-  if (run.kind === "simulation") return `A run of ${run.protocol}`;
-  if (run.sampled) return `A sparse cut from ${counted(run.attempts, "sampled seed")}`;
-  const seed = run.labels[run.seeds[0]] + (run.seedCount > 1 ? ` and ${whole(run.seedCount - 1)} more` : "");
-  return chosen ? `The cluster around ${seed}` : `The heat kernel pagerank of ${seed}`;
-}
-
 function writeSummary() {
-  byId("title").textContent = title();
-  document.title = `${title()} · heatsweep`;
   byId("subtitle").textContent =
     `heatsweep${run.played ? " replay" : ""} on a ${run.weights ? "weighted " : ""}graph of ` +
     `${counted(run.graph.vertices, "vertex", "vertices")} and ${counted(run.graph.edges, "edge")}` +
-    (run.asynchronous ? ", in the asynchronous model" : "");
+    (run.asynchronous ? ", in the asynchronous model" : "") +
+    (run.fifo ? "" : ", where messages may overtake");
   byId("about").append(
     ...statements()
       .filter(Boolean)
@@ -27,8 +18,8 @@ function writeSummary() {
     const who = run.blamed.map((v) => `Vertex ${run.labels[v]}, ${ROUND}`)[0] ?? capitalized(ROUND);
     byId("failure").textContent =
       `${who} ${whole(run.rounds)}: ${run.failure}${run.where && ` (${run.where})`}`;
-    byId("failure").hidden = false;
-  }
+  } else if (run.verdict) byId("failure").textContent = `This run fails: ${run.verdict}`;
+  byId("failure").hidden = !byId("failure").textContent;
   byId("warnings").append(...(run.warnings ?? []).map((text) => html("p", {}, `Warning: ${text}.`)));
 }
 
@@ -76,6 +67,7 @@ function statements() {
     run.edges.length < run.edgesWithin &&
       `${whole(run.edges.length)} of the ${whole(run.edgesWithin)} edges among them are drawn.`,
     ...(run.played ? [...aboutMessages(), ...aboutStates()] : []),
+    run.played && !heat && !events.length && sumOf("messages") && "The run is too large for a diagram.",
     run.profile?.length < run.prefixes &&
       `The profile has ${whole(run.profile.length)} of ${whole(run.prefixes)} prefixes, the best of each stretch.`,
     run.walk &&
@@ -128,7 +120,7 @@ function aboutStates() {
   const { stride, incomplete } = run.states;
   return [
     stride > 1 &&
-      `Of a vertex's changes to a value within ${whole(stride)} ${ROUND}s, only the last is kept.`,
+      `Of a vertex's changes to a value within ${whole(stride)} ${MOMENT}s, only the last is kept.`,
     incomplete && "The vertices showed more than a page holds, so some values or marks are left out.",
   ];
 }

@@ -1,5 +1,19 @@
 // The chart of messages per round, stacked by phase. It counts every message, recorded or not.
 
+function writePhases() {
+  byId("phases").append(
+    ...run.traffic.series.map(({ name, messages, bits }, series) =>
+      html(
+        "li",
+        { title: `${counted(messages, "message")}, ${counted(bits, "bit")}` },
+        swatch(PHASE_COLORS[series]),
+        html("bdi", {}, name),
+        html("span", { class: "quiet" }, whole(messages)),
+      ),
+    ),
+  );
+}
+
 class TrafficChart {
   constructor({ onSeek }) {
     this.chart = byId("traffic");
@@ -7,17 +21,6 @@ class TrafficChart {
     [this.left, this.right] = ["--axis", "--thumb"].map((name) => parseFloat(style.getPropertyValue(name)));
     this.marker = svg("rect", { class: "now" });
     this.round = 0;
-    byId("phases").append(
-      ...run.traffic.series.map(({ name, messages, bits }, series) =>
-        html(
-          "li",
-          { title: `${counted(messages, "message")}, ${counted(bits, "bit")}` },
-          swatch(PHASE_COLORS[series]),
-          html("bdi", {}, name),
-          html("span", { class: "quiet" }, whole(messages)),
-        ),
-      ),
-    );
     const heights = this.columns(200)
       .map((column) => column.height)
       .sort((a, b) => a - b);
@@ -52,6 +55,7 @@ class TrafficChart {
   }
 
   draw() {
+    if (!this.chart.clientHeight) return;
     const [top, bottom] = [20, this.chart.clientHeight - 17];
     this.span = Math.max(10, this.chart.clientWidth - this.left - this.right);
     const columns = this.columns(this.span / 2);
@@ -100,11 +104,11 @@ class TrafficChart {
         ),
       ),
       ...[
-        ...new Map(outages.map((own) => [`${Math.round(this.x(own.round))} ${own.down}`, own])).values(),
-      ].map(({ round, down }) =>
+        ...new Map(outages.map((own) => [`${Math.round(this.x(own.moment))} ${own.down}`, own])).values(),
+      ].map(({ moment, down }) =>
         svg(
           "text",
-          { class: down ? "crash" : "restart", x: this.x(round + 0.5), y: top + 11 },
+          { class: down ? "crash" : "restart", x: this.x(moment + 0.5), y: top + 11 },
           down ? "⊗" : "↻",
         ),
       ),

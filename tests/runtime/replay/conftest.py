@@ -2,6 +2,7 @@
 
 import os
 import shutil
+from contextlib import contextmanager
 
 import pytest
 
@@ -64,6 +65,15 @@ class Page:
         self.browser.get("about:blank")
         self.browser.get(self.path.as_uri() + fragment)
         self.wait(lambda: self["#stage"].get_attribute("aria-busy") == "false")
+
+    @contextmanager
+    def narrow(self):
+        metrics = {"width": 380, "height": 700, "deviceScaleFactor": 2, "mobile": False}
+        self.browser.execute_cdp_cmd("Emulation.setDeviceMetricsOverride", metrics)
+        try:
+            yield
+        finally:
+            self.browser.execute_cdp_cmd("Emulation.clearDeviceMetricsOverride", {})
 
     def __getitem__(self, selector):
         return self.browser.find_element("css selector", selector)

@@ -8,7 +8,7 @@ import pytest
 
 import runtime
 from actors import VertexError
-from runtime.replay import drawn_graph, message_log
+from runtime.replay import diagram, drawn_graph, message_log
 from runtime.replay.recorder import write_page
 
 try:
@@ -207,13 +207,9 @@ def test_a_run_with_no_messages_has_a_page(page, crash):
 
 def test_a_narrow_window_needs_no_sideways_scrolling(page):
     runtime.local_cluster([("a" * 200, "b"), ("b", "c"), ("c", "d")], "a" * 200, report=page.path)
-    metrics = {"width": 380, "height": 700, "deviceScaleFactor": 2, "mobile": False}
-    page.browser.execute_cdp_cmd("Emulation.setDeviceMetricsOverride", metrics)
-    try:
+    with page.narrow():
         page.open("#vertex=b")
         assert page.browser.execute_script("return document.documentElement.scrollWidth") <= 380
-    finally:
-        page.browser.execute_cdp_cmd("Emulation.clearDeviceMetricsOverride", {})
 
 
 def test_named_colours_marks_and_values_come_in_their_round(page):
@@ -228,7 +224,7 @@ def test_named_colours_marks_and_values_come_in_their_round(page):
     runtime.simulate([("a", "b")], ripen, inputs={"a": "ripe"}, ids={"a": 2**60, "b": 5}, report=page.path)
     page.open()
     assert [page.has(color) for color in (GREEN, RED, MARK)] == [True, False, False]
-    assert page.texts("#state-names th") == ["vertex", "id", "input", "colour", "note", "final output"]
+    assert page.texts("#state-names th") == ["vertex", "id", "input", "colour", "note", "output"]
     assert page.texts("#state-rows td")[:6] == ["a", str(2**60), "'ripe'", "'green'", repr(MARKUP[0]), ""]
     page.press(Keys.RIGHT)
     assert [page.has(color) for color in (GREEN, RED, MARK)] == [True, True, True]
@@ -275,7 +271,7 @@ def test_each_fate_looks_so_in_its_round(page):
     fates = {0: None, 1: 2, 5: (0, 1)}
     faults = {"adversary": lambda round, *_: fates[round], "crash": {1: 7}, "restart": {1: 8}}
     runtime.simulate("path:2", count, report=page.path, **faults)
-    page.open("#vertex=0")
+    page.open("#vertex=0&view=graph")
     assert page.texts("#mail small") == ["lost", "late: arrives in 4", "duplicated: arrives in 6, 7"]
     page.press(Keys.ESCAPE)
     page.click("#layer-values")
@@ -295,21 +291,25 @@ def test_each_fate_looks_so_in_its_round(page):
     ]
 
 
-def test_an_asynchronous_message_crosses_its_edge_tick_by_tick(page):
+def test_in_a_large_asynchronous_run_a_message_crosses_its_edge_tick_by_tick(page, monkeypatch):
     async def tell(vertex):
         if vertex.initiator:
             vertex.broadcast(None)
 
+    monkeypatch.setattr(diagram, "MAX_ENTRIES", 0)
     runtime.simulate("path:2", tell, start=0, model="async", adversary=lambda *_: 3, report=page.path)
     page.open()
     page.click("#layer-values")
-    assert page["#round"].text == "Tick 0 of 4"
+    assert (page["#round"].text, page["#views"].is_displayed()) == ("Tick 0 of 4", False)
+    assert "too large for a diagram" in page["#about"].text
     places = []
-    for _ in range(4):
+    for tick in range(1, 5):
         places.append(page.messages_at())
-        page.press(Keys.RIGHT)
+        page.browser.get(f"{page.path.as_uri()}#round={tick}")
+        page.wait(lambda tick=tick: page.round == tick)
     assert sorted(set(places)) in (places, places[::-1])
     assert (page.messages_at(), "late" in page["#key"].text) == (None, False)
+    assert [page.press(Keys.LEFT), page.press(Keys.RIGHT)] == [0, 4]  # Nothing happens in between.
 
 
 def test_a_cluster_is_not_told_before_its_time(page):
