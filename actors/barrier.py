@@ -40,9 +40,9 @@ class Barrier:
         # For a round's alarms, how many have been looked at, and a heap of their (owner, place).
         self._lowest: dict[int, tuple[int, list[tuple[int, int]]]] = {}
 
-    def expect_step(self) -> None:
-        """The round cannot end before one more `check_in`."""
-        self.running += 1
+    def expect_steps(self, count: int) -> None:
+        """The round cannot end before so many more calls of `check_in`."""
+        self.running += count
 
     def check_in(self) -> None:
         self.running -= 1

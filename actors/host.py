@@ -9,12 +9,13 @@ from trio.lowlevel import enable_ki_protection
 from actors.errors import VertexError
 from actors.guards.blame import Frame, first_of, suspended_stack
 from actors.guards.collector import make_room, relaxed_collector
-from actors.guards.helper_tasks import minding_helpers
+from actors.guards.helper_tasks import HelperWatch, minding_helpers
 from actors.inbox import Inbox, Mail
 from actors.life import live, vertex_of
 from actors.models import model_of
 from actors.naming import renamed
 from actors.surroundings import Surroundings
+from actors.vertex import Vertex
 
 T = TypeVar("T")
 
@@ -27,6 +28,7 @@ class Host:
     """A vertex has a task only from its first mail or its start, so one that sleeps costs nothing."""
 
     _nursery: trio.Nursery
+    _helpers: HelperWatch
 
     def __init__(self, around: Surroundings) -> None:
         self._around = around
@@ -46,7 +48,7 @@ class Host:
                 async with trio.open_nursery() as self._nursery:
                     self._nursery.start_soon(self._watch_for_stalls)
                     try:
-                        with minding_helpers(self._around, self._nursery, self.waiting_at):
+                        with minding_helpers(self._around, self._nursery, self.waiting_at) as self._helpers:
                             result = await drive()
                     finally:
                         referee.end_run()
@@ -65,28 +67,23 @@ class Host:
         Returns the number of vertices that woke for the first time.
         """
         around, naming = self._around, self._around.setup.scenario.naming
-        roster, woken, room = around.roster, 0, _WAVE
+        awake, returned, crashed = around.roster.awake, around.roster.returned, around.roster.crashed
+        woken, room, new = 0, _WAVE, list[Vertex]()
         for v, messages in mail:
             if naming is not None and messages:
                 messages = renamed(naming, v, messages)
-            if (inbox := roster.awake.get(v)) is not None:
+            if (inbox := awake.get(v)) is not None:
                 if messages is not None:
                     inbox.deliver(messages)
-            elif v not in roster.returned and v not in roster.crashed:
+            elif v not in returned and v not in crashed:
                 inbox = Inbox(around.barrier, around.referee, v, messages)
-                roster.begin_life(inbox)
-                around.barrier.expect_step()
-                vertex = self._vertex_type(around, inbox, messages is None or v in starting)
-                self._nursery.start_soon(live, vertex, name="vertex")
-                if v not in roster.earlier_lives:
-                    woken += 1
+                around.roster.begin_life(inbox)
+                new.append(self._vertex_type(around, inbox, messages is None or v in starting))
             room -= 1
             if not room:
-                room = _WAVE
+                woken, room, new = woken + self._start(new), _WAVE, []
                 await self._let_run()
-        if woken > 1:
-            make_room(len(roster.awake))
-        return woken
+        return woken + self._start(new)
 
     async def ring(self, alarms: list[Inbox]) -> None:
         """Wake those whose deadline has come with no mail."""
@@ -109,6 +106,18 @@ class Host:
             if (vertex := vertex_of(task)) is not None and vertex._inbox is inbox:
                 return suspended_stack(task.coro)
         return ()
+
+    def _start(self, new: list[Vertex]) -> int:
+        """Give each a task. Returns how many have had no earlier life."""
+        if not new:
+            return 0
+        roster = self._around.roster
+        self._around.barrier.expect_steps(len(new))
+        with self._helpers.starting(len(new)):
+            for vertex in new:
+                self._nursery.start_soon(live, vertex, name="vertex")
+        make_room(len(roster.awake))
+        return len([vertex for vertex in new if vertex._index not in roster.earlier_lives])
 
     async def _let_run(self) -> None:
         self._waves += 1

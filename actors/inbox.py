@@ -62,10 +62,10 @@ class Inbox:
     def deliver(self, mail: Mail) -> None:
         reader = self.reader
         if reader is None:  # A cancel scope of the protocol's ended the wait while others were being woken.
-            self.unread = {**(self.unread or {}), **mail}
+            self.unread = mail
             return
         self.reader = self.deadline = None
-        self._barrier.expect_step()
+        self._barrier.expect_steps(1)
         reschedule(reader, Value(mail))
 
     def take_unread(self) -> Mail | None:
@@ -85,5 +85,5 @@ class Inbox:
         if not in_trio_task():  # Only the clock cancels between two steps.
             self._referee.suspect("timeout in seconds", self.owner)
         self.reader = self.deadline = None
-        self._barrier.expect_step()
+        self._barrier.expect_steps(1)
         return Abort.SUCCEEDED

@@ -86,11 +86,8 @@ class Meter:
             load = max(load, own.load)
             loads |= own.phase_loads
             woken += own.woken
-        tallies = {
-            name: tally
-            for name, tally in self._tallies.items()
-            if tally.rounds or tally.messages or woken[name]
-        }
+        tallies = {name: tally for name, tally in self._tallies.items() if tally.rounds or tally.messages}
+        tallies |= {name: tally for name, tally in self._tallies.items() if woken[name]}
         tallies = tallies or {DEFAULT_PHASE: _Tally()}
         woken[next(iter(tallies))] += sum(own.initiators for own in arrivals)
         phases = tuple(

@@ -5,49 +5,50 @@ message for some ticks, and a vertex takes what arrives one message at a time.
 """
 
 import random
-from collections import defaultdict
-from collections.abc import Callable, Container, Coroutine
+from collections.abc import Callable, Coroutine
 from dataclasses import replace
-from itertools import accumulate, pairwise
+from itertools import accumulate, groupby, pairwise
+from operator import itemgetter
 from typing import Any, NamedTuple, NoReturn
 
-from actors.arrays.post import Post
-from actors.arrays.sorting import Delivery, loads_by_phase
+from actors.arrays.sorting import MailType, Pairs
 from actors.cost import Cost
 from actors.errors import ModelError
 from actors.inbox import Inbox, Mail
 from actors.setup import Scenario
 from actors.surroundings import Surroundings
 from actors.vertex import Vertex
-from actors.wire import decode
 
 _NO_ROUNDS = "the asynchronous model has no rounds, and so no {}"
 
 
 class Model(NamedTuple):
-    """`unit` is what the clock counts. `restate` is given a cost in that unit and the longest delay."""
+    """`unit` is what the clock counts, and `restate` is given a cost in that unit and the longest delay.
+
+    `mail_type` makes what an inbox is given out of (sender, message) pairs, which are in order of sender.
+    """
 
     unit: str
     vertex_type: type[Vertex]
-    sort_mail: Callable[[Post, Container[int]], Delivery]
+    mail_type: MailType
     restate: Callable[[Cost, int], Cost]
 
 
 def model_of(scenario: Scenario) -> Model:
     if scenario.asynchronous:
-        return Model("ticks", AsynchronousVertex, _sort_ticks_mail, _in_units_of_the_longest_delay)
-    return Model("rounds", Vertex, Post.sort, lambda cost, _: cost)
+        return Model("ticks", AsynchronousVertex, list, _in_units_of_the_longest_delay)
+    return Model("rounds", Vertex, dict, lambda cost, _: cost)
 
 
 class AsynchronousVertex(Vertex):
-    """It may send any number of messages on an edge. A tick's mail maps each sender to a list of them."""
+    """It may send any number of messages on an edge. Its inbox is given a tick's mail as `Pairs`."""
 
     __slots__ = ("_queue",)
 
     def __init__(self, around: Surroundings, inbox: Inbox, initiator: bool) -> None:
         super().__init__(around, inbox, initiator)
         # This tick's messages that it has yet to take, with the next one last.
-        self._queue: list[Mail] = []
+        self._queue: Pairs = []
 
     @property
     def asynchronous(self) -> bool:
@@ -68,35 +69,24 @@ class AsynchronousVertex(Vertex):
     async def _take(self, deadline: int | None) -> Mail:
         self._wait = None
         if not self._queue:
-            self._queue = self._one_by_one(await super()._mail_by(None, deadline))[::-1]
-            if not self._queue:
+            pairs: Any = await super()._mail_by(None, deadline)
+            if not pairs:
                 return {}
-        mail = self._queue.pop()
+            self._queue = pairs if len(pairs) == 1 else self._shuffled(pairs)[::-1]
+        sender, message = self._queue.pop()
         if self._around.journal is not None:
-            self._around.journal.note(self._index, "take", self._end_of(*mail))
-        return mail
+            self._around.journal.note(self._index, "take", self._end_of(sender))
+        return {sender: message}
 
-    def _one_by_one(self, mail: Mail) -> list[Mail]:
+    def _shuffled(self, pairs: Pairs) -> Pairs:
         """One tick's messages, in order on each edge, and by chance between the edges."""
-        if len(mail) <= 1:
-            return [{sender: message} for sender, messages in mail.items() for message in messages]
-        turns = [sender for sender, messages in mail.items() for _ in messages]
+        turns = [sender for sender, _ in pairs]
+        if turns[0] == turns[-1]:
+            return pairs
         around = self._around
         random.Random(f"{around.setup.rng} {self._index} {around.barrier.round}").shuffle(turns)
-        queues = {sender: iter(messages) for sender, messages in mail.items()}
-        return [{sender: next(queues[sender])} for sender in turns]
-
-
-def _sort_ticks_mail(post: Post, _: Container[int]) -> Delivery:
-    letters = post.letters()
-    mail: defaultdict[int, Mail] = defaultdict(dict)
-    loads = defaultdict[int, int](int)
-    for sender, receivers, packed, _phase in letters:
-        for receiver in receivers:
-            mail[receiver].setdefault(sender, []).append(decode(sender, packed))
-            loads[receiver] += 1
-    load = max(loads.values())
-    return Delivery(mail.items(), load, loads_by_phase(letters, load))
+        queues = {sender: iter(list(own)) for sender, own in groupby(pairs, itemgetter(0))}
+        return [next(queues[sender]) for sender in turns]
 
 
 def _in_units_of_the_longest_delay(cost: Cost, longest: int) -> Cost:

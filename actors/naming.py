@@ -7,7 +7,8 @@ import random
 import struct
 from collections.abc import Hashable, Mapping, Sequence
 from hashlib import blake2b
-from typing import Protocol, TypeVar
+from operator import itemgetter
+from typing import Any, Protocol, TypeVar
 
 T = TypeVar("T")
 
@@ -87,7 +88,9 @@ class Ports:
         return self._ports[v]
 
 
-def renamed(naming: Naming, v: int, by_index: Mapping[int, T]) -> dict[int, T]:
-    """The same values by the names that `v` has for its neighbours, in increasing order."""
+def renamed(naming: Naming, v: int, by_index: Mapping[int, T] | list[tuple[int, T]]) -> Any:
+    """A dict or a list of pairs, with `v`'s name for each neighbour in place of its index, in that order."""
     names = naming.names_at(v)
-    return dict(sorted([(names[neighbor], value) for neighbor, value in by_index.items()]))
+    pairs = by_index if isinstance(by_index, list) else by_index.items()
+    named = sorted([(names[neighbor], value) for neighbor, value in pairs], key=itemgetter(0))
+    return named if isinstance(by_index, list) else dict(named)

@@ -129,7 +129,7 @@ class Network:
             self._meter.elapse(phase, round - now)
             post = self._environment.arriving(round)
             return _NextRound(
-                round, phase, self._model.sort_mail(post, around.roster.returned) if post else None
+                round, phase, post.sort(around.roster.returned, self._model.mail_type) if post else None
             )
         except Undecodable as bad:
             around.referee.fail(

@@ -97,6 +97,7 @@ class _Solo:
         self._setup, self._life, self._script = setup, life, script
         self._around = Surroundings(setup, observed=True)
         self._around.roster.resume_from(life.vertex, life.earlier_lives, deepcopy(life.storage or {}))
+        self._model = model_of(setup.scenario)
         self._steps: list[Step] = []
         self._polled = False
 
@@ -106,7 +107,7 @@ class _Solo:
         around.barrier.advance(first.round)
         inbox = _ScriptedInbox(around.barrier, around.referee, life.vertex, self._named_mail(first) or None)
         around.roster.begin_life(inbox)
-        task = live(model_of(self._setup.scenario).vertex_type(around, inbox, life.initiator))
+        task = live(self._model.vertex_type(around, inbox, life.initiator))
         try:
             for wake in first, *rest:
                 around.barrier.advance(wake.round)
@@ -145,19 +146,17 @@ class _Solo:
             await host.run(drive)
         return replays[0]
 
-    def _mail(self, wake: Wake) -> Mail:
-        setup, mail = self._setup, {}
+    def _mail(self, wake: Wake) -> Any:
+        setup, pairs = self._setup, []
         for sender in sorted(wake.mail):
             try:
-                message = decode(sender, wake.mail[sender])
+                pairs.append((sender, decode(sender, wake.mail[sender])))
             except Undecodable as bad:
                 failure = ModelError(bad.reason, setup.topology.label(sender), wake.round)
                 self._around.referee.fail(sender, failure)
-            else:
-                mail[sender] = [message] if setup.scenario.asynchronous else message
-        return mail
+        return self._model.mail_type(pairs)
 
-    def _named_mail(self, wake: Wake) -> Mail:
+    def _named_mail(self, wake: Wake) -> Any:
         naming, mail = self._setup.scenario.naming, self._mail(wake)
         return mail if naming is None else renamed(naming, self._life.vertex, mail)
 

@@ -175,7 +175,7 @@ class Vertex:
             if self._rng_deleted:
                 self._refuse(VertexError, "read its rng after `del vertex.rng`")
             key = self._around.roster.seed_key(self._index)
-            seed = np.random.SeedSequence(self._around.setup.rng, spawn_key=key)
+            seed = np.random.SeedSequence(self._around.setup.entropy, spawn_key=key)
             self._rng = np.random.Generator(np.random.PCG64(seed))
         return self._rng
 

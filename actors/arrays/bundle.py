@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import chain, pairwise, repeat
+from itertools import chain, pairwise
 from operator import itemgetter
 
 import numpy as np
@@ -47,15 +47,19 @@ class Bundle:
         length = len(letters)
         rows, packed, names = (list(map(itemgetter(field), letters)) for field in (1, 2, 3))
         numbers = {name: number for number, name in enumerate(dict.fromkeys(names))}
+        phases = np.zeros(length, np.int32)
+        if len(numbers) > 1:
+            phases = np.fromiter(map(numbers.__getitem__, names), np.int32, length)
         senders = np.fromiter(map(itemgetter(0), letters), np.int32, length)
-        phases = np.fromiter(map(numbers.__getitem__, names), np.int32, length)
         counts = np.fromiter(map(len, rows), np.int32, length)
-        if list in set(map(type, packed)):
-            is_batch = np.fromiter(map(isinstance, packed, repeat(list)), bool, length)
+        if list in map(type, packed):
+            is_batch = np.array([type(content) is list for content in packed])
             parts = np.where(is_batch, counts, 1)
             senders, phases = senders.repeat(parts), phases.repeat(parts)
             counts = np.where(is_batch, 1, counts).repeat(parts)
-            packed = list(chain.from_iterable([own if isinstance(own, list) else (own,) for own in packed]))
+            contents, packed = packed, []
+            for content in contents:
+                packed += content if type(content) is list else (content,)
         return cls(
             senders=senders,
             counts=counts,

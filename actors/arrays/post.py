@@ -6,7 +6,7 @@ from operator import itemgetter
 
 from actors.arrays.bundle import Bundle
 from actors.arrays.measuring import measure_bundle, measure_letters
-from actors.arrays.sorting import Delivery, sort_bundle, sort_letters
+from actors.arrays.sorting import Delivery, MailType, sort_bundle, sort_letters
 from actors.meter import Traffic
 from actors.wire import Batch, Letter
 
@@ -60,7 +60,7 @@ class Post:
             return [], 0
         return measure_bundle(self.bundle()) if self._messages >= BUSY else measure_letters(self.letters())
 
-    def sort(self, gone: Container[int]) -> Delivery:
+    def sort(self, gone: Container[int], mail_type: MailType = dict) -> Delivery:
         """Each receiver's mail. That for those who are `gone` is counted, but may be left out."""
-        as_arrays = sort_bundle(self.bundle(), gone) if self._messages >= BUSY else None
-        return as_arrays or sort_letters(self.letters())
+        as_arrays = sort_bundle(self.bundle(), gone, mail_type) if self._messages >= BUSY else None
+        return as_arrays or sort_letters(self.letters(), mail_type)

@@ -24,6 +24,8 @@ from actors.vertex import Vertex
 
 WaitingAt = Callable[[int], tuple[Frame, ...]]
 
+_MANY = 16
+
 _SENT_IN_NO_ROUND = (
     "a helper task sent after it had slept on the clock, a thread or I/O while the vertex waited for mail, "
     "so chance would decide its round; let time pass with receive(timeout=...)"
@@ -68,7 +70,7 @@ class _Steps(trio.abc.Instrument):
         if (member := self.members.get(task)) is None:
             return
         member.ready = True
-        self._around.barrier.expect_step()
+        self._around.barrier.expect_steps(1)
         waker = None
         with suppress(RuntimeError):  # Timers and I/O wake a task between two steps.
             waker = self.members.get(current_task())
@@ -107,12 +109,24 @@ class _Steps(trio.abc.Instrument):
         member.raced = False
 
 
-class _Spawns(trio.abc.Instrument):
+class HelperWatch(trio.abc.Instrument):
     """Notices a task that a vertex, or a helper of one, starts."""
 
     def __init__(self, vertices: trio.Nursery, steps: _Steps) -> None:
         self._vertices, self._steps = vertices, steps
         self.found_helper = False
+
+    @contextmanager
+    def starting(self, vertices: int) -> Iterator[None]:
+        """Look aside while the host starts many vertices, each of which would cost a call."""
+        if vertices < _MANY:
+            yield
+            return
+        remove_instrument(self)
+        try:
+            yield
+        finally:
+            add_instrument(self)
 
     @enable_ki_protection
     def task_spawned(self, task: Task) -> None:
@@ -133,13 +147,15 @@ _STEPS: ContextVar[_Steps] = ContextVar("steps")
 
 
 @contextmanager
-def minding_helpers(around: Surroundings, vertices: trio.Nursery, waiting_at: WaitingAt) -> Iterator[None]:
+def minding_helpers(
+    around: Surroundings, vertices: trio.Nursery, waiting_at: WaitingAt
+) -> Iterator[HelperWatch]:
     """`vertices` is the nursery of the vertices' own tasks."""
     steps = _Steps(around, waiting_at)
-    spawns, token = _Spawns(vertices, steps), _STEPS.set(steps)
+    spawns, token = HelperWatch(vertices, steps), _STEPS.set(steps)
     add_instrument(spawns)
     try:
-        yield
+        yield spawns
     finally:
         remove_instrument(spawns)
         if spawns.found_helper:

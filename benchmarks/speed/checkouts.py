@@ -48,4 +48,5 @@ def _run_together(job: Sequence[str], checkouts: Sequence[Path]) -> list[dict[st
 
 
 def _summary(reading: dict[str, Any]) -> str:
-    return f"{reading['seconds']:.3g} s, {reading['megabytes']:,.0f} MB, {reading['bytes_per_vertex'] / 1000:.1f} KB a vertex"
+    each = reading["bytes_per_vertex"] / 1000
+    return f"{reading['seconds']:.3g} s, {reading['megabytes']:,.0f} MB, {each:.1f} KB a vertex"

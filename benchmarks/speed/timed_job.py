@@ -52,7 +52,13 @@ def main(name: str, source: str, seed: str = "") -> None:
         "megabytes": _peak_bytes() / 1e6,
         "bytes_per_vertex": (_peak_bytes() - before) / cost.vertices_woken,
         "messages": cost.messages,
-        "answer": [cost.rounds, cost.bits, cost.vertices_woken, cost.max_vertex_load, getattr(result, "members", None)],
+        "answer": [
+            cost.rounds,
+            cost.bits,
+            cost.vertices_woken,
+            cost.max_vertex_load,
+            getattr(result, "members", None),
+        ],
     }
     print(json.dumps(reading))
 

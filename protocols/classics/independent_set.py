@@ -1,6 +1,8 @@
 """Luby's maximal independent set, in the form with random priorities."""
 
-from actors import Vertex
+import math
+
+from actors import Mail, Vertex
 from protocols.classics.lockstep import SURETY_BITS, require_awake, require_time
 from protocols.toolbox.tree import idle_until, multicast
 
@@ -22,10 +24,12 @@ async def luby(vertex: Vertex, *, wait: bool = True) -> bool:
         draw = int(vertex.rng.integers(2**32))
         multicast(vertex, rivals, draw)
         draws = await vertex.next_round()
-        rivals = tuple(draws)  # Whoever has dropped out is silent.
-        if all(draw < theirs or (draw == theirs and _wins_tie(vertex, v)) for v, theirs in draws.items()):
+        if tuple(draws) != rivals:
+            rivals = tuple(draws)  # Whoever has dropped out is silent.
+        if _is_lowest(vertex, draw, draws):
             multicast(vertex, rivals, None)
             break
+        del draws
         if await vertex.next_round():
             member = False
             break
@@ -35,6 +39,9 @@ async def luby(vertex: Vertex, *, wait: bool = True) -> bool:
     return member
 
 
-def _wins_tie(vertex: Vertex, rival: int) -> bool:
-    """With no ids neither does, and both draw again."""
-    return not vertex.anonymous and vertex.id < rival
+def _is_lowest(vertex: Vertex, draw: int, draws: Mail) -> bool:
+    """A tie goes to the lower id. With no ids neither wins, and both draw again."""
+    lowest = min(draws.values()) if draws else math.inf
+    if draw != lowest:
+        return bool(draw < lowest)
+    return not vertex.anonymous and all(vertex.id < v for v, theirs in draws.items() if theirs == draw)

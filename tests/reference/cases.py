@@ -90,7 +90,10 @@ def random_case(seed, *, reliable=False):
 
     n = chance.randint(1, 7)
     graph = nx.gnm_random_graph(n, chance.choice([n // 2, n - 1, n, 2 * n]), seed=seed)
-    options = {"rng": chance.randrange(1000), "ids": chance.choice(["sorted", "random", "anonymous"])}
+    options = {
+        "rng": chance.getrandbits(chance.choice([1, 10, 32, 70, 150])),
+        "ids": chance.choice(["sorted", "random", "anonymous"]),
+    }
     if sometimes(0.15):
         options["ids"] = dict(enumerate(chance.sample(range(-50, 50), n)))
     if sometimes() and graph.edges:

@@ -24,7 +24,7 @@ def cost_of(run):
     eventful = [number for number, round in enumerate(log) if round.arrived or round.had_output]
     rounds = len(log) - 1 if run.stopped else max(eventful, default=0)
 
-    # A phase is listed where it first sent or took time, if anything was booked under it.
+    # A phase is listed where it first sent or took time, or last if it only woke vertices.
     names = dict.fromkeys(name for round in log for name in [*(m.phase for m in round.sent), round.phase])
     phases = [
         {
@@ -35,7 +35,8 @@ def cost_of(run):
         }
         for name in names
     ]
-    phases = [phase for phase in phases if phase["rounds"] or phase["messages"] or phase["vertices_woken"]]
+    busy = [phase for phase in phases if phase["rounds"] or phase["messages"]]
+    phases = busy + [phase for phase in phases if phase["vertices_woken"] and phase not in busy]
     phases = phases or [{"name": "main", "rounds": 0, **traffic([], {}), "vertices_woken": 0}]
     phases[0]["vertices_woken"] += len(log[0].woken)
 
