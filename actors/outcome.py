@@ -3,10 +3,10 @@
 import pickle
 import random
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from itertools import chain
-from typing import Any
+from itertools import chain, islice
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -17,12 +17,24 @@ from actors.journal import Entry, in_order
 from actors.surroundings import Surroundings
 from actors.transport import Transport
 
+_VERTICES_NAMED = 5
+
+
+class Census(NamedTuple):
+    """How many vertices of the whole run are in some state, and the lowest few of them."""
+
+    size: int = 0
+    lowest: tuple[int, ...] = ()
+
 
 @dataclass(frozen=True)
 class Outcome:
     """What each honest vertex returned or left standing, in increasing order, and who has no output.
 
-    `waiting_at` holds the calls in which the first of `waiting` was left. `drew_globally` says that the
+    If the transport does not gather, `outputs`, `waiting`, `crashed`, `byzantine` and `history` are of this
+    process's vertices alone. All else is always of the whole run.
+
+    `waiting_at` holds the calls in which the lowest of `all_waiting` was left. `drew_globally` says that the
     state of `random` or `numpy.random` moved, `standing` that some output was not returned, and `stopped`
     that `stop_after` cut the run short.
     """
@@ -32,12 +44,28 @@ class Outcome:
     waiting: tuple[int, ...]
     crashed: tuple[int, ...]
     byzantine: tuple[int, ...] = ()
+    output_count: int = 0
+    all_waiting: Census = field(default_factory=Census)
+    never_woken: Census = field(default_factory=Census)
     waiting_at: tuple[Frame, ...] = ()
     suspects: Mapping[Suspicion, Suspect] = field(default_factory=dict)
     drew_globally: bool = False
     history: Sequence[Entry] | None = None
     standing: bool = False
     stopped: bool = False
+
+
+class _Share(NamedTuple):
+    """What a process tells all the others of its own honest vertices. None of it grows with their number."""
+
+    outputs: int
+    crashed: int
+    waiting: Census
+    waiting_at: tuple[Frame, ...]
+    suspects: Mapping[Suspicion, Suspect]
+    drew_globally: bool
+    standing: bool
+    cut_short: bool
 
 
 def global_random_state() -> object:
@@ -58,30 +86,54 @@ def pool_outcome(
     outputs = {**roster.standing, **roster.returned}
     for v in byzantine:
         outputs.pop(v, None)
-    own = (
-        (waiting, waiting_at),
-        roster.crashed,
-        around.referee.suspects,
-        drew_globally,
-        any(v not in roster.returned and v not in byzantine for v in roster.standing),
-        roster.cut_short,
+    own = _Share(
+        outputs=len(outputs),
+        crashed=len(roster.crashed.difference(byzantine)),
+        waiting=Census(len(waiting), tuple(waiting[:_VERTICES_NAMED])),
+        waiting_at=waiting_at,
+        suspects=around.referee.suspects,
+        drew_globally=drew_globally,
+        standing=any(v not in roster.returned and v not in byzantine for v in roster.standing),
+        cut_short=roster.cut_short,
     )
-    sleepers, crashes, suspects, draws, standing, cut_short = zip(*transport.share(own), strict=True)
-    waiting = sorted(chain.from_iterable(ids for ids, _ in sleepers))
+    shares = transport.share(own)
+    first_to_wait = min(shares, key=lambda share: (not share.waiting.size, share.waiting.lowest))
     outputs = transport.pool(outputs, cost.rounds)
+
+    def pooled(vertices: Iterable[int]) -> tuple[int, ...]:
+        return tuple(sorted(transport.pool(dict.fromkeys(vertices), cost.rounds)))
+
     return Outcome(
         outputs={v: outputs[v] for v in sorted(outputs)},
         cost=cost,
-        waiting=tuple(waiting),
-        crashed=tuple(sorted(chain(*crashes))),
-        byzantine=tuple(sorted(byzantine)),
-        waiting_at=next((frames for ids, frames in sleepers if ids[:1] == waiting[:1]), ()),
-        suspects=_pool_suspects(suspects),
-        drew_globally=any(draws),
+        waiting=pooled(waiting),
+        crashed=pooled(roster.crashed),
+        byzantine=pooled(transport.own(byzantine)),
+        output_count=sum(share.outputs for share in shares),
+        all_waiting=Census(
+            sum(share.waiting.size for share in shares), _lowest(share.waiting.lowest for share in shares)
+        ),
+        never_woken=_never_woken(around, transport, shares),
+        waiting_at=first_to_wait.waiting_at,
+        suspects=_pool_suspects([share.suspects for share in shares]),
+        drew_globally=any(share.drew_globally for share in shares),
         history=_pool_history(around, transport, cost.rounds),
-        standing=any(standing),
-        stopped=stopped or any(cut_short),
+        standing=any(share.standing for share in shares),
+        stopped=stopped or any(share.cut_short for share in shares),
     )
+
+
+def _never_woken(around: Surroundings, transport: Transport, shares: Sequence[_Share]) -> Census:
+    n, byzantine = around.setup.topology.n, around.setup.scenario.faults.byzantine
+    size = n - len(byzantine) - sum(share.outputs + share.crashed + share.waiting.size for share in shares)
+    if not size:
+        return Census()
+    asleep = (v for v in transport.own(range(n)) if around.roster.is_asleep(v) and v not in byzantine)
+    return Census(size, _lowest(transport.share(list(islice(asleep, _VERTICES_NAMED)))))
+
+
+def _lowest(shares: Iterable[Iterable[int]]) -> tuple[int, ...]:
+    return tuple(sorted(chain.from_iterable(shares))[:_VERTICES_NAMED])
 
 
 def _pool_suspects(shares: Sequence[Mapping[Suspicion, Suspect]]) -> dict[Suspicion, Suspect]:

@@ -3,7 +3,7 @@
 Every process makes the same calls in the same order.
 """
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from typing import Any, Protocol, TypeVar
 
 from actors.arrays.post import Post
@@ -12,7 +12,7 @@ T = TypeVar("T")
 
 
 class Transport(Protocol):
-    def own(self, vertices: Iterable[int]) -> list[int]:
+    def own(self, vertices: Iterable[int]) -> Iterator[int]:
         """Those that live in this process."""
 
     def exchange(self, report: T, post: Post) -> tuple[list[T], Post]:
@@ -25,14 +25,14 @@ class Transport(Protocol):
         """Every process's value, in the first process, where the observers run. Elsewhere nothing."""
 
     def pool(self, outputs: dict[int, Any], round: int) -> dict[int, Any]:
-        """Every process's outputs, in any order."""
+        """Every process's outputs, in any order; or only this one's, if the run does not gather them."""
 
 
 class OneProcess:
     """All vertices live here, so nothing travels."""
 
-    def own(self, vertices: Iterable[int]) -> list[int]:
-        return list(vertices)
+    def own(self, vertices: Iterable[int]) -> Iterator[int]:
+        return iter(vertices)
 
     def exchange(self, report: T, post: Post) -> tuple[list[T], Post]:
         return [report], post

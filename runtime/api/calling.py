@@ -6,7 +6,7 @@ A public function is written once, with all its keywords, and only sorts them in
 
 import functools
 import inspect
-from collections.abc import Callable, Coroutine, Iterator
+from collections.abc import Callable, Coroutine, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from typing import Any, Generic, ParamSpec, TypeVar, get_args
@@ -14,6 +14,7 @@ from typing import Any, Generic, ParamSpec, TypeVar, get_args
 import trio
 
 from actors import HeatsweepError, InputError
+from actors.errors import UnsavedError
 from actors.outcome import Outcome
 from runtime.api.observing import report_ready, run_observed
 from runtime.atomic import check_writable
@@ -97,17 +98,29 @@ def _planned(
         return
     from runtime.engines.mpi.call import on_all_ranks, require_same
 
-    with on_all_ranks() as world:
-        job = _plan(describe(*args, **kwargs))
-        if isinstance(job, Job):
-            given = inspect.signature(describe).bind(*args, **kwargs)
-            given.apply_defaults()
-            shared = {name: value for name, value in given.arguments.items() if name not in _PER_RANK}
-            if isinstance(shared.get("protocol"), str):
-                shared["protocol"] = getattr(job.program, "func", job.program)
-            if cautions := require_same(world, {**shared, "graph": job.graph}):
-                job = _with_notes(job, cautions)
-        yield job
+    results: list[T] = []
+    try:
+        with on_all_ranks() as world:
+            job = _plan(describe(*args, **kwargs))
+            if isinstance(job, Job):
+                given = inspect.signature(describe).bind(*args, **kwargs)
+                given.apply_defaults()
+                job = _finishing(job, require_same(world, _compared(job, given.arguments)), results.append)
+            yield job
+    except UnsavedError as error:  # It travels between ranks without its result.
+        error.result = results[0] if results else error.result
+        raise
+
+
+def _compared(job: Job[Any], arguments: Mapping[str, Any]) -> dict[str, Any]:
+    """What the ranks must agree on. One name, such as "file.py:function", may find other code on each."""
+    compared = {name: value for name, value in arguments.items() if name not in _PER_RANK}
+    faults = job.scenario.faults
+    if isinstance(arguments.get("protocol"), str):
+        compared["protocol"] = getattr(job.program, "func", job.program)
+    if faults.adversaries:
+        compared["adversary"] = arguments["adversary"], faults.adversaries
+    return {**compared, "byzantine": faults.byzantine, "graph": job.graph}
 
 
 def _plan(call: Call[T]) -> Job[T] | Ready[T]:
@@ -122,9 +135,14 @@ def _plan(call: Call[T]) -> Job[T] | Ready[T]:
     return job
 
 
-def _with_notes(job: Job[Any], notes: list[str]) -> Job[Any]:
+def _finishing(job: Job[Any], notes: list[str], keep: Callable[[Any], None]) -> Job[Any]:
+    """The same job, whose result gets more notes and is also handed to `keep`."""
+
     def gather(outcome: Outcome) -> Any:
         result = job.gather(outcome)
-        return replace(result, notes=(*result.notes, *notes))
+        if notes:
+            result = replace(result, notes=(*result.notes, *notes))
+        keep(result)
+        return result
 
     return replace(job, gather=gather)

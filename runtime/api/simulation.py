@@ -41,6 +41,7 @@ def simulate(
     rng: int = 0,
     bandwidth: Bandwidth = None,
     engine: Engine = "actors",
+    gather: bool = True,
     machines: int | None = None,
     trace: FilePath | None = None,
     report: FilePath | None = None,
@@ -79,6 +80,8 @@ def simulate(
         rng: the seed of all random choices.
         bandwidth: the bits per edge, round and direction, or "unlimited".
         engine: "actors", or "mpi" for the ranks of mpiexec.
+        gather: with False, a rank's `outputs`, `waiting`, `crashed`, `byzantine`, `inputs` and `history` are
+            those of its own vertices. `cost`, `asleep` and `notes` are still the whole run's.
         machines: also count the run in the k-machine model.
         trace, report: the files for every message and for the replay page.
         progress: a function of the rounds and the messages so far, and the phase.
@@ -110,7 +113,7 @@ def simulate(
         fifo=fifo,
         byzantine=byzantine,
     )
-    settings = Settings(rng, bandwidth, engine, machines, trace, report, progress)
+    settings = Settings(rng, bandwidth, engine, machines, trace, report, progress, gather)
     return Call(graph, weight, settings, partial(_plan, source=graph, options=options))
 
 

@@ -70,7 +70,7 @@ class Process(ExitStack):
         try:
             with world.together():
                 if status := callback(**options) or 0:
-                    raise _Failed(f"on rank {world.rank}: {self._sink.error}")
+                    raise _Failed(f"on {world.place}: {self._sink.error}")
         except _Failed:
             if not status:
                 raise

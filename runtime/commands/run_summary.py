@@ -1,8 +1,10 @@
-"""The readable form of a simulation."""
+"""The readable form of a simulation. Its size is fixed, so ranks send one another only what is printed."""
 
 import json
 import reprlib
-from itertools import islice
+from collections.abc import Sequence
+from itertools import chain, islice
+from typing import NamedTuple
 
 from runtime.commands.summary import print_cost, table
 from runtime.commands.terminal import console
@@ -14,21 +16,31 @@ OUTPUTS_SHOWN = 40
 WIDEST_OUTPUT = 200
 
 
-def print_simulation(result: Simulation) -> None:
+class Excerpt(NamedTuple):
+    """The counts of one process's vertices, and the text of its first outputs that are not None, by index."""
+
+    outputs: int
+    nones: int
+    byzantine: int
+    texts: list[tuple[int, str]]
+
+
+def print_simulation(result: Simulation, excerpts: Sequence[Excerpt]) -> None:
+    """`excerpts` has one from each process that holds a share of the result."""
+    total, nones = sum(own.outputs for own in excerpts), sum(own.nones for own in excerpts)
+    shown = dict(sorted(chain.from_iterable(own.texts for own in excerpts))[:OUTPUTS_SHOWN])
     out, graph, cost = console(), result.graph, result.cost
     span = counted(cost.rounds, "round") if cost.time is None else f"{cost.time:,.2f} units of time"
     after = "stopped after" if result.stopped else "after"
     out.print(
-        f"{printable(result.protocol)}: {len(result.outputs):,} of {graph.n:,} vertices "
+        f"{printable(result.protocol)}: {total:,} of {graph.n:,} vertices "
         f"{'have an output' if result.stopped or result._standing else 'returned'}, "
         f"{after} {span} and {counted(cost.messages, 'message')}",
         style="bold",
         soft_wrap=True,
     )
-    if result.byzantine:
-        out.print(f"{counted(len(result.byzantine), 'vertex is', 'vertices are')} Byzantine, with no output")
-    given = {label: output for label, output in result.outputs.items() if output is not None}
-    shown = {graph.find(label): _text(output) for label, output in islice(given.items(), OUTPUTS_SHOWN)}
+    if byzantine := sum(own.byzantine for own in excerpts):
+        out.print(f"{counted(byzantine, 'vertex is', 'vertices are')} Byzantine, with no output")
     if shown:
         # An output names vertices by id, so the ids are shown wherever they are not the labels.
         ids = {v: result._naming.id_of(v) if result._naming else v for v in shown}
@@ -41,11 +53,22 @@ def print_simulation(result: Simulation) -> None:
             outputs = table(["vertex", "id", "output"], rows)
         outputs.columns[-1].justify = "left"
         out.print(outputs)
-    if len(given) > len(shown):
-        out.print(f"and {len(given) - len(shown):,} more (--json has all)")
-    if silent := len(result.outputs) - len(given):
-        out.print(f"{counted(silent, 'vertex', 'vertices')} returned None")
+    if more := total - nones - len(shown):
+        out.print(f"and {more:,} more (--output FILE.csv or --json has all)")
+    if nones:
+        out.print(f"{counted(nones, 'vertex', 'vertices')} returned None")
     print_cost(out, cost)
+
+
+def excerpt_of(result: Simulation) -> Excerpt:
+    outputs = result.outputs.values()
+    given = ((v, output) for v, output in zip(result._ids, outputs, strict=True) if output is not None)
+    return Excerpt(
+        outputs=len(outputs),
+        nones=sum(1 for output in outputs if output is None),
+        byzantine=len(result.byzantine),
+        texts=[(v, _text(output)) for v, output in islice(given, OUTPUTS_SHOWN)],
+    )
 
 
 def _text(output: object) -> str:

@@ -3,10 +3,12 @@
 import functools
 import math
 import os
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Sequence
+from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass, field
 from typing import Generic, Literal, TypeVar
+
+import numpy as np
 
 from actors import InputError, require_whole
 from actors.network import Network, Observer, Outcome
@@ -30,7 +32,7 @@ class Settings:
 
     `machines` also counts the run in the k-machine model. `trace` and `report` name the files for every
     message and for the replay page. With `engine="mpi"` every rank makes the same call and gets the same
-    result, and only rank 0 writes those files.
+    result, and only rank 0 writes those files. Without `gather`, a rank's result has its own vertices only.
     """
 
     rng: int = 0
@@ -40,6 +42,7 @@ class Settings:
     trace: FilePath | None = None
     report: FilePath | None = None
     progress: Progress | None = None
+    gather: bool = True
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "rng", require_whole("rng", self.rng, 0))
@@ -49,6 +52,10 @@ class Settings:
             raise InputError(f"the engine is 'actors', 'direct' or 'mpi', not {self.engine!r}")
         if self.trace and self.report and os.path.realpath(self.trace) == os.path.realpath(self.report):
             raise InputError("the trace and the report are the same file; give each its own")
+        if not isinstance(self.gather, bool | np.bool_):
+            raise InputError(f"gather is True or False, not {self.gather!r}")
+        if self.engine == "mpi" and self.report is not None and not self.gather:
+            raise InputError("the report shows the outputs of all ranks, so it cannot go with gather=False")
 
     @property
     def writes_files(self) -> bool:
@@ -58,6 +65,23 @@ class Settings:
         from runtime.engines.mpi.world import join
 
         return join().rank == 0
+
+    def transport(self, graph: Graph) -> Transport:
+        """How this process reaches the others of a run on the graph, during that run or after it."""
+        if self.engine != "mpi":
+            return OneProcess()
+        from runtime.engines.mpi.transport import RankTransport
+        from runtime.engines.mpi.world import join
+
+        return RankTransport(join(), graph, self.rng, gather=self.gather)
+
+    def together(self) -> AbstractContextManager[None]:
+        """Across ranks, a failure within this block is the same failure on all."""
+        if self.engine != "mpi":
+            return nullcontext()
+        from runtime.engines.mpi.world import join
+
+        return join().together()
 
     def bandwidth_bits(self, n: int) -> int | None:
         if self.bandwidth is None:
@@ -87,28 +111,15 @@ class Job(Generic[T]):
         settings = self.settings
         if settings.engine == "direct":
             raise InputError("the direct engine simulates no network; it serves only the clustering commands")
-        with self._transport() as transport:
+        with settings.together():
             outcome = await Network(
                 self.setup,
-                transport,
+                settings.transport(self.graph),
                 machines=settings.machines,
                 observers=observers,
                 progress=settings.progress,
             ).run()
         return self.gather(outcome)
-
-    @contextmanager
-    def _transport(self) -> Iterator[Transport]:
-        """Across ranks, a failure within this block is the same failure on all."""
-        if self.settings.engine != "mpi":
-            yield OneProcess()
-            return
-        from runtime.engines.mpi.transport import RankTransport
-        from runtime.engines.mpi.world import join
-
-        world = join()
-        with world.together():
-            yield RankTransport(world, self.graph, self.settings.rng)
 
 
 @dataclass(frozen=True)

@@ -1,14 +1,11 @@
 """What a user should be told about a run that ended well."""
 
-from collections.abc import Iterable, Iterator
-from itertools import islice
+from collections.abc import Iterator
 
-from actors.outcome import Outcome
+from actors.outcome import Census, Outcome
 from runtime.graphs.graph import Graph
 from runtime.simulation.failures import source_line
 from runtime.wording import Caution, counted, listed, quoted
-
-_LABELS_SHOWN = 5
 
 
 def outcome_notes(graph: Graph, outcome: Outcome) -> Iterator[str]:
@@ -40,26 +37,24 @@ def outcome_notes(graph: Graph, outcome: Outcome) -> Iterator[str]:
 
 def _asleep_notes(graph: Graph, outcome: Outcome) -> Iterator[str]:
     """Vertices with no output are no failure of the run, but often show a mistake of the user's."""
-    waiting = outcome.waiting
-    if waiting:
+    waiting, unwoken = outcome.all_waiting, outcome.never_woken
+    if waiting.size:
         doing = (
             "running when the run was stopped" if outcome.stopped else "waiting for mail when the run ended"
         )
         yield (
-            f"{counted(len(waiting), 'vertex was', 'vertices were')} still {doing}, with no output: "
-            + _some_labels(graph, waiting, len(waiting))
+            f"{counted(waiting.size, 'vertex was', 'vertices were')} still {doing}, with no output: "
+            + _some_labels(graph, waiting)
         )
         if place := source_line(outcome.waiting_at):
-            yield f"{quoted(graph.text(waiting[0]))} was waiting at {place}"
-        if not outcome.outputs:
+            yield f"{quoted(graph.text(waiting.lowest[0]))} was waiting at {place}"
+        if not outcome.output_count:
             yield "a vertex that never returns gives its output by setting vertex.output"
-    faulty = {*outcome.crashed, *outcome.byzantine}
-    if unwoken := graph.n - len(outcome.outputs) - len(waiting) - len(faulty):
-        woken = {*outcome.outputs, *waiting, *faulty}
-        labels = _some_labels(graph, (v for v in range(graph.n) if v not in woken), unwoken)
-        yield f"{counted(unwoken, 'vertex', 'vertices')} got no mail and never woke: {labels}"
+    if unwoken.size:
+        labels = _some_labels(graph, unwoken)
+        yield f"{counted(unwoken.size, 'vertex', 'vertices')} got no mail and never woke: {labels}"
 
 
-def _some_labels(graph: Graph, ids: Iterable[int], count: int) -> str:
-    more = f" and {count - _LABELS_SHOWN:,} more" if count > _LABELS_SHOWN else ""
-    return listed(map(graph.text, islice(ids, _LABELS_SHOWN))) + more
+def _some_labels(graph: Graph, census: Census) -> str:
+    unnamed = census.size - len(census.lowest)
+    return listed(map(graph.text, census.lowest)) + (f" and {unnamed:,} more" if unnamed else "")

@@ -70,6 +70,8 @@ def plan_simulation(graph: Graph, settings: Settings, options: Options) -> Job[S
         max_rounds = max(_usual_limit(graph, faults, late_starts, asynchronous), stop_after or 0)
     naming = find_naming(graph, options.ids, settings.rng, notes.append)
     inputs = find_inputs(graph, options.inputs, notes.append)
+    if not settings.gather:
+        inputs = {v: inputs[v] for v in settings.transport(graph).own(inputs)}
     scenario = Scenario(
         naming=naming,
         inputs=name_neighbors(graph, inputs, naming),
@@ -85,13 +87,13 @@ def plan_simulation(graph: Graph, settings: Settings, options: Options) -> Job[S
     unreliable = _is_unreliable(scenario)
 
     def gather(outcome: Outcome) -> Simulation:
-        watch.check(outcome.outputs, outcome.cost.rounds)
+        _check_outputs(watch, graph, outcome)
         caveat = (RELIABLE,) if unreliable and toolbox_piece(protocol.site + outcome.waiting_at) else ()
         return Simulation(
             protocol=_BUILT_IN_NAMES.get(protocol.definition, protocol.name),
             outputs=by_label(graph, outcome.outputs),
             cost=outcome.cost,
-            asleep=graph.n - len(outcome.outputs) - len({*outcome.crashed, *outcome.byzantine}),
+            asleep=outcome.all_waiting.size + outcome.never_woken.size,
             waiting=tuple(graph.labels_of(outcome.waiting)),
             crashed=tuple(graph.labels_of(outcome.crashed)),
             notes=(*notes, *outcome_notes(graph, outcome), *caveat),
@@ -108,6 +110,16 @@ def plan_simulation(graph: Graph, settings: Settings, options: Options) -> Job[S
     return _WatchedJob(
         graph, program, initiators, settings, gather, scenario, watch=watch, unreliable=unreliable
     )
+
+
+def _check_outputs(watch: Watch, graph: Graph, outcome: Outcome) -> None:
+    """Each rank may have only its own outputs, and the error of the lowest vertex must stand."""
+    try:
+        watch.check(outcome.outputs, outcome.cost.rounds)
+    except ProtocolError as error:
+        if error.vertex is not None:
+            error.precedence = error.round, graph.find(error.vertex)
+        raise
 
 
 def _require_model(options: Options, settings: Settings) -> None:

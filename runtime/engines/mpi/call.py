@@ -1,5 +1,7 @@
 """One call of the Python API, made by every rank."""
 
+import hashlib
+import os
 import threading
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
@@ -11,6 +13,8 @@ from runtime.engines.mpi.world import World, join
 from runtime.wording import Caution
 
 _in_call = threading.Lock()
+# The keywords that may name a file, of which each host may have its own copy.
+_READ_FROM_FILES = ("inputs", "ids")
 
 
 @contextmanager
@@ -34,11 +38,23 @@ def require_same(world: World, arguments: Mapping[str, Any]) -> list[str]:
     """
     params = arguments.get("params") or {}
     values = {name.replace("_", " "): value for name, value in arguments.items() if name != "params"}
+    values |= {name: _contents(arguments[name]) for name in _READ_FROM_FILES if name in arguments}
     if differing := _differing(world, values | {f"the parameter {name}": params[name] for name in params}):
         raise InputError(differing)
-    if differing := _differing(world, dict(enclosed(arguments.get("protocol")))):
+    variables = dict(enclosed(arguments.get("protocol")))
+    for _, protocol in sorted(arguments.get("byzantine", {}).items()):
+        variables |= {f"{name} (Byzantine)": value for name, value in enclosed(protocol)}
+    if differing := _differing(world, variables):
         return [Caution(f"{differing}, which the protocol takes from around it; pass equal values in params")]
     return []
+
+
+def _contents(value: object) -> object:
+    """A file's digest in place of its path."""
+    if not (isinstance(value, str | os.PathLike) and os.path.isfile(value)):
+        return value
+    with open(value, "rb") as file:
+        return hashlib.file_digest(file, "sha256").digest()
 
 
 def _differing(world: World, values: Mapping[str, object]) -> str | None:

@@ -23,6 +23,10 @@ class Channel:
         self.rank: int = self._comm.Get_rank()
         self.size: int = self._comm.Get_size()
 
+    def host_names(self) -> list[str]:
+        """By rank. All ranks must ask at once."""
+        return list(self._comm.allgather(self._mpi.Get_processor_name()))
+
     def swap(
         self, kind: int, parcels: Sequence[bytes], patience: float = float("inf")
     ) -> tuple[list[int], list[bytearray]]:

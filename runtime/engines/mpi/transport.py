@@ -1,7 +1,7 @@
 """The network's transport between ranks. A round is one exchange of the messages' own msgpack bytes."""
 
 import pickle
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from itertools import islice
 from typing import Any, TypeVar
 
@@ -22,14 +22,13 @@ _IDS_AT_ONCE = 1 << 16
 class RankTransport:
     """A vertex lives on the rank that the k-machine model gives it as its home."""
 
-    def __init__(self, world: World, topology: Topology, rng: int) -> None:
-        self._world, self._topology, self._rng = world, topology, rng
+    def __init__(self, world: World, topology: Topology, rng: int, *, gather: bool) -> None:
+        self._world, self._topology, self._rng, self._gather = world, topology, rng, gather
 
-    def own(self, vertices: Iterable[int]) -> list[int]:
-        own, rest = [], iter(vertices)
+    def own(self, vertices: Iterable[int]) -> Iterator[int]:
+        rest = iter(vertices)
         while len(ids := np.fromiter(islice(rest, _IDS_AT_ONCE), np.int64)):
-            own += ids[homes(ids, self._world.size, self._rng) == self._world.rank].tolist()
-        return own
+            yield from ids[homes(ids, self._world.size, self._rng) == self._world.rank].tolist()
 
     def exchange(self, report: T, post: Post) -> tuple[list[T], Post]:
         world = self._world
@@ -54,6 +53,8 @@ class RankTransport:
         return list(map(pickle.loads, filter(None, parcels)))
 
     def pool(self, outputs: dict[int, Any], round: int) -> dict[int, Any]:
+        if not self._gather:
+            return outputs
         world = self._world
         try:
             parcels = [pickle.dumps(outputs)] * world.size

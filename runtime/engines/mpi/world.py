@@ -25,6 +25,7 @@ from runtime.wording import how_to_install
 T = TypeVar("T")
 
 _ENTER, _SWAP, _LEAVE, _FAIL, _EXIT = range(5)
+_DEPTH_CHANGES = {_ENTER: 1, _LEAVE: -1}
 # How long a rank that dies of an uncaught exception waits for the others to hear of it.
 _PATIENCE_SECONDS = 5
 
@@ -39,7 +40,7 @@ def join() -> "World":
             "mpi4py" if getattr(error, "name", "") == "mpi4py" else "an MPI library that mpi4py can load"
         )
         raise InputError(f"the mpi engine needs {lacking}: {how_to_install('mpi')}") from None
-    if MPI.COMM_WORLD.Get_size() == 1 < launched_as()[1]:
+    if MPI.COMM_WORLD.Get_size() == 1 and launched_as()[1] > 1:
         raise InputError(
             f"mpiexec started {launched_as()[1]} processes, but each is alone in its MPI world; use the "
             f"mpiexec of the library that mpi4py loads ({MPI.get_vendor()[0]})"
@@ -54,10 +55,16 @@ class World:
         self._mpi = mpi
         self._channel = Channel(mpi)
         self.rank, self.size = self._channel.rank, self._channel.size
-        self.host: str = mpi.Get_processor_name()
+        self.hosts: list[str] = self._channel.host_names()
         self._depth = 0  # The blocks that are open. It changes on all ranks at once.
         self._exited: int | None = None
         atexit.register(self._exit)
+
+    @property
+    def place(self) -> str:
+        """This rank, as a message names it."""
+        on_several = len(set(self.hosts)) > 1
+        return f"rank {self.rank} (host {self.hosts[self.rank]})" if on_several else f"rank {self.rank}"
 
     @contextmanager
     def together(self) -> Iterator[None]:
@@ -70,7 +77,7 @@ class World:
                 self._meet(_LEAVE)
         except BaseException as error:
             if self._depth > outer and self._exited is None:
-                self._meet(_FAIL, [pack_error(error, self.rank)] * self.size, error)
+                self._meet(_FAIL, [pack_error(error, self.place)] * self.size, error)
             raise
 
     def swap(self, parcels: Sequence[bytes]) -> list[bytearray]:
@@ -88,7 +95,7 @@ class World:
             with _interrupts_deferred():
                 steps, received = self._channel.swap(step, parcels or [b""] * self.size)
                 if step != _FAIL and steps.count(step) == self.size:
-                    self._depth += (step == _ENTER) - (step == _LEAVE)
+                    self._depth += _DEPTH_CHANGES.get(step, 0)
                     return received
                 self._depth = max(0, self._depth - 1)
                 if _EXIT in steps:

@@ -8,11 +8,12 @@ import os
 import pickle
 import signal
 import sys
-from contextlib import redirect_stderr, redirect_stdout
+from contextlib import chdir, redirect_stderr, redirect_stdout
 from functools import partial
 from itertools import count
 from pathlib import Path
 from typing import NamedTuple
+from unittest import mock
 
 import networkx as nx
 import trio
@@ -20,8 +21,11 @@ import trio
 import runtime
 from runtime import simulate
 from runtime.main import main
+from tests.reference.cases import simulated
 
 RANK = int(os.environ.get("PMI_RANK", os.environ.get("OMPI_COMM_WORLD_RANK", 0)))
+RANKS = int(os.environ.get("PMI_SIZE", os.environ.get("OMPI_COMM_WORLD_SIZE", 1)))
+REFERENCE_RUNS = int(os.environ.get("MPI_REFERENCE_RUNS", 150))
 
 
 class Heard(NamedTuple):
@@ -44,6 +48,12 @@ async def wild(vertex, tables=False):
             mail = await vertex.receive(until)
         heard.append(Heard(vertex.round, list(mail.items())))
     return heard
+
+
+async def spreading(vertex):
+    if not vertex.initiator:
+        await vertex.receive()
+    return list(map(tuple, await wild(vertex)))
 
 
 async def long_messages(vertex):
@@ -88,9 +98,23 @@ async def unpicklable(vertex):
     return (lambda: None) if vertex.id >= 3 else None
 
 
+class Formless:
+    def __repr__(self):
+        return "formless"
+
+
+async def formless(vertex):
+    return Formless() if vertex.id >= 3 else None
+
+
+async def forgetful(vertex):
+    if vertex.id >= 3:
+        return where(vertex)
+
+
 async def killed(vertex):
     await vertex.next_round()
-    if RANK == 1:
+    if RANK == RANKS - 1:
         os.kill(os.getpid(), signal.SIGKILL)
     await chatter(vertex)
 
@@ -122,6 +146,16 @@ async def showing(vertex):
         vertex.broadcast(vertex.rng.integers(99))
         heard.append(list((await vertex.receive()).items()))
     await vertex.receive()
+
+
+async def texts(vertex):
+    """Only one rank has a text that needs a byte-order mark, and others have ones that need an apostrophe."""
+    return {17: "é", 40: "=A1", 9: "-x", 30: None}.get(vertex.id, [vertex.id])
+
+
+def reference_seeds(ranks):
+    """The reference's random cases, half of them on 2 ranks and half on 3."""
+    return range(ranks % 2, REFERENCE_RUNS, 2) if ranks > 1 else ()
 
 
 def with_memory(**options):
@@ -175,7 +209,7 @@ CALLS = {
         simulate, "karate", showing, model="async", ids="anonymous", loss=0.1, crash={2: 9}
     ),
     "record": recorded,
-    "own adversary": with_memory,
+    "adversary with a memory": with_memory,
     "ready-made": partial(
         simulate,
         "karate",
@@ -192,6 +226,17 @@ CALLS = {
     "cluster": partial(runtime.local_cluster, "planted:4x12", [0, 1], size=12, phi=0.2, machines=2),
 }
 
+# A run of `spreading` on grid:9x9 that leaves vertices in every state.
+SCATTERED = {
+    "rng": 3,
+    "start": [0, 12, 24, 40, 56, 68, 80],
+    "inputs": {v: -v for v in range(0, 81, 2)},
+    "crash": {12: 1, 13: 0, 41: 2, 60: 1},
+    "byzantine": {13: where, 39: where, 70: where, 8: where},
+    "record": True,
+    "stop_after": 25,
+}
+
 # Each fails in the same way, with these words.
 FAILURES = {
     "ZeroDivisionError": partial(simulate, "cycle:12", divide),
@@ -199,6 +244,7 @@ FAILURES = {
     "cannot decode": partial(simulate, "cycle:12", undecodable),
     "vertex 0, round 4: the run has not ended": partial(simulate, "cycle:12", chatter, max_rounds=4),
     "vertex 11, round 0: the run has not ended": partial(simulate, "cycle:12", patient, max_rounds=4),
+    "vertex 3, round 0: `await` is missing": partial(simulate, "cycle:12", forgetful, gather=False, rng=2),
     "gave -1": partial(simulate, "cycle:12", chatter, adversary=lambda round, u, v, _: -(u > 4)),
     "no vertex is labelled": partial(runtime.local_cluster, "karate", 99),
 }
@@ -211,6 +257,12 @@ COMMANDS = {
     "report": "hkpr MAPPED --seed 3 --report OUT.html",
     "run": f"run {__file__}:wild GRAPH --json --loss 0.1 --delay 2 --crash 4@1",
     "fates": f"run {__file__}:showing GRAPH --loss 0.2 --delay 2 --crash 4@1 --restart 4@3 --report OUT.html",
+    "table": f"run {__file__}:texts grid:9x9 --byzantine 2=luby --crash 5@0 --ids random --output OUT.csv",
+    "table and JSON": "run luby GRAPH --json --output OUT.csv",
+    "table of few": f"run {__file__}:spreading grid:9x9 --start 40 --start 0 --start 70 --stop-after 30 --output OUT.csv",
+    "table without a form": f"run {__file__}:formless GRAPH --output OUT.csv",
+    "table and full disk": "run luby GRAPH --output OUT.csv --trace /dev/full",
+    "unwritable table": "run luby GRAPH --output no-such/out.csv",
     "failing vertex": f"run {__file__}:divide GRAPH --report OUT.html",
     "missing file": "hkpr no-such.txt --seed 3",
     "unwritable trace": "hkpr GRAPH --seed 3 --trace no-such/trace.jsonl",
@@ -238,15 +290,51 @@ def transcript(command, inputs, folder, *extra):
     return status, out.getvalue(), err.getvalue().replace(str(folder), ""), files
 
 
+def with_own_files(folder):
+    """Runs in which one name finds a different file on each rank."""
+    folder.mkdir()
+    (folder / "own.py").write_text(
+        f"async def lie(vertex): return {RANK}\ndef late(*message): return {RANK}\n"
+    )
+    (folder / "own.json").write_text(f'{{"0": {RANK}}}')
+    given = {"byzantine": {0: "own.py:lie"}, "adversary": "own.py:late", "inputs": "own.json"}
+    with chdir(folder):
+        return {
+            f"own {name}": account(partial(simulate, "karate", where), engine="mpi", **{name: value})
+            for name, value in given.items()
+        }
+
+
+def unlink_as_on_windows(path, unlink=os.unlink):
+    if str(path).endswith(".hsg"):
+        raise PermissionError("the file is mapped")
+    unlink(path)
+
+
 def run_all(folder):
     from runtime.engines.mpi import channel
+    from runtime.simulation import output_table
 
     channel._PIECE = 5000  # So that parcels which fit a test are cut up like those beyond 2 GiB.
+    output_table._VERTICES_IN_A_PIECE = 7
     on_ranks = partial(account, engine="mpi")
     command = partial(transcript, inputs=folder.parent)
     seen = {name: on_ranks(call) for name, call in (CALLS | FAILURES).items()}
     for name, line in COMMANDS.items():
         seen["command", name] = command(f"{line} --engine mpi", folder=folder / f"{name} {RANK}")
+
+    for seed in reference_seeds(RANKS):
+        seen["reference", seed] = simulated(seed, engine="mpi")
+    share = simulate("grid:9x9", spreading, engine="mpi", gather=False, **SCATTERED)
+    listed = "outputs", "inputs", "waiting", "crashed", "byzantine", "history"
+    seen["shares"] = {name: getattr(share, name) for name in (*listed, "cost", "asleep", "notes", "stopped")}
+    seen["report of a share"] = on_ranks(partial(simulate, "karate", where, gather=False, report="page.html"))
+    try:
+        simulate("karate", "luby", engine="mpi", gather=False, trace="/dev/full")
+    except runtime.InputError as error:
+        seen["unsaved shares"] = list(error.result.outputs) if os.path.exists("/dev/full") else None
+    with mock.patch("os.unlink", unlink_as_on_windows), mock.patch("tempfile.tempdir", str(folder)):
+        seen["undeletable"] = on_ranks(CALLS["hkpr"])
 
     seen["homes"] = simulate("path:50", where, rng=8, engine="mpi").outputs
     indices = simulate("karate", where, engine="mpi").graph.indices
@@ -256,8 +344,10 @@ def run_all(folder):
     seen["own epsilon"] = on_ranks(
         partial(runtime.heat_kernel_pagerank, "karate", 0, epsilon=0.1 - RANK / 100)
     )
-    seen["own parameter"] = on_ranks(partial(simulate, "karate", wild, params={"tables": RANK}))
-    seen["own edges"] = on_ranks(partial(simulate, runtime.load_graph([(0, 1), (min(RANK, 1), 2)]), where))
+    seen["own the parameter tables"] = on_ranks(partial(simulate, "karate", wild, params={"tables": RANK}))
+    seen["own graph"] = on_ranks(partial(simulate, runtime.load_graph([(0, 1), (min(RANK, 1), 2)]), where))
+    seen["own gather"] = on_ranks(partial(simulate, "karate", where, gather=RANK == 0))
+    seen |= with_own_files(folder / f"files {RANK}")
     seen["own closure"] = simulate("path:3", enclosing(RANK), engine="mpi").warnings
     seen["bad input on one"] = on_ranks(partial(simulate, "karate", where, start=99 if RANK == 1 else 0))
     seen["interrupt on one"] = on_ranks(partial(simulate, "karate", interrupted, max_rounds=20))

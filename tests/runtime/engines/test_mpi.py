@@ -2,51 +2,26 @@
 
 import os
 import pickle
-import shutil
 import signal
 import subprocess
 import sys
 import time
 from functools import cache
-from importlib.util import find_spec
-from pathlib import Path
 
 import networkx as nx
 import pytest
 
 from actors.machines import homes
-from runtime import load_graph
+from runtime import load_graph, simulate
 from runtime.graphs.graphfile import write_graph
 from runtime.main import main
+from tests.reference.cases import expected
 from tests.runtime.engines import mpi_cases as cases
+from tests.runtime.engines.launching import IS_MPICH, finish, needs_mpi, start
 
-MPIEXEC = shutil.which("mpiexec", path=Path(sys.executable).parent) or shutil.which("mpiexec")
 HEATSWEEP = sys.executable, "-m", "runtime.main"
 
-pytestmark = pytest.mark.skipif(
-    not (MPIEXEC and find_spec("mpi4py")) and "CI" not in os.environ, reason='needs pip install ".[mpi]"'
-)
-
-
-def start(ranks, *command):
-    assert MPIEXEC, "mpiexec is not installed"
-    return subprocess.Popen(
-        [MPIEXEC, "-n", str(ranks), *map(str, command)],
-        stdin=subprocess.DEVNULL,
-        stdout=subprocess.PIPE,
-        stderr=subprocess.PIPE,
-        text=True,
-    )
-
-
-def finish(process):
-    """A hang fails the test, and mpiexec takes its ranks with it."""
-    with process:
-        try:
-            out, err = process.communicate(timeout=240)
-        finally:
-            process.terminate()
-    return process.returncode, out, err
+pytestmark = needs_mpi
 
 
 @pytest.fixture(scope="module")
@@ -99,8 +74,29 @@ def test_the_ranks_do_what_one_process_does(seen_on, inputs, tmp_path, ranks):
             "VertexError",
             True,
         )
+    check_shares(seen_on(ranks, "shares"))
     if ranks > 1:
         check_disagreements(lambda name: seen_on(ranks, name))
+        for seed in cases.reference_seeds(ranks):
+            assert seen_on(ranks, ("reference", seed)) == [expected(seed)] * ranks, seed
+
+
+def check_shares(shares):
+    """Without gathering, a rank lists its own vertices, and counts all."""
+    whole = simulate("grid:9x9", cases.spreading, **cases.SCATTERED)
+    home = homes(range(81), len(shares), cases.SCATTERED["rng"])
+    assert min(len(whole.waiting), whole.asleep - len(whole.waiting)) > 5
+    for rank, share in enumerate(shares):
+        own = {whole.graph.label(v) for v in range(81) if home[v] == rank}
+        assert share == {
+            "outputs": {label: output for label, output in whole.outputs.items() if label in own},
+            "inputs": {label: given for label, given in whole.inputs.items() if label in own},
+            "waiting": tuple(label for label in whole.waiting if label in own),
+            "crashed": tuple(label for label in whole.crashed if label in own),
+            "byzantine": tuple(label for label in whole.byzantine if label in own),
+            "history": tuple(event for event in whole.history if event.vertex in own),
+            **{name: getattr(whole, name) for name in ("cost", "asleep", "notes", "stopped")},
+        }
 
 
 def check_disagreements(seen):
@@ -110,9 +106,14 @@ def check_disagreements(seen):
             "InputError",
             "ranks 0 and 1 were given different values of: protocol, rng",
         )
-    for case, name in {"epsilon": "epsilon", "parameter": "the parameter tables", "edges": "graph"}.items():
-        expected = "InputError", f"ranks 0 and 1 were given different values of: {name}"
-        assert {account[:2] for account in seen(f"own {case}")} == {expected}
+    for name in "epsilon", "the parameter tables", "graph", "byzantine", "adversary", "inputs", "gather":
+        refusal = "InputError", f"ranks 0 and 1 were given different values of: {name}"
+        assert {account[:2] for account in seen(f"own {name}")} == {refusal}
+    assert all("cannot go with gather=False" in account[1] for account in seen("report of a share"))
+    shares = seen("unsaved shares")
+    if os.path.exists("/dev/full"):
+        assert sorted(label for share in shares for label in share) == list(range(34))
+    assert seen("undeletable") == [alone(cases.CALLS["hkpr"])] * len(shares)
     assert all("different values of: number" in warning for [warning] in seen("own closure"))
     assert seen("bad input on one")[0][1].startswith("on rank 1: no vertex is labelled '99'")
     assert {account[0] for account in seen("bad input on one")} == {"InputError"}
@@ -155,7 +156,7 @@ def test_ctrl_c_ends_all_ranks(tmp_path):
     process.send_signal(signal.SIGINT)
     status, _, err = finish(process)
     # MPICH's launcher hands Ctrl-C on to the ranks. Open MPI's ends them itself, with SIGTERM.
-    if Path(MPIEXEC).with_name("hydra_pmi_proxy").exists():
+    if IS_MPICH:
         assert err.splitlines().count("interrupted") == 1
     else:
         assert status != 0
@@ -171,7 +172,7 @@ def test_without_mpiexec_one_process_does_it_all():
 
 def test_the_mpiexec_of_another_library_is_noticed():
     # Each library ignores the other's variables, and starts alone.
-    theirs = "OMPI_COMM_WORLD" if Path(MPIEXEC).with_name("hydra_pmi_proxy").exists() else "PMI"
+    theirs = "OMPI_COMM_WORLD" if IS_MPICH else "PMI"
     command = *HEATSWEEP, "hkpr", "path:3", "--seed", "0", "--engine", "mpi"
     environment = {**os.environ, f"{theirs}_RANK": "0", f"{theirs}_SIZE": "2"}
     done = subprocess.run(command, capture_output=True, text=True, env=environment)
