@@ -8,6 +8,7 @@ from importlib import import_module
 import click
 
 from runtime.commands.exits import explain_exit
+from runtime.commands.help import GroupedHelp
 from runtime.commands.mpi_process import Process
 from runtime.commands.streams import guarded_streams
 from runtime.commands.terminal import each_warning_once
@@ -27,6 +28,7 @@ class _Commands(click.Group):
             return None
         name = cmd_name.replace("-", "_")
         command: click.Command = copy(getattr(import_module(f"runtime.commands.{name}"), name))
+        command.context_class = GroupedHelp
         if (process := ctx.find_object(Process)) and (callback := command.callback):
             command.callback = lambda **_: process.invoke(click.get_current_context(), callback)
         return command
@@ -40,6 +42,7 @@ def heatsweep() -> None:
     """Run message-passing algorithms in the CONGEST model, and find local clusters by heat kernel pagerank.
 
     GRAPH is a file, - for standard input, or a built-in such as karate, lesmis, grid:30x30 or planted:8x50.
+    For a command's options and examples, type `heatsweep COMMAND --help`.
     """
 
 

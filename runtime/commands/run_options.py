@@ -27,7 +27,9 @@ def _many(flag: str, metavar: str, help: str) -> Any:
 
 instance_options = stack(
     _many("--param", "KEY=VALUE", "An argument of the protocol; repeatable."),
-    _many("--start", "LABEL[@ROUND]", "An initiator, and from which round; repeatable.  [default: all]"),
+    _many(
+        "--start", "LABEL[@ROUND]", "A vertex that starts without mail, and when; repeatable.  [default: all]"
+    ),
     click.option(
         "--inputs",
         metavar="FILE",
@@ -38,16 +40,18 @@ instance_options = stack(
         default="sorted",
         show_default=True,
         metavar=f"{'|'.join(get_args(IdScheme))}|FILE",
-        help="What the vertices call each other.",
+        help="The ids by which the vertices know each other.",
     ),
     click.option(
         "--model",
         type=click.Choice(get_args(Model)),
         default="sync",
         show_default=True,
-        help="Rounds; messages that take any time; or rounds simulated over those.",
+        help="sync has rounds, async has none, and synchronised simulates rounds on top of async.",
     ),
-    click.option("--stop-after", type=int, metavar="R", help="End the run well after the steps of round R."),
+    click.option(
+        "--stop-after", type=int, metavar="R", help="Stop after round R, and report the result so far."
+    ),
     click.option(
         "--max-rounds", type=int, metavar="N", help="Fail after N rounds.  [default: max(100000, 10 (n + m))]"
     ),
@@ -70,20 +74,30 @@ fault_options = stack(
         type=int,
         default=0,
         metavar="MAX_ROUNDS",
-        help="Delay each message by up to so many rounds.",
+        help="Delay each message by a random number of rounds, up to this.",
     ),
-    _many("--crash", "LABEL@ROUND", "Stop a vertex in a round; repeatable, as are those below."),
     _many(
-        "--crash-sending", "LABEL@ROUND A,B", "Stop it during that round, when only A and B have its mail."
+        "--crash",
+        "LABEL@ROUND",
+        "Crash a vertex at the start of a round. This and the options below are repeatable.",
+    ),
+    _many(
+        "--crash-sending", "LABEL@ROUND A,B", "Crash it during the round: only its messages to A and B leave."
     ),
     _many("--restart", "LABEL@ROUND", "Start a vertex again, with nothing but its storage."),
     _many("--byzantine", "LABEL=PROTOCOL", "Let a vertex run another protocol, with no parameters."),
-    _many("--link-down", "U V SPAN", "Lose all between U and V in rounds such as 3-7, 3- or 3."),
-    _many("--one-way-down", "U V SPAN", "Lose all from U to V in those rounds."),
-    _many("--partition", "A,B SPAN", "Cut A and B off from the rest in those rounds."),
-    _many("--link-delay", "U V ROUNDS", "Make all between U and V so many rounds late."),
-    _many("--schedule", "FILE", "Rows of U, V and a first and last round, in which alone that edge is up."),
-    _many("--adversary", "FILE.py:NAME", "A function that decides each message's fate."),
+    _many("--link-down", "U V SPAN", "Lose all messages between U and V in a span of rounds: 3-7, 3- or 3."),
+    _many("--one-way-down", "U V SPAN", "Lose all messages from U to V in those rounds."),
+    _many(
+        "--partition", "A,B SPAN", "Lose all messages between these vertices and the rest in those rounds."
+    ),
+    _many("--link-delay", "U V ROUNDS", "Delay all messages between U and V by this many rounds."),
+    _many("--schedule", "FILE", "Rows of U, V, FIRST, LAST. That edge works only in those rounds."),
+    _many(
+        "--adversary",
+        "FILE.py:NAME",
+        "A function that decides whether each message is lost, late or duplicated.",
+    ),
 )
 
 
