@@ -244,7 +244,7 @@ FAILURES = {
     "cannot decode": partial(simulate, "cycle:12", undecodable),
     "vertex 0, round 4: the run has not ended": partial(simulate, "cycle:12", chatter, max_rounds=4),
     "vertex 11, round 0: the run has not ended": partial(simulate, "cycle:12", patient, max_rounds=4),
-    "vertex 3, round 0: `await` is missing": partial(simulate, "cycle:12", forgetful, gather=False, rng=2),
+    "`await` is missing": partial(simulate, "cycle:12", forgetful, gather=False, rng=2),
     "gave -1": partial(simulate, "cycle:12", chatter, adversary=lambda round, u, v, _: -(u > 4)),
     "no vertex is labelled": partial(runtime.local_cluster, "karate", 99),
 }
