@@ -1,22 +1,27 @@
 """The pool of processes behind every `--jobs`.
 
-It is joblib's loky executor, which starts fresh interpreters and pickles functions by value where it must,
-so that one defined in a notebook can travel. joblib is imported only when there is more than one job.
+A worker is a fresh interpreter that reads tasks from one pipe and writes results to another, and a thread of
+this process waits for each. All goes by cloudpickle, so a function defined in a notebook can travel.
+
+The pools of the standard library would run the caller's script again in every worker. Neither they nor
+joblib have a public way to end a busy worker. Here the end of its pipe does that, even if we are killed.
 """
 
 import os
 import pickle
 import signal
+import subprocess
 import sys
 import threading
-import time
+import traceback
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager, suppress
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import ExitStack, contextmanager, suppress
 from functools import partial
 from itertools import islice
 from pathlib import Path
-from queue import Empty, SimpleQueue
-from typing import Any, TypeVar
+from queue import SimpleQueue
+from typing import IO, Any, TypeVar
 
 from actors import HeatsweepError, InputError, require_whole
 
@@ -25,17 +30,14 @@ T = TypeVar("T")
 
 # Tasks handed out ahead of their results, for each worker: enough that one slow task idles no other.
 _AHEAD = 64
-_PARENT_POLL_SECONDS = 0.5
 _THREAD_LIMITS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
-
-# In a worker: what to do with each task.
-_work: Callable[[Any], Any]
+_START = f"import sys; sys.path[:] = sys.argv[1:]; from {__name__} import serve; serve()"
 
 
 def require_jobs(jobs: int) -> int:
     """The number of processes that `jobs` asks for: itself, or for -1 one on each core."""
     if jobs == -1:
-        from joblib import cpu_count
+        from joblib import cpu_count  # Unlike that of `os`, it knows the limits of a container.
 
         return int(cpu_count())
     return require_whole("jobs, unless -1 for all cores,", jobs, 1)
@@ -61,78 +63,117 @@ def in_workers(
     if len(first) <= 1:
         yield (work(task) for part in (first, waiting) for task in part)
         return
-    pool = _pool(work, min(jobs, len(first)))
     try:
-        yield _results(pool, first, waiting, ordered)
-    finally:
-        # loky forgets the tasks of a killed pool but not their numbers, and its thread then fails aloud.
-        with suppress(Empty, AttributeError):
-            while True:
-                pool._work_ids.get_nowait()
-        pool.shutdown(kill_workers=True)
-
-
-def _results(pool: Any, first: list[Any], waiting: Iterator[Any], ordered: bool) -> Iterator[Any]:
-    from joblib.externals.loky.process_executor import TerminatedWorkerError
-
-    due: SimpleQueue[Any] = SimpleQueue()
-
-    def submit(tasks: Iterable[Any]) -> int:
-        futures = [pool.submit(_do, task) for task in tasks]
-        for future in futures:
-            if ordered:
-                due.put(future)
-            else:
-                future.add_done_callback(due.put)
-        return len(futures)
-
-    try:
-        with _interrupts_blocked():
-            outstanding = submit(first)
-        while outstanding:
-            yield due.get().result()
-            outstanding += submit(islice(waiting, 1)) - 1
-        pool.shutdown()
-    except TerminatedWorkerError:
-        raise HeatsweepError("a worker process died, perhaps for lack of memory; try fewer --jobs") from None
-
-
-def _pool(work: Callable[[Any], Any], workers: int) -> Any:
-    from joblib.externals.loky import ProcessPoolExecutor
-    from joblib.externals.loky.backend.reduction import dumps
-
-    try:
-        packed = bytes(dumps(work))
+        setting = _packed((sys.path, sys.argv, _packed(work)))
     except Exception as error:
         raise InputError(f"the work cannot be sent to another process ({error}); use one job") from None
-    home, parent = str(Path(__file__).parents[2]), os.getpid()
+    with ExitStack() as ending:
+        with _interrupts_blocked():
+            pool = _Pool(setting, min(jobs, len(first)), ordered, ending)
+            pool.submit(first)
+        yield pool.results(waiting)
 
-    # Nested, so that it travels by value and runs before anything of ours is imported. A worker inherits
-    # `sys.path`, where a user's folder may by now stand first, with a protocols.py or a random.py in it.
-    def start() -> None:
-        path = sys.path
-        sys.path = [
-            home,
-            *sorted(path, key=lambda entry: not entry.startswith((sys.prefix, sys.base_prefix))),
-        ]
-        from runtime.engines.workers import _settle
 
-        sys.path = path
-        _settle(packed, parent)
+class _Pool:
+    """It leaves in `ending` what ends its processes and threads."""
 
-    limits = {name: os.environ.get(name, "1") for name in _THREAD_LIMITS}
-    return ProcessPoolExecutor(workers, initializer=start, env={**limits, "PYTHONSAFEPATH": "1"})
+    def __init__(self, setting: bytes, size: int, ordered: bool, ending: ExitStack) -> None:
+        self._ordered, self._outstanding = ordered, 0
+        self._due: SimpleQueue[Future[Any]] = SimpleQueue()
+        self._idle: SimpleQueue[_Worker] = SimpleQueue()
+        self._threads = ThreadPoolExecutor(size)
+        self._workers: list[_Worker] = []
+        ending.callback(self._end)
+        for _ in range(size):
+            self._workers.append(worker := _Worker(setting))
+            self._idle.put(worker)
+
+    def submit(self, tasks: Iterable[Any]) -> None:
+        for task in tasks:
+            future = self._threads.submit(self._do, task)
+            self._outstanding += 1
+            if self._ordered:
+                self._due.put(future)
+            else:
+                future.add_done_callback(self._due.put)
+
+    def results(self, waiting: Iterator[Any]) -> Iterator[Any]:
+        while self._outstanding:
+            yield self._due.get().result()
+            self._outstanding -= 1
+            self.submit(islice(waiting, 1))
+        for worker in self._workers:
+            worker.dismiss()
+        for worker in self._workers:
+            worker.process.wait()
+
+    def _do(self, task: object) -> Any:
+        worker = self._idle.get()
+        try:
+            return worker.do(task)
+        finally:
+            self._idle.put(worker)
+
+    def _end(self) -> None:
+        for worker in self._workers:
+            worker.process.kill()
+        self._threads.shutdown(cancel_futures=True)
+        for worker in self._workers:
+            worker.close()
+
+
+class _Worker:
+    """One process, as its parent sees it. The `setting` goes to it with its first task."""
+
+    def __init__(self, setting: bytes) -> None:
+        # A user's folder may by now stand first on the path, with a protocols.py or a random.py in it.
+        path = sorted(
+            map(str, sys.path), key=lambda entry: not entry.startswith((sys.prefix, sys.base_prefix))
+        )
+        self.process = subprocess.Popen(
+            [sys.executable, "-P", "-c", _START, str(Path(__file__).parents[2]), *path],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            env={**dict.fromkeys(_THREAD_LIMITS, "1"), **os.environ},
+        )
+        assert self.process.stdin is not None
+        assert self.process.stdout is not None
+        self._tasks, self._results = self.process.stdin, self.process.stdout
+        self._unsent = [setting]
+
+    def do(self, task: object) -> Any:
+        self._unsent.append(_packed(task))
+        try:
+            while self._unsent:
+                _send(self._tasks, self._unsent.pop(0))
+            answer = pickle.load(self._results)
+        except (OSError, EOFError, pickle.UnpicklingError):
+            raise HeatsweepError(
+                "a worker process died, perhaps for lack of memory; try fewer --jobs"
+            ) from None
+        result, error = pickle.loads(answer)
+        if error is not None:
+            raise error
+        return result
+
+    def dismiss(self) -> None:
+        """Let it end as a program does, so that the files which the work left open are written."""
+        with suppress(OSError):
+            _send(self._tasks, None)
+
+    def close(self) -> None:
+        with suppress(OSError):
+            self._tasks.close()
+        self._results.close()
+        self.process.wait()
 
 
 @contextmanager
 def _interrupts_blocked() -> Iterator[None]:
-    """Ctrl-C reaches every process of a terminal. Workers started in this block are deaf to it from birth."""
+    """Ctrl-C reaches every process of a terminal. Those started in this block, and threads, never get it."""
     if sys.platform == "win32":
         yield
         return
-    from multiprocessing import resource_tracker
-
-    resource_tracker.ensure_running()  # Starting it would lift the block.
     before = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
     try:
         yield
@@ -140,27 +181,61 @@ def _interrupts_blocked() -> Iterator[None]:
         signal.pthread_sigmask(signal.SIG_SETMASK, before)
 
 
-def _settle(packed: bytes, parent: int) -> None:
-    global _work
+def serve() -> None:
+    """The life of a worker. It moves its pipes out of the reach of `input` and `print`."""
+    import cloudpickle  # noqa: F401  Before the user's folders are on the path.
+
     signal.signal(signal.SIGINT, signal.SIG_IGN)
-    sys.stdout = sys.stderr
-    threading.Thread(target=_end_with, args=(parent,), daemon=True).start()
+    with open(os.dup(0), "rb") as tasks, open(os.dup(1), "wb") as results, open(os.devnull) as nothing:
+        os.dup2(nothing.fileno(), 0)
+        os.dup2(2, 1)
+        sys.stdout = sys.stderr
+        inbox: SimpleQueue[bytes | None] = SimpleQueue()
+        threading.Thread(target=_listen, args=(tasks, inbox), daemon=True).start()
+        work = None
+        while (message := inbox.get()) is not None:
+            if work is None:
+                work = _settle(message)
+            else:
+                _send(results, _answer(work, message))
+
+
+def _listen(tasks: IO[bytes], inbox: SimpleQueue[bytes | None]) -> None:
     try:
-        _work = pickle.loads(packed)
+        while (message := pickle.load(tasks)) is not None:
+            inbox.put(message)
+    except (EOFError, pickle.UnpicklingError):
+        os._exit(1)  # The parent is gone.
+    inbox.put(None)
+
+
+def _settle(setting: bytes) -> Callable[[Any], Any]:
+    sys.path[:], sys.argv[:], work = pickle.loads(setting)
+    try:
+        return pickle.loads(work)  # type: ignore[no-any-return]
     except Exception as error:
-        _work = partial(_refuse, f"a worker process cannot load the work ({error}); use one job")
-
-
-def _end_with(parent: int) -> None:
-    # On Windows a worker's parent may be the launcher of a virtual environment, and never changes.
-    while sys.platform == "win32" or os.getppid() == parent:
-        time.sleep(_PARENT_POLL_SECONDS)
-    os._exit(1)
+        return partial(_refuse, f"a worker process cannot load the work ({error}); use one job")
 
 
 def _refuse(reason: str, task: object) -> None:
     raise InputError(reason)
 
 
-def _do(task: object) -> Any:
-    return _work(task)
+def _answer(work: Callable[[Any], Any], task: bytes) -> bytes:
+    try:
+        return _packed((work(pickle.loads(task)), None))
+    except BaseException as error:
+        if not isinstance(error, HeatsweepError):
+            error.add_note(f"In a worker process:\n{traceback.format_exc()}")
+        return _packed((None, error))
+
+
+def _packed(value: object) -> bytes:
+    import cloudpickle
+
+    return bytes(cloudpickle.dumps(value))
+
+
+def _send(pipe: IO[bytes], message: bytes | None) -> None:
+    pickle.dump(message, pipe)
+    pipe.flush()

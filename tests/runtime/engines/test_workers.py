@@ -59,6 +59,15 @@ def test_a_dead_worker_and_work_that_cannot_travel_are_explained():
         results(abs, [1], jobs=0)
 
 
+def test_what_the_work_prints_or_reads_does_not_disturb_the_results(capfd):
+    def work(task):
+        os.write(1, b"noise")
+        return sys.stdin.read(), task
+
+    assert results(work, [1, 2], jobs=2) == [("", 1), ("", 2)]
+    assert capfd.readouterr() == ("", "noisenoise")
+
+
 SLEEPERS = """
 import time
 from runtime.engines.workers import in_workers
