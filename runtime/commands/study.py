@@ -30,8 +30,8 @@ from runtime.commands.study_summary import print_study, say_failures
 from runtime.commands.terminal import print_json, say, say_notes
 from runtime.engines.job import Engine
 from runtime.experiments.study.columns import LABELS, is_number
-from runtime.experiments.study.conduct import Audience, Conduct, conduct
 from runtime.experiments.study.design import FUNCTIONS, Call, Design, Dialect, Request, plain_name, seeds_of
+from runtime.experiments.study.execution import Plan, Reporter, carry_out
 from runtime.experiments.study.result import Study
 from runtime.experiments.study.table import from_cell
 from runtime.graphs.generators import redrawn
@@ -61,6 +61,12 @@ _ITEM = re.compile(r'\s*(?:"([^"]*)"|((?:\[[^\]]*\]|\([^)]*\)|\{[^}]*\}|[^,])*?)
 @click.option(
     "--measure", metavar="NAME", multiple=True, help="A column or a phase; repeatable.  [default: rounds]"
 )
+@click.option(
+    "--holds",
+    metavar="PROPERTY",
+    multiple=True,
+    help="A run fails unless this holds: file.py:function, or a name as in `check`; repeatable.",
+)
 @click.option("--csv", metavar="FILE", help="Write a row for each run, and make only the runs that it lacks.")
 @click.option(
     "--overwrite", is_flag=True, help="Replace the rows in that file, whatever study they are from."
@@ -68,9 +74,9 @@ _ITEM = re.compile(r'\s*(?:"([^"]*)"|((?:\[[^\]]*\]|\([^)]*\)|\{[^}]*\}|[^,])*?)
 @click.option("--plot", metavar="FILE", help="Draw the figure as .png, .svg or .pdf.")
 @click.option(
     "--bound",
-    metavar="FORMULA",
+    metavar="[MEASURE=]FORMULA",
     multiple=True,
-    help="Draw this too, such as log2(n) or c/epsilon; repeatable.",
+    help="Draw this too, such as log2(n), c*D or messages=2*m; repeatable.",
 )
 @click.option("--jobs", type=int, default=1, show_default=True, help="Processes to run in; -1 for all cores.")
 @click.option(
@@ -86,7 +92,10 @@ def study(protocol: str, graph: str, vary: tuple[str, ...], as_json: bool, **giv
       heatsweep study luby "gnp:{n}x0.05" --vary n=64,256,1024 --repeats 20 --plot luby.png
       heatsweep study cluster lesmis --seed Myriel --phi 0.2 --vary epsilon=0.3,0.1,0.03
 
-    Each repeat has its own rng, and its own draw of a random family.
+    Each repeat has its own rng, and its own draw of a random family, unless the graph names its draw, as
+    in gnp:64x0.05@0. A {NAME} may stand in PROTOCOL, GRAPH or an option's value, and so may {rng}. The
+    varied value "default" leaves an option out. Values that hold commas go in brackets or double quotes.
+    --seeds FILE varies the seed over the labels in a file.
     """
     command = protocol if protocol in ("cluster", "hkpr") else "run"
     options = _options(command, given)
@@ -99,10 +108,10 @@ def study(protocol: str, graph: str, vary: tuple[str, ...], as_json: bool, **giv
             raise InputError("--seeds varies the seed, so leave out --vary seed")
         varied["seed"] = _seeds_in(options.pop("seeds"))
     request = Request(command, protocol if command == "run" else None, graph, options, params)
-    design = Design(_CommandLine(), request, varied, seeds_of(given["rng"], given["repeats"]))
+    design = Design(_CommandLine(), request, varied, seeds_of(given["rng"], given["repeats"]), given["holds"])
     if given["bound"] and given["plot"] is None:
         raise InputError("--bound is drawn in the figure, so it needs --plot FILE")
-    how = Conduct(
+    plan = Plan(
         shown=given["measure"],
         bounds=given["bound"],
         mpi=given["engine"] == "mpi",
@@ -110,16 +119,20 @@ def study(protocol: str, graph: str, vary: tuple[str, ...], as_json: bool, **giv
     )
     try:
         with redirect_stdout(sys.stderr):
-            result = conduct(design, how, _Terminal())
+            result = carry_out(design, plan, _Terminal())
     except UnsavedError as error:
         _show(cast(Study, error.result), as_json)
         raise
     except KeyboardInterrupt:
-        if how.csv is not None:
-            again = "without --overwrite " * how.overwrite
-            say(f"note: {how.csv} has the runs that finished; the same command {again}makes the rest")
+        if plan.csv is not None:
+            again = "without --overwrite " if plan.overwrite else ""
+            say(f"note: {plan.csv} has the runs that finished; the same command {again}makes the rest")
         raise
     _show(result, as_json)
+    if plan.plot is not None and len(result.failures) < len(result.rows):
+        say(f"note: wrote the figure to {plan.plot}")
+    elif plan.plot is not None:
+        say(f"note: did not write {plan.plot}, since every run failed")
     return FAILED if result.failures else 0
 
 
@@ -132,7 +145,7 @@ def _show(result: Study, as_json: bool) -> None:
     say_failures(result)
 
 
-class _Terminal(Audience):
+class _Terminal(Reporter):
     def tell(self, notes: Iterable[str]) -> None:
         say_notes(notes)
 

@@ -20,7 +20,8 @@ from runtime.graphs.graph import Graph
 PLAIN = (type(None), bool, int, float, complex, str, bytes, range, type(...))
 
 _DEEPEST = 100
-# So many entries are read of each array of a mapped graph, since no rank should page in all of it.
+# So many entries are read of each array of a graph that is mapped from a file,
+# since no rank should page in all of it.
 _SAMPLE = 256
 
 
@@ -45,7 +46,7 @@ class Digester:
             return ""
         if id(value) not in self._done:
             self._open.add(id(value))
-            parts = [type(value).__name__, *map(self.of, self._parts(value))]
+            parts = [type(value).__name__, *map(self.of, self.parts(value))]
             self._open.remove(id(value))
             self._done[id(value)] = value, _hashed(",".join(parts).encode())
         return self._done[id(value)][1]
@@ -71,8 +72,9 @@ class Digester:
 
     def graph(self, graph: Graph) -> Iterable[object]:
         arrays = [array for array in (graph.indptr, graph.indices, graph.weights) if array is not None]
-        mapped = type(graph) is not Graph
-        return graph.n, graph.m, *(array[:: 1 + mapped * len(array) // _SAMPLE] for array in arrays)
+        if type(graph) is not Graph:
+            arrays = [array[:: 1 + len(array) // _SAMPLE] for array in arrays]
+        return graph.n, graph.m, *arrays
 
     def other(self, value: Any) -> Iterable[object]:
         """What pickle would save. An object that it refuses, such as an open file, is known by its type."""
@@ -83,7 +85,7 @@ class Digester:
         parts = [reduced] if isinstance(reduced, str) else reduced
         return [list(part) if isinstance(part, Iterator) else part for part in parts]
 
-    def _parts(self, value: Any) -> Iterable[object]:
+    def parts(self, value: Any) -> Iterable[object]:
         networkx = sys.modules.get("networkx")
         if networkx and isinstance(value, networkx.Graph):  # Its pickle would hold whatever it has cached.
             return list(value.nodes(data=True)), list(value.edges(data=True))

@@ -19,6 +19,7 @@ from actors import InputError
 from protocols.classics.built_ins import BUILT_INS
 from runtime.clashes import OUR_NAMES, add_folder, clash_in, put_behind, rename_advice
 from runtime.simulation.failures import add_lines, frames_of
+from runtime.simulation.folders import importing_from, keeping_preference, prefer
 from runtime.wording import did_you_mean, listed, quoted
 
 if TYPE_CHECKING:
@@ -33,9 +34,12 @@ _files_read: ContextVar[dict[Path, ModuleType]] = ContextVar("files read")
 
 
 @contextmanager
-def reading_each_file_once() -> Iterator[None]:
-    """So that functions which are found in one file, within this block, share its classes and globals."""
-    token = _files_read.set(_files_read.get({}))
+def reading_each_file_once(read: dict[Path, ModuleType] | None = None) -> Iterator[None]:
+    """So that functions which are found in one file, within this block, share its classes and globals.
+
+    Blocks that are given the same dict as `read` count as one.
+    """
+    token = _files_read.set(_files_read.get({}) if read is None else read)
     try:
         yield
     finally:
@@ -44,14 +48,9 @@ def reading_each_file_once() -> Iterator[None]:
 
 def find_protocol(name: str) -> object:
     """Whatever the name stands for. A file is read afresh each time; a module is imported once."""
-    if name in BUILT_INS:
-        return BUILT_INS[name]
-    place, colon, function = name.rpartition(":")
-    if name.endswith(".py"):
-        place, function = name, ""
-    elif not colon:
-        return _by_entry_point(name)
-    return _find(place, function, asynchronous=True)
+    found = _find_async(name)
+    prefer(folder_named(name))
+    return found
 
 
 def find_function(name: str) -> object:
@@ -59,7 +58,14 @@ def find_function(name: str) -> object:
     place, colon, function = name.rpartition(":")
     if name.endswith(".py") or not colon:
         place, function = name, ""
-    return _find(place, function, asynchronous=False)
+    with keeping_preference():
+        return _find(place, function, asynchronous=False)
+
+
+def folder_named(name: str) -> str | None:
+    """The folder of the file in `file.py:function`. Other names have none."""
+    place = name.rpartition(":")[0]
+    return str(Path(os.path.expanduser(place)).resolve().parent) if place.endswith(".py") else None
 
 
 def registered() -> list["EntryPoint"]:
@@ -73,6 +79,17 @@ def registered() -> list["EntryPoint"]:
 def load_entry(entry: "EntryPoint") -> object:
     with _importing(f"{entry.value}, which is registered as {quoted(entry.name)},"):
         return entry.load()
+
+
+def _find_async(name: str) -> object:
+    if name in BUILT_INS:
+        return BUILT_INS[name]
+    place, colon, function = name.rpartition(":")
+    if name.endswith(".py"):
+        place, function = name, ""
+    elif not colon:
+        return _by_entry_point(name)
+    return _find(place, function, asynchronous=True)
 
 
 def _by_entry_point(name: str) -> object:
@@ -143,7 +160,12 @@ def _run_file(place: str) -> ModuleType:
     if path in (read := _files_read.get({})):
         return read[path]
     invalidate_caches()
-    add_folder(str(path.parent))
+    with importing_from(str(path.parent)):
+        read[path] = _new_module(path, place)
+    return read[path]
+
+
+def _new_module(path: Path, place: str) -> ModuleType:
     # Dataclasses and pickle look a module up by its name, which must not displace another module's.
     name = path.stem
     taken = name in sys.modules and getattr(sys.modules[name], "__file__", None) != str(path)
@@ -158,7 +180,6 @@ def _run_file(place: str) -> ModuleType:
     except InputError:
         sys.modules.pop(name, None)
         raise
-    read[path] = module
     return module
 
 

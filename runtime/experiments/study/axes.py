@@ -10,6 +10,7 @@ from runtime.experiments.study.curves import Point
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.axis import Axis
+    from matplotlib.lines import Line2D
 
 # Okabe and Ito's colours, which stay distinct for colour-blind readers.
 COLORS = BLUE, RED, GREEN, ORANGE, PINK, SKY = (
@@ -20,14 +21,17 @@ COLORS = BLUE, RED, GREEN, ORANGE, PINK, SKY = (
     "#CC79A7",
     "#56B4E9",
 )
+# The multiples of each power of ten that get a tick, on an axis that spans less than a ratio.
+_LOG_TICKS = ((10, (1, 2, 3, 5)), (300, (1, 2, 5)), (np.inf, (1,)))
 
 
-def draw_points(axes: "Axes", points: Sequence[Point], label: str, **style: Any) -> None:
+def draw_points(axes: "Axes", points: Sequence[Point], label: str, **style: Any) -> "Line2D":
     """A point with no values leaves a gap."""
     xs = [point.x for point in points]
     [line] = axes.plot(xs, [p.median for p in points], label=label, **{"marker": "o", "ms": 4, **style})
     low, high = ([point.quantile(share) for point in points] for share in (0, 1))
     axes.fill_between(xs, low, high, color=line.get_color(), alpha=0.18, lw=0)
+    return line
 
 
 def spaced_by_ratio(values: Sequence[float]) -> bool:
@@ -61,7 +65,7 @@ def number_axis(axis: "Axis", ticks: Sequence[float] = ()) -> None:
         axis.set_major_locator(FixedLocator(ticks))
         axis.set_minor_locator(NullLocator())
     elif axis.get_scale() == "log":
-        multiples = (1, 2, 3, 5) if high < 10 * low else (1, 2, 5) if high < 300 * low else (1,)
+        multiples = next(chosen for ratio, chosen in _LOG_TICKS if high < ratio * low)
         axis.set_major_locator(LogLocator(subs=multiples))
     else:
         axis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10], integer=high - low > 2))

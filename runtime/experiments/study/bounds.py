@@ -7,7 +7,7 @@ from collections.abc import Callable, Collection, Mapping
 from typing import Any
 
 from actors import InputError
-from runtime.experiments.study.columns import is_number, varied_column
+from runtime.experiments.study.columns import DIAMETER, as_list, is_number, varied_column
 from runtime.wording import quoted
 
 _FUNCTIONS: dict[str, Callable[..., float]] = {
@@ -28,9 +28,12 @@ _OPERATORS: dict[type, Callable[..., float]] = {
 _OF_THE_GRAPH = {
     "n": "vertices",
     "m": "edges",
+    "D": DIAMETER,
     **{name: name for name in ("vertices", "edges", "max_degree")},
 }
 _LONGEST = 200
+# How many arguments a function takes, unless one.
+_ARGUMENTS = {"log": range(1, 3), "min": range(2, _LONGEST), "max": range(2, _LONGEST)}
 
 _Term = Callable[[Mapping[str, Any]], float]
 
@@ -38,7 +41,8 @@ _Term = Callable[[Mapping[str, Any]], float]
 class Bound:
     """An expression in the varied names and the graph's. `columns` are those of a row that it reads.
 
-    A leading `c*` or `c/` is a constant that is left to be fitted, which makes the bound `scaled`.
+    A leading `c*` or `c/` is a constant that is left to be fitted, which makes the bound `scaled`. Before
+    that, `MEASURE=` may name the `measure` beside which it is drawn.
 
     >>> Bound("2 * log2(n)^2", ["p"]).at({"vertices": 8})
     18.0
@@ -47,7 +51,9 @@ class Bound:
     def __init__(self, text: str, varied: Collection[str]) -> None:
         if not isinstance(text, str):
             raise InputError(f"a bound is a text such as 'log2(n)', not {type(text).__name__}")
-        self.text = text.strip()
+        measure, _, formula = text.rpartition("=")
+        self.text, self.measure = formula.strip(), measure.strip() or None
+        self._given = text
         self.columns: set[str] = set()
         self._names = {**_OF_THE_GRAPH, **{name: varied_column(name) for name in varied}}
         source = self.text.replace("^", "**")
@@ -86,9 +92,7 @@ class Bound:
             case ast.UnaryOp(op=op, operand=operand) if type(op) in _OPERATORS:
                 return self._applied(_OPERATORS[type(op)], [operand])
             case ast.Call(func=ast.Name(id=name), args=args, keywords=[]) if name in _FUNCTIONS:
-                if len(args) not in {"log": (1, 2), "min": range(2, _LONGEST), "max": range(2, _LONGEST)}.get(
-                    name, (1,)
-                ):
+                if len(args) not in _ARGUMENTS.get(name, [1]):
                     raise self._refusal(f"{name} does not take {len(args)} arguments")
                 return self._applied(_FUNCTIONS[name], args)
         raise self._refusal(
@@ -100,4 +104,15 @@ class Bound:
         return lambda row: float(function(*(term(row) for term in terms)))
 
     def _refusal(self, reason: str) -> InputError:
-        return InputError(f"cannot read the bound {quoted(self.text)}: {reason}")
+        return InputError(f"cannot read the bound {quoted(self._given)}: {reason}")
+
+
+def bound_texts(given: Any) -> list[str]:
+    """One bound, a list of them, or a dict from measure to either.
+
+    >>> bound_texts({"rounds": "D", "messages": ["m", "2*m"]})
+    ['rounds=D', 'messages=m', 'messages=2*m']
+    """
+    if isinstance(given, Mapping):
+        return [f"{measure}={text}" for measure, texts in given.items() for text in as_list(texts)]
+    return as_list(given)

@@ -24,6 +24,8 @@ RECORD = (
     "numpy_version",
     "fingerprint",
 )
+# The column that a study has only if a bound needs it.
+DIAMETER = "graph.diameter"
 _BY_PHASE = ("rounds", "messages", "bits")
 # Values that are names, though they may be written in digits.
 LABELS = ("seed", "start", "rng")
@@ -65,6 +67,18 @@ def read_result(result: Simulation | Cluster | Pagerank, measures: Measures) -> 
     return row
 
 
+def is_unfinished(row: Row) -> bool:
+    """Whether a run ended well, but a vertex that did not crash has no output.
+
+    A vertex that never woke counts only if there were faults, since a protocol may be meant to stay local.
+    """
+    asleep, woken, returned, crashed = (
+        row.get(f"result.{name}", row.get(name)) or 0
+        for name in ("asleep", "vertices_woken", "returned", "crashed")
+    )
+    return bool(asleep and not row.get("error") and (woken > returned or crashed or row.get("faults.lost")))
+
+
 def _flat(document: Mapping[str, Any], prefix: str = "") -> Row:
     row: Row = {}
     for key, value in document.items():
@@ -80,7 +94,15 @@ def _figure(name: str, value: Any) -> int | float | None:
     value = value.item() if getattr(value, "ndim", None) == 0 else value
     if value is not None and not isinstance(value, numbers.Real):
         raise InputError(f"the measure {quoted(name)} must give a number, not {type(value).__name__}")
-    return None if value is None else int(value) if isinstance(value, numbers.Integral) else float(value)
+    if value is None:
+        return None
+    return int(value) if isinstance(value, numbers.Integral) else float(value)
+
+
+def as_list(given: Any) -> list[Any]:
+    if given is None:
+        return []
+    return list(given) if isinstance(given, list | tuple) else [given]
 
 
 def is_number(value: object) -> bool:

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from runtime.experiments.study.columns import LABELS, Row, is_number, varied_column
+from runtime.experiments.study.columns import LABELS, Row, is_number, is_unfinished, varied_column
 
 
 class Point(NamedTuple):
@@ -18,6 +18,10 @@ class Point(NamedTuple):
     @property
     def median(self) -> float:
         return self.quantile(0.5)
+
+    @property
+    def unfinished(self) -> list[Row]:
+        return list(filter(is_unfinished, self.rows))
 
     def quantile(self, share: float) -> float:
         return float(np.quantile(self.values, share)) if self.values else float("nan")
@@ -36,12 +40,11 @@ def points_of(rows: Sequence[Row], x: str | None, measure: str) -> list[Point]:
     for row in rows:
         groups.setdefault(row[x] if x else None, []).append(row)
     places = sorted(groups) if all(map(is_number, groups)) else list(groups)
-    return [
-        Point(
-            place, [float(v) for row in groups[place] if is_number(v := _figure(row, measure))], groups[place]
-        )
-        for place in places
-    ]
+    return [Point(place, values_of(groups[place], measure), groups[place]) for place in places]
+
+
+def values_of(rows: Sequence[Row], measure: str) -> list[float]:
+    return [float(value) for row in rows if is_number(value := _figure(row, measure))]
 
 
 def _figure(row: Row, measure: str) -> Any:

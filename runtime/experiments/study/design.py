@@ -11,13 +11,17 @@ import re
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
+from types import ModuleType
 from typing import Any, NamedTuple
 
 from actors import InputError, require_whole
 from runtime.api.clustering import heat_kernel_pagerank, local_cluster
 from runtime.api.simulation import simulate
-from runtime.simulation.registry import find_protocol
+from runtime.experiments.holds import Property, find_properties
+from runtime.simulation.folders import added_folders, prefer
+from runtime.simulation.registry import find_protocol, folder_named, reading_each_file_once
 from runtime.simulation.signatures import Protocol
 from runtime.wording import did_you_mean, quoted
 
@@ -93,7 +97,10 @@ class Dialect(ABC):
 
 
 class Design:
-    """`vary` gives each name its values, by the label that stands for each in the table."""
+    """`vary` gives each name its values, by the label that stands for each in the table.
+
+    `holds` is what every result must satisfy, as the user gave it.
+    """
 
     def __init__(
         self,
@@ -101,9 +108,12 @@ class Design:
         request: Request,
         vary: Mapping[str, Mapping[Any, Any]],
         rngs: Sequence[int],
+        holds: Any = None,
     ) -> None:
         self.dialect, self.request, self.vary, self.rngs = dialect, request, vary, rngs
+        self._holds = holds
         self._found: dict[str, Any] = {}
+        self._files_read: dict[Path, ModuleType] = {}
         self.notes: dict[str, str] = {}
         # A graph in memory is no template, whatever its labels.
         self._template = request.graph if isinstance(request.graph, str | os.PathLike) else None
@@ -120,10 +130,17 @@ class Design:
             require_whole("rng", label, 0)
         if "rng" in vary and len(rngs) > 1:
             raise InputError("each repeat has an rng of its own, so give repeats or vary rng, but not both")
+        if holds and request.command != "run":
+            raise InputError(f"holds judges the outputs of a protocol, and {request.command} has none")
 
     def __reduce__(self) -> tuple[object, ...]:
         """Another process finds named protocols for itself, and with them the types of their parameters."""
-        return Design, (self.dialect, self.request, self.vary, self.rngs)
+        return _arrived, (added_folders(), self.dialect, self.request, self.vary, self.rngs, self._holds)
+
+    @cached_property
+    def properties(self) -> list[Property]:
+        with reading_each_file_once(self._files_read):
+            return find_properties(self._holds)
 
     def runs(self) -> list[Run]:
         """The first name changes most slowly, and the repeats fastest."""
@@ -163,7 +180,9 @@ class Design:
     def _find(self, name: str) -> Any:
         """Once, so that a file which is edited while the study runs changes nothing."""
         if name not in self._found:
-            self._found[name] = find_protocol(name)
+            with reading_each_file_once(self._files_read):
+                self._found[name] = find_protocol(name)
+        prefer(folder_named(name))
         return self._found[name]
 
     def _placed(self, function: Any) -> tuple[dict[str, Any], dict[str, Any]]:
@@ -216,6 +235,11 @@ class Design:
             if name not in self.vary and name != "rng":
                 varied = f"; the varied names are {', '.join(self.vary)}" if self.vary else ""
                 raise InputError(f"{role} needs a value for {{{name}}}, which is not varied{varied}")
+
+
+def _arrived(folders: set[str], *arguments: Any) -> Design:
+    added_folders().update(folders)
+    return Design(*arguments)
 
 
 def seeds_of(rng: int, repeats: int) -> range:

@@ -2,9 +2,11 @@
 
 import importlib.util
 import itertools
+import math
 import os
 import re
-from collections.abc import Sequence
+import textwrap
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, BinaryIO
 
@@ -14,8 +16,9 @@ from actors import InputError
 from runtime.atomic import check_writable
 from runtime.experiments.study.axes import COLORS, draw_points, frame, number_axis, spaced_by_ratio
 from runtime.experiments.study.bounds import Bound
-from runtime.experiments.study.columns import Row, is_number, varied_column
-from runtime.experiments.study.curves import Curve, curves_of, is_numeric
+from runtime.experiments.study.columns import Row, is_number, is_unfinished, varied_column
+from runtime.experiments.study.curves import Curve, curves_of, is_numeric, values_of
+from runtime.experiments.study.fit import Fit, fit_curve
 from runtime.wording import counted, how_to_install, printable
 
 if TYPE_CHECKING:
@@ -27,10 +30,12 @@ _METADATA = {"png": {"Software": None}, "svg": {"Date": None}, "pdf": {"Creation
 _SYMBOLS = {"epsilon": "ε", "phi": "φ", "alpha": "α", "log2": "log₂", "log10": "log₁₀", "sqrt": "√"}
 _MARKERS, _DASHES = "os^Dv<>p", ("-", "-.", (0, (5, 1)), (0, (3, 1, 1, 1, 1, 1)))
 _BOUND_DASHES = ("--", ":", (0, (8, 2, 1, 2)))
-# What matplotlib calls a line that was given no label.
-_UNNAMED = re.compile(r"(_child\d+|_container\d+|_nolegend_)?")
 _PANEL_INCHES = 4.4, 3.2
+_LEGEND_LINE_INCHES, _LEGEND_CHARACTERS = 0.2, 62
 _MOST_TICKS, _MOST_ACROSS = 7, 3
+
+# What is drawn, by its words in the legend. Those are matplotlib's text, with formulas between dollar signs.
+_Entries = dict[str, Any]
 
 
 def require_matplotlib() -> None:
@@ -58,46 +63,61 @@ def save(figure: "Figure", file: BinaryIO, kind: str, dpi: int = 300) -> None:
         figure.savefig(file, format=kind, dpi=dpi, metadata=_METADATA[kind])
 
 
-def draw(
-    rows: Sequence[Row], varied: Sequence[str], measures: Sequence[str], bounds: Sequence[str]
-) -> "Figure":
-    """The bounds go in the first panel."""
+def draw(rows: Sequence[Row], varied: Sequence[str], panels: Mapping[str, Sequence[Bound]]) -> "Figure":
+    """`panels` has the bounds of each measure."""
     require_matplotlib()
     import matplotlib
-    from matplotlib.figure import Figure
 
-    across = min(len(measures), _MOST_ACROSS) if len(measures) != 4 else 2
-    down = -(-len(measures) // across)
+    from runtime.experiments.study.notebook import NotebookFigure
+
+    across = min(len(panels), _MOST_ACROSS) if len(panels) != 4 else 2
+    down = math.ceil(len(panels) / across)
     # A label is the user's text, in which a dollar sign is no formula.
     with matplotlib.rc_context({"text.parse_math": False}):
-        figure = Figure((_PANEL_INCHES[0] * across, _PANEL_INCHES[1] * down), layout="constrained")
-        for place, measure in enumerate(measures):
+        figure, legend_lines = NotebookFigure(layout="constrained"), []
+        for place, (measure, bounds) in enumerate(panels.items()):
             axes = figure.add_subplot(down, across, place + 1)
-            _panel(axes, rows, varied, measure, [Bound(text, varied) for text in bounds if not place])
-        figure.axes[0].set_title(_caption(rows, varied, measures[0]), loc="left", fontsize=8, color="0.35")
-        _legend(figure, ", ".join(map(_words, varied[1:])), across)
+            entries = _panel(axes, rows, varied, measure, bounds)
+            title = ", ".join(map(_words, varied[1:]))
+            legend_lines.append(_legend(figure if len(panels) == 1 else axes, entries, title))
+        figure.axes[0].set_title(_caption(rows, varied), loc="left", fontsize=8, color="0.35")
+    height = _PANEL_INCHES[1] + _LEGEND_LINE_INCHES * max(legend_lines)
+    figure.set_size_inches(_PANEL_INCHES[0] * across, height * down)
     return figure
 
 
 def _panel(
-    axes: "Axes", rows: Sequence[Row], varied: Sequence[str], measure: str, bounds: list[Bound]
-) -> None:
-    curves, numeric = curves_of(rows, varied, measure), is_numeric(rows, varied)
+    axes: "Axes", rows: Sequence[Row], varied: Sequence[str], measure: str, bounds: Sequence[Bound]
+) -> _Entries:
+    curves = curves_of(rows, varied, measure)
     xs = [point.x for point in curves[0].points]
+    along = is_numeric(rows, varied) and len(xs) > 1
+    entries: _Entries = {}
+    unfinished: list[tuple[float, float]] = []
     for place, (curve, style) in enumerate(zip(curves, _styles(curves), strict=True)):
-        label = ", ".join(map(str, curve.where.values()))
-        if numeric and len(xs) > 1:
-            draw_points(axes, curve.points, label, **style)
+        label = _escaped(", ".join(map(str, curve.where.values())))
+        if along:
+            spots = np.array(xs, dtype=float)
+            drawn: Any = draw_points(axes, curve.points, "", **style)
+            label = ": ".join(filter(None, (label, _growth(fit_curve(curve, varied[0], measure)))))
         else:
             shift = (place - (len(curves) - 1) / 2) * min(0.15, 0.6 / len(curves))
             low, middle, high = (np.array([p.quantile(q) for p in curve.points]) for q in (0, 0.5, 1))
             spots, spans = np.arange(len(xs)) + shift, [middle - low, high - middle]
-            axes.errorbar(spots, middle, spans, label=label, capsize=3, **{**style, "ls": "none", "ms": 5})
-    along = numeric and len(xs) > 1
+            drawn = axes.errorbar(spots, middle, spans, capsize=3, **{**style, "ls": "none", "ms": 5})
+        if label:
+            drawn.set_label(label)
+            entries[label] = drawn
+        for spot, point in zip(spots, curve.points, strict=True):
+            unfinished += [(spot, value) for value in values_of(point.unfinished, measure)]
     by_ratio = along and spaced_by_ratio(xs)
     for bound, dashes in zip(bounds, itertools.cycle(_BOUND_DASHES)):
-        _draw_bound(axes, curves, bound, varied_column(varied[0]) if along else None, by_ratio, dashes)
+        across = varied_column(varied[0]) if along else None
+        entries |= _draw_bound(axes, curves, bound, across, by_ratio, dashes)
+    if unfinished:
+        [entries["unfinished run"]] = axes.plot(*np.transpose(unfinished), "x", color="0.15", ms=6)
     if along:
+        axes.update_datalim([(x, 0) for x in xs], updatey=False)  # Also where every run failed.
         axes.set_xscale("log" if by_ratio else "linear")
         number_axis(axes.xaxis, xs if _spread_out(xs, by_ratio) else ())
     else:
@@ -110,6 +130,20 @@ def _panel(
     _scale_heights(axes, by_ratio)
     axes.set(xlabel=_words(varied[0]) if varied else "", ylabel=_measure_words(measure))
     frame(axes)
+    return entries
+
+
+def _growth(fit: Fit) -> str:
+    """The exponent and half the width of its interval, or nothing if there is no fit."""
+    if fit.exponent is None or fit.interval is None:
+        return ""
+    name = _escaped(_words(fit.name))
+    power = rf"∝ {name}$^{{{fit.exponent:z.2f} \pm {fit.interval[1] - fit.exponent:z.2f}}}$"
+    return f"{power}, or a + b log {name}" if fit.logarithm_fits else power
+
+
+def _escaped(text: str) -> str:
+    return text.replace("$", r"\$")
 
 
 def _styles(curves: Sequence[Curve]) -> list[dict[str, Any]]:
@@ -134,7 +168,7 @@ def _styles(curves: Sequence[Curve]) -> list[dict[str, Any]]:
 
 def _draw_bound(
     axes: "Axes", curves: Sequence[Curve], bound: Bound, x: str | None, by_ratio: bool, dashes: Any
-) -> None:
+) -> _Entries:
     """Once if it is the same for all curves. A constant is fitted to the first curve."""
     at_points = [np.array([_median([bound.at(row) for row in p.rows]) for p in c.points]) for c in curves]
     scale, label = 1.0, _formula(bound.text)
@@ -151,7 +185,8 @@ def _draw_bound(
             places = (np.geomspace if by_ratio else np.linspace)(places[0], places[-1], 100)
             heights = np.array([bound.at({**rows[0], x: place}) for place in places.tolist()])
         style = {"ls": dashes} if x else {"ls": "none", "marker": "_", "ms": 24}
-        axes.plot(places, scale * heights, color="black", lw=1.2, label=label, **style)
+        [line] = axes.plot(places, scale * heights, color="black", lw=1.2, label=label, **style)
+    return {_escaped(label): line}
 
 
 def _median(values: Sequence[float]) -> float:
@@ -176,36 +211,46 @@ def _scale_heights(axes: "Axes", by_ratio: bool) -> None:
     number_axis(axes.yaxis)
 
 
-def _caption(rows: Sequence[Row], varied: Sequence[str], measure: str) -> str:
-    repeats = len(curves_of(rows, varied, measure)[0].points[0].rows)
-    caption = f"median and range of {repeats:,} runs" if repeats > 1 else "one run at each point"
-    failed = sum(bool(row["error"]) for row in rows)
-    return f"{caption}; {counted(failed, 'failed run')} left out" if failed else caption
+def _caption(rows: Sequence[Row], varied: Sequence[str]) -> str:
+    repeats = len(curves_of(rows, varied, "rng")[0].points[0].rows)
+    parts = [f"median and range of {repeats:,} runs" if repeats > 1 else "one run at each point"]
+    if unfinished := len(list(filter(is_unfinished, rows))):
+        parts.append(f"{unfinished:,} of {counted(len(rows), 'run')} unfinished")
+    if failed := len([row for row in rows if row["error"]]):
+        parts.append(f"{counted(failed, 'failed run')} left out")
+    return textwrap.fill("; ".join(parts), _LEGEND_CHARACTERS)
 
 
-def _legend(figure: "Figure", title: str, across: int) -> None:
-    """Under the panels, where it hides nothing. The figure grows to hold it."""
-    first = figure.axes[0]
-    drawn: list[Any] = [*first.containers, *first.lines]
-    entries = {one.get_label(): one for one in drawn if not _UNNAMED.fullmatch(one.get_label() or "")}
-    if entries:
-        columns = max(1, min(len(entries), 62 * across // (max(map(len, entries)) + 6)))
-        lines = -(-len(entries) // columns)
-        legend = figure.legend(
-            entries.values(),
-            [" "] * len(entries),
-            loc="outside lower center",
-            ncols=-(-len(entries) // lines),
-            frameon=False,
-            title=title or None,
-            fontsize=9,
-            title_fontsize=9,
-            columnspacing=1.2,
-            borderpad=0.8,
-        )
-        for text, label in zip(legend.get_texts(), entries, strict=True):
-            text.set_text(label)  # matplotlib would drop a label that begins with an underscore.
-        figure.set_figheight(figure.get_figheight() + 0.2 * (bool(title) + lines))
+def _legend(owner: "Figure | Axes", entries: _Entries, title: str) -> int:
+    """Put it under its panel, where it hides nothing. Gives the number of its lines."""
+    from matplotlib.axes import Axes
+    from matplotlib.transforms import ScaledTranslation
+
+    if not entries:
+        return 0
+    place: dict[str, Any] = {"loc": "outside lower center"}
+    if isinstance(owner, Axes):
+        labels = owner.xaxis.get_tightbbox() or owner.bbox
+        inches = (labels.y0 - owner.bbox.y0) / owner.figure.dpi
+        below = owner.transAxes + ScaledTranslation(0, inches, owner.figure.dpi_scale_trans)
+        place = {"loc": "upper center", "bbox_to_anchor": (0.5, 0), "bbox_transform": below}
+    widest = max(len(re.sub(r"[$^{}]|\\pm", "", label)) for label in entries)
+    lines = math.ceil(len(entries) / max(1, _LEGEND_CHARACTERS // (widest + 8)))
+    legend = owner.legend(
+        entries.values(),
+        [" "] * len(entries),
+        ncols=math.ceil(len(entries) / lines),
+        frameon=False,
+        title=title or None,
+        fontsize=9,
+        title_fontsize=9,
+        columnspacing=1.2,
+        borderpad=0.4,
+        **place,
+    )
+    for text, label in zip(legend.get_texts(), entries, strict=True):
+        text.set(text=label, parse_math=True)  # matplotlib would drop a label that begins with an underscore.
+    return lines + 1 if title else lines
 
 
 def _words(name: str) -> str:

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from runtime.experiments.study.curves import Curve, Point
+from runtime.wording import counted
 
 FEWEST_POINTS = 3
 CONFIDENCE = 0.95
@@ -20,7 +21,10 @@ _Vector = NDArray[np.float64]
 
 @dataclass(frozen=True)
 class Fit:
-    """`measure` against `name` on the curve `where`. With no `exponent`, `reason` says why there is none."""
+    """`measure` against `name` on the curve `where`. With no `exponent`, `reason` says why there is none.
+
+    `unfinished` counts the runs behind the exponent that left a vertex with no output.
+    """
 
     measure: str
     name: str
@@ -29,17 +33,20 @@ class Fit:
     interval: tuple[float, float] | None = None
     logarithm_fits: bool = False
     reason: str | None = None
+    unfinished: int = 0
 
     def __str__(self) -> str:
-        curve = "".join(f"{name}={value}, " for name, value in self.where.items())
-        lead = f"{curve[:-2]}: " if curve else ""
+        curve = ", ".join(f"{name}={value}" for name, value in self.where.items())
+        lead = f"{curve}: " if curve else ""
         if self.exponent is None or self.interval is None:
             return f"{lead}no exponent for {self.measure}: {self.reason}"
-        exponent, low, high = (f"{round(value, 2) + 0.0:.2f}" for value in (self.exponent, *self.interval))
+        exponent, low, high = (f"{value:z.2f}" for value in (self.exponent, *self.interval))
         words = f"{lead}{self.measure} ~ {self.name}^{exponent}"
         words += f" (the exponent's {CONFIDENCE:.0%} interval is {low} to {high})"
         if self.logarithm_fits:
             words += f"; a logarithm of {self.name} fits as well"
+        if self.unfinished:
+            words += f"; this includes {counted(self.unfinished, 'unfinished run')}"
         return words
 
 
@@ -69,7 +76,8 @@ def fit_curve(curve: Curve, name: str, measure: str) -> Fit:
         margin = max(margin, float(stdtrit(repeats, tail)) * math.sqrt(x**2 @ noise) / float(x @ x))
     tolerated = max(2 * misfit, float(chdtri(freedom, 1 - CONFIDENCE) * noise.mean()))
     as_well = bool(np.ptp(medians)) and _logarithm_misfit(x, medians) <= tolerated
-    return Fit(measure, name, curve.where, exponent, (exponent - margin, exponent + margin), as_well)
+    interval, unfinished = (exponent - margin, exponent + margin), sum(len(p.unfinished) for p in points)
+    return Fit(measure, name, curve.where, exponent, interval, as_well, unfinished=unfinished)
 
 
 def _noise(points: Sequence[Point]) -> tuple[_Vector, int]:

@@ -10,9 +10,12 @@ from typing import Any
 
 from actors import HeatsweepError, InputError
 from runtime.engines.job import Engine, FilePath
-from runtime.experiments.study.conduct import Audience, Conduct, conduct
+from runtime.experiments.holds import Holds
+from runtime.experiments.study.bounds import bound_texts
+from runtime.experiments.study.columns import as_list
 from runtime.experiments.study.design import FUNCTIONS, Call, Design, Dialect, Request, plain_name, seeds_of
-from runtime.experiments.study.result import Study, as_list
+from runtime.experiments.study.execution import Plan, Reporter, carry_out
+from runtime.experiments.study.result import Bounds, Study
 from runtime.graphs.generators import redrawn
 from runtime.graphs.load import load_graph
 from runtime.public import require_keywords
@@ -33,7 +36,8 @@ def study(
     repeats: int = 1,
     rng: int = 0,
     measure: Measure | Sequence[Measure] | Mapping[str, Callable[[Any], Any]] | None = None,
-    bound: str | Sequence[str] | None = None,
+    holds: Holds | Sequence[Holds] | None = None,
+    bound: Bounds = None,
     jobs: int = 1,
     engine: Engine | None = None,
     csv: FilePath | None = None,
@@ -49,9 +53,18 @@ def study(
     be a function of varied names and `rng`. Values that are not numbers or text come in a dict by label.
     Repeat i has `rng + i`, and that draw of a random family.
 
-    `measure` is a column, a phase, or a function of a run's result. `bound` is an expression to draw beside
-    it, such as "log2(n)". `csv` gets the rows as they finish, and the runs that it has are not made again.
-    A run that fails is a row with an "error". `progress(done, total)` is called after each run.
+    `measure` is a column, a phase, or a function of a run's result. `bound` is a formula to draw beside the
+    first measure, such as "log2(n)" or "c*D", or a dict from measure to formula. A run that fails is a row
+    with an "error", and so is one whose result breaks a property in `holds`, which is as in `check`.
+    `csv` gets the rows as they finish, and the runs that it has are not made again. `progress(done, total)`
+    is called after each run.
+
+    A name that stands in braces goes only there, and to a parameter of that name which has no default. A
+    text that is only "{name}" stands for the value itself, so `study("{who}", graph, vary={"who": [mine,
+    "luby"]})` compares protocols. With `trace`, `report` or `output`, each run needs a file of its own, as in
+    "run-{n}-{rng}.html". Runs share the functions that they are given, so those should keep no state from
+    one run to the next. Input that no run could use raises one `InputError`. If the figure cannot be
+    written, or no run has the measure, the error has the finished study as its `result`.
 
     >>> found = study("flood", "path:{n}", start=0, vary={"n": [11, 21, 41]})
     >>> [row["rounds"] for row in found.rows]
@@ -62,7 +75,8 @@ def study(
     names = {command: (command, FUNCTIONS[command]) for command in ("cluster", "hkpr")}
     command = next((command for command, known in names.items() if protocol in known), "run")
     own = [name for name in inspect.signature(study).parameters if name != "options"]
-    require_keywords("study", options, [*own, *_Python().options(command), *["params"] * (command == "run")])
+    of_a_protocol = ["params"] if command == "run" else []
+    require_keywords("study", options, [*own, *_Python().options(command), *of_a_protocol])
     try:
         params = options.pop("params", None) or {}
         if not isinstance(params, Mapping):
@@ -70,11 +84,11 @@ def study(
         options |= {} if engine in (None, "mpi") else {"engine": engine}
         graph = list(graph) if isinstance(graph, Iterator) and not hasattr(graph, "read") else graph
         request = Request(command, protocol if command == "run" else None, graph, options, dict(params))
-        design = Design(_Python(), request, _labelled(vary or {}), seeds_of(rng, repeats))
+        design = Design(_Python(), request, _labelled(vary or {}), seeds_of(rng, repeats), holds)
         _require_seed(design)
         shown, measures = _measures(measure)
-        how = Conduct(shown, measures, as_list(bound), jobs, engine == "mpi", csv, overwrite, plot)
-        return conduct(design, how, _Caller(progress))
+        plan = Plan(shown, measures, bound_texts(bound), jobs, engine == "mpi", csv, overwrite, plot)
+        return carry_out(design, plan, _Caller(progress))
     except HeatsweepError as error:
         error.__traceback__ = None
         raise
@@ -181,7 +195,7 @@ def _written(function: str, first: list[str], keywords: Mapping[str, Any]) -> st
     return f"heatsweep.{function}({', '.join([*first, *(f'{k}={_spelt(v)}' for k, v in keywords.items())])})"
 
 
-class _Caller(Audience):
+class _Caller(Reporter):
     def __init__(self, progress: Callable[[int, int], None] | None) -> None:
         self._progress = progress or (lambda done, total: None)
 

@@ -4,21 +4,25 @@ import base64
 import html
 import io
 import os
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass, field
 from typing import TYPE_CHECKING, Any
 
 from actors import InputError
 from runtime.atomic import replacing
 from runtime.engines.results import json_versions
-from runtime.experiments.study.columns import Row, find_measure, is_number
+from runtime.experiments.study.bounds import Bound, bound_texts
+from runtime.experiments.study.columns import DIAMETER, Row, as_list, find_measure, is_number
 from runtime.experiments.study.curves import curves_of, is_numeric
 from runtime.experiments.study.figure import check_figure, draw, save
 from runtime.experiments.study.fit import Fit, fit_curve
+from runtime.experiments.study.graphs import Diameters
 from runtime.wording import Noted, printable
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
+
+Bounds = str | Sequence[str] | Mapping[str, str | Sequence[str]] | None
 
 _QUANTILES = {"median": 0.5, "lower_quartile": 0.25, "upper_quartile": 0.75, "least": 0, "most": 1}
 
@@ -35,6 +39,7 @@ class Study(Noted):
     notes: tuple[str, ...]
     _shown: tuple[str, ...] = field(default=(), compare=False)
     _bounds: tuple[str, ...] = field(default=(), compare=False)
+    _diameters: Diameters = field(default_factory=Diameters, compare=False)
 
     @property
     def failures(self) -> list[Row]:
@@ -50,13 +55,17 @@ class Study(Noted):
         return pandas.DataFrame(self.rows)
 
     def summary(self, measure: str | Sequence[str] | None = None) -> list[Row]:
-        """For each measure and point: the median, quartiles, least and most of the runs that have a value."""
+        """For each measure and point: the median, quartiles, least and most of the runs that have a value.
+
+        Those are the `runs`, of which some may be `unfinished`. The `failed` ones have no value.
+        """
         return [
             {
                 "measure": column,
                 "at": dict(zip(self.varied, [point.x, *curve.where.values()], strict=False)),
                 "runs": len(point.values),
                 "failed": sum(bool(row["error"]) for row in point.rows),
+                "unfinished": len(point.unfinished),
                 **{name: point.quantile(q) if point.values else None for name, q in _QUANTILES.items()},
             }
             for column in self._columns(measure)
@@ -73,20 +82,27 @@ class Study(Noted):
             for curve in curves_of(self.rows, self.varied, column)
         ]
 
-    def figure(
-        self, measure: str | Sequence[str] | None = None, bound: str | Sequence[str] | None = None
-    ) -> "Figure":
-        """A matplotlib figure with a panel for each measure. The study's bounds go only with its measures."""
-        bounds = self._bounds if bound is None and measure is None else as_list(bound)
+    def figure(self, measure: str | Sequence[str] | None = None, bound: Bounds = None) -> "Figure":
+        """A matplotlib figure with a panel for each measure. The study's bounds go only with its measures.
+
+        A bound goes in the first panel, or in that of the measure which it names, as in "messages=2*m".
+        """
+        texts = self._bounds if bound is None and measure is None else bound_texts(bound)
+        bounds = [Bound(text, self.varied) for text in texts]
         if not (columns := self._columns(measure)):
             raise InputError("every run failed, so there is nothing to draw")
-        return draw(self.rows, self.varied, columns, bounds)
+        panels: dict[str, list[Bound]] = {column: [] for column in columns}
+        for one in bounds:
+            for column in self._columns(one.measure) if one.measure else columns[:1]:
+                panels.setdefault(column, []).append(one)
+        needs_diameter = any(DIAMETER in one.columns for one in bounds)
+        return draw(self._diameters.added_to(self.rows) if needs_diameter else self.rows, self.varied, panels)
 
     def plot(
         self,
         path: str | os.PathLike[str],
         measure: str | Sequence[str] | None = None,
-        bound: str | Sequence[str] | None = None,
+        bound: Bounds = None,
     ) -> None:
         """Write the figure as .png, .svg or .pdf."""
         kind, figure = check_figure(path), self.figure(measure, bound)
@@ -148,10 +164,6 @@ class Study(Noted):
         return f"{picture}<pre>{html.escape(repr(self))}</pre>"
 
 
-def as_list(given: Any) -> list[Any]:
-    return [] if given is None else list(given) if isinstance(given, list | tuple) else [given]
-
-
 def summary_cells(study: Study) -> dict[str, list[list[str]]]:
     """Each measure's summary as text, under its headings."""
     return {measure: _cells(study, measure) for measure in study._columns(None)}
@@ -160,22 +172,20 @@ def summary_cells(study: Study) -> dict[str, list[list[str]]]:
 def _cells(study: Study, measure: str) -> list[list[str]]:
     """A single run at each point has no spread."""
     lines = study.summary(measure)
-    spread, failed = any(line["runs"] + line["failed"] > 1 for line in lines), bool(study.failures)
+    spread = any(line["runs"] + line["failed"] > 1 for line in lines)
     headings = [f"median {measure}", "quartiles", "range", "runs"] if spread else [measure]
-    cells = [[*study.varied, *headings, *["failed"] * failed]]
+    troubles = [name for name in ("unfinished", "failed") if any(line[name] for line in lines)]
+    cells = [[*study.varied, *headings, *troubles]]
     for line in lines:
         median, lower, upper, least, most = (_number(line[name]) for name in _QUANTILES)
         spans = [f"{lower} to {upper}", f"{least} to {most}"] if line["runs"] else ["-", "-"]
         figures = [median, *spans, str(line["runs"])] if spread else [median]
-        cells.append(
-            [
-                *(printable(str(value)) for value in line["at"].values()),
-                *figures,
-                *[str(line["failed"])] * failed,
-            ]
-        )
+        place = [printable(str(value)) for value in line["at"].values()]
+        cells.append([*place, *figures, *(str(line[name]) for name in troubles)])
     return cells
 
 
 def _number(value: float | None) -> str:
-    return "-" if value is None else f"{value:,.0f}" if abs(value) >= 1000 else f"{value:.4g}"
+    if value is None:
+        return "-"
+    return f"{value:,.0f}" if abs(value) >= 1000 else f"{value:.4g}"

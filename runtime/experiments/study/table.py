@@ -21,18 +21,20 @@ from runtime.atomic import check_writable, replacing
 from runtime.clustering.spreadsheet import spreadsheet_text
 from runtime.experiments.study.columns import COUNTS, RECORD, Row, varied_column
 from runtime.experiments.study.design import Run
-from runtime.experiments.study.fingerprint import Fingerprint
+from runtime.experiments.study.fingerprint import Fingerprint, Fingerprints
 from runtime.wording import Caution, counted, printable
 
-VERSION = 1
+# Version 1 has the same columns, and an older kind of fingerprint. Each row keeps the version that made it.
+VERSION = 2
 
+_VERSIONS = ("table_version", "heatsweep_version", "numpy_version")
 _INTEGER = re.compile(r"0|-?[1-9][0-9]{0,4000}")
 _FLOAT = re.compile(r"-?([0-9]+(\.[0-9]+)?([eE][+-]?[0-9]+)?|inf|nan)")
 _WORDS = {"": None, "true": True, "false": False}
 _WHOLE_LINE = re.compile(r",[0-9a-f]{8}(-[0-9a-f]{8}){2}\"?\r?$")
 _DIFFERENCES = {
-    "options": "belongs to another study, with other options, measures or varied names",
-    "protocol": "was measured with another protocol, or this one before an edit",
+    "options": "belongs to another study, with other options, measures, properties or varied names",
+    "protocol": "was measured with another protocol, or before an edit to this one's files",
     "graph": "was measured on another graph, or this one before a change",
 }
 
@@ -83,7 +85,7 @@ class Table:
         self,
         path: str | os.PathLike[str],
         names: Sequence[str],
-        prints: Mapping[Run, Fingerprint],
+        prints: Fingerprints,
         *,
         overwrite: bool,
     ) -> None:
@@ -100,7 +102,7 @@ class Table:
             self._sort(self._read(), [*map(varied_column, names), "rng"])
 
     def add(self, run: Run, row: Row) -> None:
-        row["fingerprint"] = str(self._prints[run])
+        row["fingerprint"] = str(self._prints.current[run])
         self.kept[run] = row
         if not self._is_file:
             return
@@ -118,7 +120,7 @@ class Table:
     def rewrite(self) -> None:
         """Write all rows, in the order of the runs."""
         self._require_untouched()
-        rows = [*(self.kept[run] for run in self._prints if run in self.kept), *self._others]
+        rows = [*(self.kept[run] for run in self._prints.current if run in self.kept), *self._others]
         self._header = columns_of(rows)
         with replacing(self._path) as file:
             file.write(_lines([map(to_cell, self._header), *map(self._cells, rows)]))
@@ -126,9 +128,8 @@ class Table:
 
     def _cells(self, row: Row) -> list[str]:
         """The versions are our own text, and need no guard against a spreadsheet."""
-        return [
-            to_cell(row.get(c)).removeprefix("'" * (c in RECORD and "version" in c)) for c in self._header
-        ]
+        cells = {column: to_cell(row.get(column)) for column in self._header}
+        return [cell.removeprefix("'") if column in _VERSIONS else cell for column, cell in cells.items()]
 
     def _state(self) -> tuple[int, int] | None:
         found = self._path.stat() if self._path.is_file() else None
@@ -163,26 +164,28 @@ class Table:
                 )
         header = [column.removeprefix("'") for column in header]
         rows = [dict(zip(header, map(from_cell, line), strict=True)) for line in body]
-        if other := next((row for row in rows if row["table_version"] != VERSION), None):
+        if other := next((row for row in rows if row["table_version"] not in (1, VERSION)), None):
             found = printable(str(other["table_version"]))
-            raise self._refusal(f"has table version {found}, and this heatsweep reads version {VERSION}")
+            raise self._refusal(f"has table version {found}, and this heatsweep reads up to {VERSION}")
         return rows
 
     def _sort(self, rows: list[Row], key: Sequence[str]) -> None:
         """A row of a run that is not asked for today must match whatever all of today's runs share."""
         runs = {
-            tuple(repr(from_cell(to_cell(v))) for v in (*run.labels, run.rng)): run for run in self._prints
+            tuple(repr(from_cell(to_cell(v))) for v in (*run.labels, run.rng)): run
+            for run in self._prints.current
         }
-        shared = [
-            parts.pop() if len(parts) == 1 else None
-            for parts in map(set, zip(*self._prints.values(), strict=True))
-        ]
+        prints = {
+            version: self._prints.current if version == VERSION else self._prints.of_version_1()
+            for version in {row["table_version"] for row in rows}
+        }
+        shared = {version: _shared_parts(own) for version, own in prints.items()}
         failed = 0
         for row in rows:
-            run = runs.get(tuple(repr(row.get(column)) for column in key))
-            stored = [*str(row["fingerprint"]).split("-"), "", ""]
-            parts = zip(Fingerprint._fields, self._prints[run] if run else shared, stored, strict=False)
-            differing = next((part for part, ours, theirs in parts if ours not in (None, theirs)), None)
+            run, version = runs.get(tuple(repr(row.get(column)) for column in key)), row["table_version"]
+            stored = dict(zip(Fingerprint._fields, str(row["fingerprint"]).split("-"), strict=False))
+            wanted = prints[version][run]._asdict() if run else shared[version]
+            differing = next((part for part, digest in wanted.items() if stored.get(part) != digest), None)
             if differing and not row.get("error"):
                 raise self._refusal(_DIFFERENCES[differing])
             if differing:
@@ -196,13 +199,26 @@ class Table:
     def _describe(self, failed: int) -> None:
         name, notes = self._name, self.notes
         if self.kept:
-            notes.append(f"{name} already has {len(self.kept):,} of the {counted(len(self._prints), 'run')}")
+            notes.append(
+                f"{name} already has {len(self.kept):,} of the {counted(len(self._prints.current), 'run')}"
+            )
         if self._others:
             others = counted(len(self._others), "row")
             notes.append(f"{name} also has {others} at other values or repeats, kept there and not used here")
         if failed:
             notes.append(f"{name} drops {counted(failed, 'failed run')} of other options, code or graph")
+        old = [run for run, row in self.kept.items() if row["table_version"] != VERSION]
+        if doubtful := len(self._prints.with_users_code.intersection(old)):
+            notes.append(
+                Caution(
+                    f"{name} has {counted(doubtful, 'row')} of table version 1, which cannot vouch for your "
+                    "protocol and other code, since it misses some edits; if the code has changed since, "
+                    "--overwrite measures them all again"
+                )
+            )
         for column, now in versions().items():
+            if column == "table_version":
+                continue
             if before := {printable(str(row.get(column))) for row in self.kept.values()} - {str(now)}:
                 notes.append(
                     Caution(
@@ -215,6 +231,11 @@ class Table:
         return InputError(
             f"{self._name} {reason}; name another file, or replace it by --overwrite (overwrite=True)"
         )
+
+
+def _shared_parts(prints: Mapping[Run, Fingerprint]) -> dict[str, str]:
+    parts = zip(Fingerprint._fields, map(set, zip(*prints.values(), strict=True)), strict=True)
+    return {part: digests.pop() for part, digests in parts if len(digests) == 1}
 
 
 def _lines(rows: Iterable[Iterable[str]]) -> bytes:

@@ -56,6 +56,8 @@ def stored(name="t.csv"):
             "cluster barbell:{k} --size {k} --phi 0.3 --vary k=5,6 --vary seed=0 --vary weighted=no,yes",
             4,
         ),
+        ("flood cycle:6 --start 0 --model async --vary no-fifo=no,yes --restart 2@1 --restart 2@3", 2),
+        ("flood cycle:6 --start 0 --byzantine 2={who} --vary who=flood,protocols.py:talk", 2),
         ("hkpr karate --seed 0 --seed 33 --vary time=1,2.5 --estimator mass", 2),
     ],
 )
@@ -94,6 +96,17 @@ def test_a_failed_run_sets_the_status_and_is_shown_as_a_command(ask):
     assert (
         "error: 1 of 2 runs failed\n  heatsweep run protocols.py:talk path:3 --rng 0 --param mood=LOUD" in err
     )
+
+
+def test_a_wrong_answer_fails_in_every_job_and_the_figure_is_announced(ask):
+    pytest.importorskip("matplotlib")
+    Path("rules.py").write_text("def small(graph, result):\n    assert len(graph) < 4, 'too large'\n")
+    line = "study luby path:{n} --vary n=3,4 --holds independent-set --holds rules.py:small --csv t.csv"
+    status, _, err = ask(f"{line} --jobs 2 --plot f.svg --bound messages=D*m")
+    assert (status, [row["error"] for row in stored()]) == (1, ["", "small does not hold: too large"])
+    assert stored()[0]["graph.diameter"] == "2"
+    assert err.endswith("note: wrote the figure to f.svg\n")
+    assert "did not write g.svg" in ask("study luby path:4 --holds rules.py:small --plot g.svg")[2]
 
 
 def test_a_file_of_seeds_is_varied_and_each_cluster_can_be_written(ask):

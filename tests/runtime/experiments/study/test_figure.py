@@ -1,8 +1,11 @@
 """What a figure holds, and the bounds that it draws."""
 
 import importlib.util
+import itertools
 import math
+import pickle
 
+import networkx as nx
 import pytest
 
 from actors import InputError
@@ -18,6 +21,10 @@ async def talk(vertex, turns=1, word=""):
         await vertex.next_round()
 
 
+def words(legend):
+    return [text.get_text() for text in legend.get_texts()]
+
+
 def test_curves_bands_and_a_fitted_bound_on_log_axes():
     asked = {"vary": {"n": [40, 10, 20], "turns": [1, 2]}, "measure": "messages", "bound": "c*(n-1)"}
     figure = study(talk, "path:{n}", repeats=2, **asked).figure()
@@ -27,7 +34,58 @@ def test_curves_bands_and_a_fitted_bound_on_log_axes():
     assert list(twice.get_ydata()) == [36, 76, 156]
     assert bound.get_ydata() == pytest.approx(2 * (bound.get_xdata() - 1))
     assert (axes.get_xscale(), axes.get_yscale(), len(axes.collections)) == ("log", "log", 2)
-    assert [text.get_text() for text in figure.legends[0].get_texts()] == ["1", "2", "c·(n-1), c = 2"]
+    # The line through 18, 38 and 78 has the slope log₄(78 / 18) = 1.06.
+    assert words(figure.legends[0]) == [
+        r"1: ∝ n$^{1.06 \pm 0.15}$",
+        r"2: ∝ n$^{1.06 \pm 0.15}$",
+        "c·(n-1), c = 2",
+    ]
+
+
+@pytest.mark.parametrize("bound", [["c*D", "messages=2*m"], {"rounds": "c*D", "messages": ["2*m"]}])
+def test_each_panel_has_its_own_bounds_and_exponent(bound):
+    found = study("flood", "cycle:{n}", start=0, vary={"n": [8, 16, 32]}, bound=bound)
+    assert [row["graph.diameter"] for row in found.rows] == [4, 8, 16]
+    rounds, messages = found.figure().axes
+    assert words(rounds.get_legend()) == [r"∝ n$^{1.00 \pm 0.00}$", "c·D, c = 1"]
+    assert words(messages.get_legend())[1:] == ["2·m"]
+    assert (list(rounds.lines[1].get_ydata()), list(messages.lines[1].get_ydata())) == (
+        [4, 8, 16],
+        [16, 32, 64],
+    )
+
+
+def test_the_diameter_is_worked_out_only_when_a_bound_needs_it(monkeypatch, tmp_path):
+    asked = {"vary": {"k": [3, 5]}, "csv": tmp_path / "t.csv"}
+    with monkeypatch.context() as patch:
+        patch.setattr("runtime.experiments.study.graphs.diameter", lambda _: pytest.fail("it was not needed"))
+        found = study(talk, "grid:{k}x{k}", bound="n", **asked)
+        found.figure()
+    for figure in (found.figure(bound="D"), study(talk, "grid:{k}x{k}", bound="D", **asked).figure()):
+        assert list(figure.axes[0].lines[1].get_ydata()) == [4, 8]
+    with pytest.raises(InputError, match="D is unknown"):
+        pickle.loads(pickle.dumps(found)).figure(bound="D")
+
+
+def test_the_diameter_of_another_graph_is_not_taken_for_that_of_the_run():
+    seeds = itertools.count()
+    found = study(talk, lambda: nx.random_labeled_tree(20, seed=next(seeds)))
+    with pytest.raises(InputError, match="cannot be made again"):
+        found.figure(bound="D")
+
+
+def test_unfinished_runs_are_marked_and_failed_points_keep_their_place():
+    asked = {"start": 0, "vary": {"n": [2, 3, 4, 5]}, "adversary": lambda r, u, v, m: None if v == 3 else 0}
+    figure = study("flood", "path:{n}", **asked).figure("returned")
+    assert figure.axes[0].lines[-1].get_xydata().tolist() == [[4, 3], [5, 3]]
+    assert words(figure.legends[0])[-1] == "unfinished run"
+    assert "2 of 4 runs unfinished" in figure.axes[0].get_title("left")
+    [axes] = study("flood", "path:{n}", holds="distances", **asked).figure().axes
+    assert axes.get_xlim()[1] >= 5
+
+
+def test_a_notebook_can_show_the_figure_without_pyplot():
+    assert study(talk, "path:3").figure()._repr_png_().startswith(b"\x89PNG")
 
 
 def test_even_steps_and_zeros_get_plain_axes_and_names_get_a_place_each():
@@ -44,7 +102,7 @@ def test_each_format_is_written_and_a_label_is_only_text(tmp_path):
         found.plot(tmp_path / name)
         assert (tmp_path / name).read_bytes().startswith(start)
     assert b"Type3" not in (tmp_path / "f.PDF").read_bytes()
-    assert [text.get_text() for text in found.figure().legends[0].get_texts()] == [r"$\no{$", "_<b>"]
+    assert words(found.figure().legends[0]) == [r"\$\no{\$", "_<b>"]  # So matplotlib draws a dollar sign.
     page = found._repr_html_()
     assert "data:image/png" in page
     assert "<b>" not in page

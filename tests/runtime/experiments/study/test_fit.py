@@ -24,6 +24,15 @@ def test_one_run_a_point_is_scipys_regression():
         assert fit.interval == pytest.approx((line.slope - margin, line.slope + margin))
 
 
+def test_medians_that_lie_on_the_line_by_chance_still_get_the_interval_of_their_scatter():
+    # At each point the repeats are 0.5, 1 and 1.5 times the median, so their relative variance is 1/4, and
+    # that of the median is π/2 of that over 3. The logarithms of the sizes are ln 4 apart, so their squared
+    # deviations add up to 10 (ln 4)². The five points have 2 degrees of freedom each.
+    margin = t.ppf(0.975, 10) * math.sqrt(math.pi / 2 / 4 / 3 / (10 * math.log(4) ** 2))
+    fit = fitted(lambda n: [0.5 * n, n, 1.5 * n])
+    assert fit.interval == pytest.approx((1 - margin, 1 + margin))
+
+
 def test_the_interval_covers_the_true_exponent():
     rng = np.random.default_rng(0)
     fits = [fitted(lambda n: 3 * n**0.5 * rng.lognormal(0, 0.2, 5)) for _ in range(200)]

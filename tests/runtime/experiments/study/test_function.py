@@ -140,6 +140,7 @@ def test_an_unknown_measure_does_not_lose_the_rows():
         ("path:3", {"plot": "figure.jpg"}, ".png, .svg or .pdf"),
         ("path:3", {"csv": "no/such/folder.csv"}, "folder does not exist"),
         ("path:3", {"bound": "log2(k)"}, "but not k"),
+        ("path:3", {"holds": "colourin"}, "did you mean 'colouring'"),
         ("missing.txt", {}, "no such file"),
     ],
 )
@@ -162,3 +163,80 @@ def test_inputs_can_be_an_attribute_of_the_nodes():
 
     found = study(own, nx.karate_club_graph(), inputs="club", measure=lambda r: r.outputs[33] == "Officer")
     assert column(found, "measure") == [1]
+
+
+def test_runs_that_stall_are_counted_and_warned_of_and_a_property_leaves_them_out():
+    asked = {"weight": True, "loss": 0.002, "vary": {"n": [12, 16, 20]}, "repeats": 4}
+    found = study("mst", "regular:{n}x4", **asked)
+    stalled = [bool(eval(row["command"]).waiting) for row in found.rows]
+    assert 0 < sum(stalled) < 12
+    assert [line["unfinished"] for line in found.summary()] == [sum(stalled[k : k + 4]) for k in (0, 4, 8)]
+    assert found.warnings[0].startswith(f"{sum(stalled)} of 12 runs did not finish")
+    assert "runs  unfinished" in repr(found)
+    assert f"this includes {sum(stalled)} unfinished run" in str(found.fits()[0])
+
+    judged = study("mst", "regular:{n}x4", holds="minimum-spanning-tree", **asked)
+    assert [bool(row["error"]) for row in judged.rows] == stalled
+    assert all(row["rounds"] is None for row in judged.failures)
+    assert sum(line["runs"] for line in judged.summary()) == 12 - sum(stalled)
+    assert not judged.warnings
+
+
+async def greet(vertex):
+    if vertex.initiator:
+        vertex.broadcast(None)
+
+
+@pytest.mark.parametrize(
+    ("protocol", "options", "unfinished"),
+    [
+        (greet, {}, 0),  # It is meant to stay local.
+        ("flood", {"crash": {4: 0}}, 0),  # Only the crashed vertex has no output.
+        ("flood", {"crash": {2: 0}}, 1),
+        ("flood", {"loss": 1}, 1),
+        ("flood", {"byzantine": {2: greet}}, 1),
+        ("bfs-tree", {"stop_after": 1}, 1),
+    ],
+)
+def test_which_runs_are_unfinished(protocol, options, unfinished):
+    assert study(protocol, "path:5", start=0, **options).summary()[0]["unfinished"] == unfinished
+
+
+def test_a_property_gets_the_graph_that_check_gives_and_refuses_in_the_same_words():
+    graph, seen = nx.Graph([("a", "b", {"km": 2}), ("b", "c", {"km": 3})]), []
+    graph.nodes["a"]["town"] = "Ayr"
+
+    def short(graph, result):
+        seen.append((dict(graph.nodes(data=True)), list(graph.edges(data=True))))
+        raise AssertionError("too far")
+
+    asked = {"holds": ["distances", short], "weight": "km", "start": "a"}
+    [row] = study("shortest-paths", graph, **asked).rows
+    assert row["error"] == heatsweep.check("shortest-paths", graphs=[graph], **asked).counterexample.reason
+    assert seen[0] == seen[1]
+    assert seen[0][0]["a"] == {"town": "Ayr", "initiator": True}
+    with pytest.raises(InputError, match="holds judges the outputs of a protocol"):
+        study("cluster", "karate", seed=0, holds=short)
+
+
+def test_the_whole_fault_model_can_be_varied_in_several_jobs():
+    async def tell(vertex):
+        vertex.storage["lives"] = vertex.storage.get("lives", 0) + 1
+        vertex.broadcast(vertex.input)
+        while await vertex.receive(timeout=40):
+            pass
+        return vertex.storage["lives"] + vertex.input
+
+    async def shout(vertex):
+        vertex.broadcast("a long lie")
+
+    vary = {"fifo": [True, False], "byzantine": [None, {2: shout}], "restart": [{0: 2}, {0: [2, 4]}]}
+    ring = {v: heatsweep.Neighbor((v + 1) % 4) for v in range(4)}
+    asked = {"model": "async", "inputs": ring, "measure": {"first": lambda result: result.outputs[0]}}
+    found = study(tell, "cycle:4", vary=vary, jobs=2, **asked)
+    assert column(found, "first") == [3, 4] * 4
+    for row in found.rows:
+        again = eval(
+            row["command"], {**vars(heatsweep), "heatsweep": heatsweep, "tell": tell, "shout": shout}
+        )
+        assert (again.cost.bits, len(again.byzantine)) == (row["bits"], 4 - row["returned"])

@@ -2,6 +2,8 @@
 
 import csv
 import os
+import re
+import runpy
 import shutil
 import subprocess
 import sys
@@ -77,6 +79,7 @@ def test_more_values_add_rows_and_fewer_lose_none():
     [
         ({"params": {"word": "hi"}}, "another study"),
         ({"loss": 0.5, "vary": {"n": [9]}}, "another study"),
+        ({"holds": "agreement"}, "another study"),
         ({"measure": lambda result: 1}, "another study"),
         ({"graph": "path:{n}"}, "another graph"),
         ({"protocol": "luby"}, "another protocol"),
@@ -94,13 +97,117 @@ def test_another_studys_table_is_left_alone(change, reason):
 
 def test_an_edit_counts_in_a_helper_and_not_in_a_comment():
     made()
-    Path("talk.py").write_text(PROTOCOL.format(comment="# Say it twice.") + "\nUNRELATED = 1\n")
+    Path("talk.py").write_text(PROTOCOL.format(comment="# Say it twice."))
     assert made()[1] == 0
     Path("study_helper.py").write_text("def turns():\n    return 2 + 1\n")
-    assert made()[1] == 0  # What runs is still the module as it was imported.
+    with pytest.raises(InputError, match="before an edit"):
+        made()
+
+
+def test_rows_of_a_module_that_was_older_than_its_file_are_not_taken_for_the_files():
+    made(csv=None)
+    Path("study_helper.py").write_text("def turns():\n    return 2 + 1\n")
+    assert made()[0].rows[0]["rounds"] == 2
     del sys.modules["study_helper"]
     with pytest.raises(InputError, match="before an edit"):
         made()
+
+
+# Each defines `turns()`, whose value is put in place of K.
+HIDDEN = [
+    "class C:\n _TURNS = K\n def get(self): return self._TURNS\ndef turns(): return C().get()",
+    "class C:\n @staticmethod\n def _get(): return K\ndef turns(): return C._get()",
+    "import typing\nclass T(typing.NamedTuple):\n k: int = K\ndef turns(): return T().k",
+    "TABLE = {'k': K}\ndef turns(): return TABLE.setdefault('k', 0)",
+    "import functools\n@functools.singledispatch\ndef f(x): return 0\n"
+    "@f.register\ndef _(x: int): return K\ndef turns(): return f(1)",
+    "SECRET = K\ndef turns(): return globals()['SECRET']",
+    "def turns(): return turns.k\nturns.k = K",
+    "class T(tuple):\n def get(self): return K\nONE = T()\ndef turns(): return ONE.get()",
+    "import collections\nD = collections.defaultdict(lambda: K)\ndef turns(): return D.copy()[0]",
+]
+TALK = "\nasync def talk(vertex, word=''):\n return turns()\n"
+
+
+@pytest.mark.parametrize("source", HIDDEN)
+@pytest.mark.parametrize("place", ["file", "notebook", "script"])
+def test_an_edit_is_noticed_wherever_it_hides(source, place):
+    def protocol(turns):
+        text = re.sub(r"\bK\b", str(turns), source) + TALK
+        Path("talk.py").write_text(text)
+        if place == "file":
+            return "talk.py:talk"
+        if place == "script":
+            return runpy.run_path("talk.py", run_name="__main__")["talk"]
+        exec(text, scope := {"__name__": "__main__"})
+        return scope["talk"]
+
+    asked = {"vary": {"n": [2]}, "repeats": 1}
+    assert not made(protocol=protocol(2), **asked)[0].failures
+    assert made(protocol=protocol(2), **asked)[1] == 0
+    with pytest.raises(InputError, match="before an edit"):
+        made(protocol=protocol(3), **asked)
+
+
+def test_a_file_counts_though_only_a_function_of_another_imports_it(monkeypatch):
+    Path("study_parts").mkdir()
+    Path("study_parts/__init__.py").write_text("")
+    Path("study_parts/first.py").write_text("def turns():\n from . import last\n return last.TURNS\n")
+    Path("study_parts/last.py").write_text("TURNS = 2")
+    Path("talk.py").write_text("def turns():\n import study_parts.first as f\n return f.turns()" + TALK)
+    assert not made()[0].failures
+    assert made()[1] == 0
+    Path("study_parts/last.py").write_text("TURNS = 3")
+    with pytest.raises(InputError, match="before an edit"):
+        made()
+
+
+SCRIPT = """
+import random, heatsweep
+DICE = random.Random({seed})
+async def talk(vertex):
+    return DICE.random()
+sizes = {sizes}
+found = heatsweep.study(talk, "path:{{n}}", vary={{"n": sizes}}, repeats={repeats}, csv="t.csv")
+print({sizes}, found)
+"""
+
+
+def test_a_script_may_ask_for_more_runs_but_not_change_what_its_protocol_uses():
+    def run(**values):
+        Path("script.py").write_text(SCRIPT.format(**values))
+        return runpy.run_path("script.py", run_name="__main__")["found"]
+
+    run(seed=1, sizes=[2], repeats=1)
+    assert "already has 1 of the 4 runs" in run(seed=1, sizes=[2, 3], repeats=2).notes[0]
+    with pytest.raises(InputError, match="before an edit"):
+        run(seed=2, sizes=[2, 3], repeats=2)
+
+
+@pytest.mark.parametrize("keyword", [{"byzantine": {0: "other.py:lie"}}, {"holds": "other.py:fine"}])
+def test_the_code_of_a_byzantine_vertex_and_of_a_property_counts(keyword):
+    source = "async def lie(vertex): vertex.broadcast({0})\ndef fine(graph, result): return {0}"
+    Path("other.py").write_text(source.format(1))
+    made(**keyword)
+    assert made(**keyword)[1] == 0
+    Path("other.py").write_text(source.format(2))
+    with pytest.raises(InputError, match="another study"):
+        made(**keyword)
+
+
+@pytest.mark.parametrize(
+    ("first", "second"),
+    [
+        ({"model": "async"}, {"model": "async", "fifo": False}),
+        ({"restart": {0: [1, 2]}}, {"restart": {0: [1, 3]}}),
+        ({"inputs": {1: heatsweep.Neighbor(0)}}, {"inputs": {1: heatsweep.Neighbor(2)}}),
+    ],
+)
+def test_each_part_of_the_fault_model_counts(first, second):
+    assert not made("path:{n}", "flood", **first)[0].failures
+    assert made("path:{n}", "flood", **first)[1] == 0
+    with pytest.raises(InputError, match="another study"):
+        made("path:{n}", "flood", **second)
 
 
 def test_a_function_is_known_by_the_values_that_it_reads_and_not_by_its_log():
@@ -147,12 +254,12 @@ def test_versions_are_recorded_and_checked():
     import numpy
 
     made()
-    assert {(row["table_version"], row["numpy_version"]) for row in stored()} == {("1", numpy.__version__)}
+    assert {(row["table_version"], row["numpy_version"]) for row in stored()} == {("2", numpy.__version__)}
     text = Path("t.csv").read_text()
     Path("t.csv").write_text(text.replace(f",{numpy.__version__},", ",1.2.3,"))
     assert "numpy 1.2.3" in made()[0].warnings[0]
-    Path("t.csv").write_text(text.replace(f",1,{stored()[0]['heatsweep_version']},", ",2,9.0.0,"))
-    with pytest.raises(InputError, match="table version 2"):
+    Path("t.csv").write_text(text.replace(f",2,{stored()[0]['heatsweep_version']},", ",3,9.0.0,"))
+    with pytest.raises(InputError, match="table version 3"):
         made()
 
 
@@ -225,3 +332,21 @@ def test_a_table_of_version_1_still_resumes():
     shutil.copy(Path(__file__).with_name("version1.csv"), "t.csv")
     found, runs = made(protocol="flood", start=0, max_rounds=99)
     assert (runs, [row["vertices"] for row in found.rows]) == (0, [3, 3, 5, 5])
+    assert not any("vouch" in warning for warning in found.warnings)
+
+
+@pytest.mark.skipif(sys.version_info[:2] != (3, 11), reason="version 1 knows a protocol by its bytecode")
+def test_the_users_protocol_in_a_table_of_version_1_resumes_with_a_warning():
+    """The release 54ea281 wrote this table, from the files of `folder`."""
+    shutil.copy(Path(__file__).with_name("version1-own-protocol.csv"), "t.csv")
+    before, asked = stored(), {"restart": {1: 1}, "params": {"word": "hi"}}
+    for new_runs in (2, 0):
+        found, runs = made(repeats=3, **asked)
+        assert runs == new_runs
+        assert "has 4 rows of table version 1, which cannot vouch" in found.warnings[0]
+    assert [row for row in stored() if row["rng"] != "2"] == before
+    with pytest.raises(InputError, match="another study"):
+        made(loss=0.1, **asked)
+    Path("talk.py").write_text(PROTOCOL.format(comment="word += '!'"))
+    with pytest.raises(InputError, match="before an edit"):
+        made(**asked)

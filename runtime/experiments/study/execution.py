@@ -1,4 +1,4 @@
-"""The course of a study: refuse what is wrong at once, make the runs that the table lacks, keep the rows."""
+"""Carrying out a study: refuse what is wrong at once, make the runs that the table lacks, keep the rows."""
 
 import os
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -13,10 +13,18 @@ from runtime.engines.mpi.call import on_all_ranks, require_same
 from runtime.engines.mpi.world import World
 from runtime.engines.workers import in_workers, require_jobs
 from runtime.experiments.study.bounds import Bound
-from runtime.experiments.study.columns import Measures, Row, find_measure, varied_column
+from runtime.experiments.study.columns import (
+    DIAMETER,
+    Measures,
+    Row,
+    find_measure,
+    is_unfinished,
+    varied_column,
+)
 from runtime.experiments.study.design import WRITTEN, Call, Design, Run, makes_graphs
 from runtime.experiments.study.figure import check_figure
-from runtime.experiments.study.fingerprint import fingerprints
+from runtime.experiments.study.fingerprint import Fingerprints
+from runtime.experiments.study.graphs import Diameters, Graphs
 from runtime.experiments.study.ranks import on_ranks
 from runtime.experiments.study.result import Study
 from runtime.experiments.study.runner import Runner
@@ -28,8 +36,8 @@ from runtime.wording import Caution, counted, printable
 _WARNINGS_SHOWN = 3
 
 
-class Audience:
-    """Whoever follows a study while it runs. This one hears nothing."""
+class Reporter:
+    """What tells the user about a study while it runs. This one says nothing."""
 
     def tell(self, notes: Iterable[str]) -> None:
         """What is known before the first run."""
@@ -41,8 +49,8 @@ class Audience:
 
 
 @dataclass(frozen=True)
-class Conduct:
-    """How to go about a design. `shown` names what to summarise, and `measures` adds the user's own."""
+class Plan:
+    """How to carry out a design. `shown` names what to summarise, and `measures` adds the user's own."""
 
     shown: Sequence[str] = ()
     measures: Measures = field(default_factory=dict)
@@ -54,59 +62,63 @@ class Conduct:
     plot: FilePath | None = None
 
 
-def conduct(design: Design, how: Conduct, audience: Audience) -> Study:
+def carry_out(design: Design, plan: Plan, reporter: Reporter) -> Study:
     """Under MPI every rank gets the whole result, and only rank 0 writes files.
 
     A mistake that shows only after the runs is an `UnsavedError`, which holds the result.
     """
-    if require_jobs(how.jobs) > 1 and how.mpi:
+    if require_jobs(plan.jobs) > 1 and plan.mpi:
         raise InputError("the ranks of the mpi engine already share out the runs; leave out --jobs")
-    with _ranks(how.mpi) as world:
-        for text in how.bounds:
-            Bound(text, design.vary)
-        if how.plot is not None:
-            check_figure(how.plot)
+    with _ranks(plan.mpi) as world:
+        bounds = [Bound(text, design.vary) for text in plan.bounds]
+        if plan.plot is not None:
+            check_figure(plan.plot)
         runs = design.runs()
-        loaded = _shared_graph(_checked_calls(design, runs, how))
+        loaded = _shared_graph(_checked_calls(design, runs, plan))
+        properties = design.properties  # A mistake in one is an error of the study, and not of each run.
         table, writes = None, not (world and world.rank)
-        if how.csv is not None and writes:
-            prints = fingerprints(design, how.measures, loaded)
-            table = Table(how.csv, list(design.vary), prints, overwrite=how.overwrite)
+        if plan.csv is not None and writes:
+            prints = Fingerprints(design, plan.measures, properties, loaded)
+            table = Table(plan.csv, list(design.vary), prints, overwrite=plan.overwrite)
         rows, notes = (dict(table.kept), table.notes) if table else ({}, [])
         if world:
             require_same(world, {"varied values or repeats": runs})
             rows, notes = world.share((rows, notes))[0]
         notes = [*(loaded.notes if loaded else ()), *design.notes.values(), *notes]
-        audience.tell(notes)
+        reporter.tell(notes)
 
-        work, missing = Runner(design, how.measures, loaded), [run for run in runs if run not in rows]
+        graphs = Graphs(design, loaded)
+        work = Runner(design, plan.measures, graphs, any(DIAMETER in bound.columns for bound in bounds))
+        missing = [run for run in runs if run not in rows]
         shared = (
             on_ranks(world, work, missing)
             if world
-            else in_workers(work, missing, jobs=how.jobs, ordered=False)
+            else in_workers(work, missing, jobs=plan.jobs, ordered=False)
         )
-        unseen, record = list(how.shown), versions()
-        with audience.progress(len(missing)) as advance, shared as finished:
+        unseen, record = list(plan.shown), versions()
+        with reporter.progress(len(missing)) as advance, shared as finished:
             for run, row in finished:
                 # As a table would give it back, so that a resumed study equals a fresh one.
                 rows[run] = {column: from_cell(to_cell(value)) for column, value in (row | record).items()}
                 if table:
                     table.add(run, rows[run])
                 while unseen and not row.get("error"):
-                    audience.tell(_doubt(unseen.pop(), rows[run], design))
+                    reporter.tell(_missing_measure(unseen.pop(), rows[run], design))
                 advance()
         if table:
             table.rewrite()
 
         result = _gathered([rows[run] for run in runs], design, notes)
-        return _presented(result, how, how.plot if writes else None)
+        return _presented(
+            replace(result, _diameters=Diameters(graphs, runs)), plan, plan.plot if writes else None
+        )
 
 
 def _ranks(mpi: bool) -> AbstractContextManager[World | None]:
     return on_all_ranks() if mpi else nullcontext()
 
 
-def _doubt(measure: str, row: Row, design: Design) -> list[str]:
+def _missing_measure(measure: str, row: Row, design: Design) -> list[str]:
     """The first run cannot refute a measure, since a later one may enter a phase of that name."""
     try:
         find_measure(measure, [row], design.vary)
@@ -115,12 +127,12 @@ def _doubt(measure: str, row: Row, design: Design) -> list[str]:
     return []
 
 
-def _checked_calls(design: Design, runs: Sequence[Run], how: Conduct) -> list[Call]:
+def _checked_calls(design: Design, runs: Sequence[Run], plan: Plan) -> list[Call]:
     """Enough of the calls to show every mistake: two repeats at each point."""
     early = set(design.rngs[:2])
     calls = [design.call(run) for run in runs if "rng" in design.vary or run.rng in early]
     files = {os.path.realpath(c.graph): "the graph" for c in calls if isinstance(c.graph, str | os.PathLike)}
-    written = [("the table", how.csv), ("the figure", how.plot)]
+    written = [("the table", plan.csv), ("the figure", plan.plot)]
     written += [(f"a run's {name}", call.keywords.get(name)) for call in calls for name in WRITTEN]
     for role, path in written:
         if path is None:
@@ -157,7 +169,17 @@ def _gathered(rows: list[Row], design: Design, notes: Sequence[str]) -> Study:
     even = [{column: row.get(column) for column in columns} for row in rows]
     for row, run in zip(even, design.runs(), strict=True):
         row.update(zip(map(varied_column, design.vary), run.labels, strict=True))
-    return Study(even, tuple(design.vary), (*notes, *_warnings(even, said=notes)))
+    return Study(even, tuple(design.vary), (*notes, *_unfinished(even), *_warnings(even, said=notes)))
+
+
+def _unfinished(rows: Sequence[Row]) -> Iterator[str]:
+    if unfinished := list(filter(is_unfinished, rows)):
+        yield Caution(
+            f"{len(unfinished):,} of {counted(len(rows), 'run')} did not finish: vertices were left with no "
+            "output. Their counts are in the medians and exponents, which may therefore be too low. To leave "
+            "them out, give --holds (holds=) a property that they break. The first is: "
+            f"{unfinished[0]['command']}"
+        )
 
 
 def _warnings(rows: Sequence[Row], said: Sequence[str]) -> Iterator[str]:
@@ -173,10 +195,10 @@ def _warnings(rows: Sequence[Row], said: Sequence[str]) -> Iterator[str]:
         yield Caution(f"the rows have {counted(len(kinds) - _WARNINGS_SHOWN, 'other warning')}")
 
 
-def _presented(result: Study, how: Conduct, plot: FilePath | None) -> Study:
+def _presented(result: Study, plan: Plan, plot: FilePath | None) -> Study:
     try:
-        result.summary(how.shown)
-        result = replace(result, _shown=tuple(how.shown), _bounds=tuple(how.bounds))
+        result.summary(plan.shown)
+        result = replace(result, _shown=tuple(plan.shown), _bounds=tuple(plan.bounds))
         if plot is not None and len(result.failures) < len(result.rows):
             result.plot(plot)
     except InputError as error:
