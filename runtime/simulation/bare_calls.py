@@ -1,164 +1,75 @@
-"""Finding, in a protocol's source, the call that has no `await`."""
+"""Finding, in a protocol's source, the calls that have no `await` before them."""
 
 import ast
+import inspect
 import linecache
 from collections.abc import Iterable, Iterator
 from functools import lru_cache
 from typing import NamedTuple
 
+import protocols
 from actors.guards.blame import Frame
 from runtime.simulation.failures import is_own
 
-_Function = ast.FunctionDef | ast.AsyncFunctionDef
 
-# How a coroutine gets into a collection, from one collection to another, and out again.
-_ADDERS = ("append", "appendleft", "extend", "insert", "add")
-_COLLECTORS = ("list", "tuple", "deque", "dict", "enumerate", "zip", "reversed", "sorted", "iter", "next")
-_TAKERS = ("pop", "popleft", "popitem", "get", "values", "items", "copy")
+class BareCall(NamedTuple):
+    """If it is `handed_on`, an `await` may reach its value later. `is_async` is true only if known."""
 
-
-class _Call(NamedTuple):
-    """A call with no `await` before it. If it is `handed_on`, one may reach its value later."""
-
-    line: int
-    within: str
+    name: str
+    site: Frame
     handed_on: bool
+    is_async: bool
 
 
-def bare_call(name: str, frames: Iterable[Frame]) -> Frame | None:
-    """A call of `name` that is not awaited, in these frames' files: in their functions, if there is one."""
+def bare_calls(frames: Iterable[Frame]) -> list[BareCall]:
+    """Those in these frames' files. First come those that are not handed on, and then those near a frame."""
     found = [
-        ((call.within != function, place, abs(call.line - line)), (file, call.line, call.within))
+        ((call.handed_on, call.site[2] != function, place, abs(call.site[1] - line)), call)
         for place, (file, line, function) in enumerate(frames)
-        for call in _calls_of(name, file)
-        if not call.handed_on
+        if is_own(file)
+        for call in _calls(file, "".join(linecache.getlines(file)))
     ]
-    return min(found)[1] if found else None
-
-
-def waits_its_turn(name: str, frames: Iterable[Frame]) -> bool:
-    """Whether these frames' files keep coroutines of this name to await later, and drop none."""
-    calls = [call for file, _, _ in frames for call in _calls_of(name, file)]
-    return bool(calls) and all(call.handed_on for call in calls)
-
-
-def _calls_of(name: str, file: str) -> list[_Call]:
-    return _calls("".join(linecache.getlines(file))).get(name, []) if is_own(file) else []
+    return [call for _, call in sorted(found)]
 
 
 @lru_cache(maxsize=8)
-def _calls(source: str) -> dict[str, list[_Call]]:
-    """By the name called."""
+def _calls(file: str, source: str) -> list[BareCall]:
     try:
-        module = ast.parse(source)
+        nodes = list(ast.walk(ast.parse(source)))
     except (SyntaxError, ValueError):
-        return {}
-    renamed = {node.asname: node.name for node in ast.walk(module) if isinstance(node, ast.alias)}
-    functions = [node for node in ast.walk(module) if isinstance(node, _Function)]
-    handed_on = _handed_on(functions)
-    awaited = {node.value for node in ast.walk(module) if isinstance(node, ast.Await)}
-    calls: dict[str, list[_Call]] = {}
-    for function in functions:
-        for call in _body(function):
-            if isinstance(call, ast.Call) and call not in awaited:
-                name = renamed.get(_callee(call), _callee(call))
-                calls.setdefault(name, []).append(_Call(call.lineno, function.name, call in handed_on))
+        return []
+    renamed = {node.asname: node.name for node in nodes if isinstance(node, ast.alias)}
+    defined = {node.name for node in nodes if isinstance(node, ast.AsyncFunctionDef)}
+    defined |= {name for name, _ in inspect.getmembers(protocols, inspect.iscoroutinefunction)}
+    awaited = {node.value for node in nodes if isinstance(node, ast.Await)}
+    calls = []
+    for function in (node for node in nodes if isinstance(node, ast.FunctionDef | ast.AsyncFunctionDef)):
+        for node, statement in _within(function, function):
+            if isinstance(node, ast.Call) and node not in awaited:
+                name = getattr(node.func, "id", None) or getattr(node.func, "attr", "")
+                name, site = renamed.get(name, name), (file, node.lineno, function.name)
+                calls.append(BareCall(name, site, _is_handed_on(node, statement, function), name in defined))
     return calls
 
 
-def _handed_on(functions: list[_Function]) -> set[ast.AST]:
-    """The expressions whose values may reach an `await`, or the caller of a plain function.
-
-    It follows them back from there: through names, collections and loops, and into the arguments of calls
-    to the file's own functions.
-    """
-    bindings = {function: list(_bindings(function)) for function in functions}
-    calls = [(node, caller) for caller in functions for node in _body(caller) if isinstance(node, ast.Call)]
-    waiting = [
-        (node.value, function)
-        for function in functions
-        for node in _body(function)
-        if isinstance(node, ast.Return if isinstance(function, ast.FunctionDef) else ast.Await) and node.value
-    ]
-    reached: set[ast.AST] = set()
-    while waiting:
-        value, function = waiting.pop()
-        if value in reached:
-            continue
-        reached.add(value)
-        waiting += [(part, function) for part in _parts(value)]
-        if isinstance(value, ast.Name):
-            waiting += [(bound, function) for name, bound in bindings[function] if name == value.id]
-            if isinstance(function, ast.AsyncFunctionDef):
-                waiting += [
-                    (argument, caller)
-                    for call, caller in calls
-                    if _callee(call) == function.name
-                    for argument in _arguments(call, function, value.id)
-                ]
-    return reached
+def _is_handed_on(call: ast.Call, statement: ast.AST, function: ast.AST) -> bool:
+    """It is not if the call stands alone, or if its function awaits only calls that cannot get its value."""
+    if isinstance(statement, ast.Expr) and statement.value is call:
+        return False
+    awaited = [node.value for node in ast.walk(function) if isinstance(node, ast.Await)]
+    if isinstance(function, ast.FunctionDef) or not all(isinstance(value, ast.Call) for value in awaited):
+        return True
+    holders = _names(statement) - _names(call)
+    return any(call in ast.walk(value) or holders & _names(value) for value in awaited)
 
 
-def _parts(value: ast.expr) -> Iterable[ast.expr]:
-    """The expressions from which a value, or an item in it, may come."""
-    match value:
-        case ast.IfExp(_, first, second) | ast.BinOp(first, ast.Add(), second):
-            return first, second
-        case ast.List(parts) | ast.Tuple(parts) | ast.Set(parts) | ast.Dict(_, parts) | ast.BoolOp(_, parts):
-            return parts
-        case ast.ListComp(part) | ast.SetComp(part) | ast.GeneratorExp(part) | ast.DictComp(_, part):
-            return (part,)
-        case ast.Subscript(part) | ast.Starred(part) | ast.NamedExpr(_, part):
-            return (part,)
-        case ast.Call(ast.Attribute(part, method)) if method in _TAKERS:
-            return (part,)
-        case ast.Call(_, parts) if _callee(value) in _COLLECTORS:
-            return parts
-    return ()
+def _names(tree: ast.AST) -> set[str]:
+    return {node.id for node in ast.walk(tree) if isinstance(node, ast.Name)}
 
 
-def _bindings(function: _Function) -> Iterator[tuple[str, ast.expr]]:
-    """Each name, with each expression that it is given, holds or loops over."""
-    for node in _body(function):
-        match node:
-            case ast.Assign(targets, value):
-                values = [value]
-            case ast.For(target, value) | ast.comprehension(target, value) | ast.NamedExpr(target, value):
-                targets, values = [target], [value]
-            case ast.AnnAssign(target, _, ast.expr() as value) | ast.AugAssign(target, _, value):
-                targets, values = [target], [value]
-            case ast.Call(ast.Attribute(target, method), values) if method in _ADDERS:
-                targets = [target]
-            case _:
-                continue
-        yield from ((name, value) for target in targets for name in _names(target) for value in values)
-
-
-def _names(target: ast.expr) -> Iterator[str]:
-    if isinstance(target, ast.Name):
-        yield target.id
-    for part in _parts(target):
-        yield from _names(part)
-
-
-def _arguments(call: ast.Call, function: _Function, parameter: str) -> list[ast.expr]:
-    """What a call gives to one of a function's parameters."""
-    signature = function.args
-    names = [argument.arg for argument in (*signature.posonlyargs, *signature.args)]
-    names = names[1:] if names[:1] == ["self"] else names
-    if signature.vararg and signature.vararg.arg == parameter:
-        return call.args[len(names) :]
-    by_place = [argument for name, argument in zip(names, call.args, strict=False) if name == parameter]
-    return by_place + [keyword.value for keyword in call.keywords if keyword.arg == parameter]
-
-
-def _callee(call: ast.Call) -> str:
-    return str(getattr(call.func, "id", None) or getattr(call.func, "attr", ""))
-
-
-def _body(node: ast.AST) -> Iterator[ast.AST]:
-    """All that lies within a node, except within the functions that it defines."""
+def _within(node: ast.AST, statement: ast.AST) -> Iterator[tuple[ast.AST, ast.AST]]:
+    """Each node within this one, with the statement that it is part of. Inner functions are left out."""
     for child in ast.iter_child_nodes(node):
-        if not isinstance(child, _Function | ast.Lambda):
-            yield child
-            yield from _body(child)
+        if not isinstance(child, ast.FunctionDef | ast.AsyncFunctionDef | ast.Lambda):
+            yield child, statement
+            yield from _within(child, child if isinstance(child, ast.stmt) else statement)

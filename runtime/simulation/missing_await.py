@@ -1,36 +1,42 @@
 """Noticing a call of an async function that has no `await`, at no cost to a run that has none.
 
-Such a call leaves a coroutine that never starts. Either Python drops it, and warns; or it is still there
-when the run fails or returns it. Both give its name, and the protocol's source then gives the line.
+Such a call leaves a coroutine that never starts. Python drops it and warns, or a vertex returns it, or an
+error speaks of it. The protocol's source then gives the line. Only the run's own coroutines are touched.
 """
 
 import gc
 import inspect
-import linecache
+import logging
 import re
-import sys
+import signal
 import threading
 import traceback
 import warnings
-from collections import OrderedDict
-from collections.abc import Iterable, Iterator, Mapping
+from collections import Counter, OrderedDict
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager
 from contextvars import ContextVar
+from functools import partial
 from types import CoroutineType, FrameType
-from typing import Any, NoReturn, cast
+from typing import Any
 
-from actors import ProtocolError, Vertex, VertexError
+from actors import ProtocolError, VertexError
 from actors.guards.blame import Frame
-from actors.life import running_vertex
+from actors.life import Running, running_vertex
 from runtime.graphs.graph import Graph
-from runtime.simulation.bare_calls import bare_call, waits_its_turn
+from runtime.simulation.bare_calls import bare_calls
 from runtime.simulation.failures import is_own
 
 _WARNING = r"coroutine '(?:.*\.)?(\w+)' was never awaited"
-# A vertex that drops this many in a row is in a loop that never ends its round.
+# A vertex that drops this many in one step is in a loop that never ends its round.
 _STUCK = 1000
-# The outputs that are searched for a coroutine.
 _HOLDERS = (tuple, list, dict, CoroutineType)
+
+_current: ContextVar["Watch"] = ContextVar("watch")
+# Runs that overlap, in any threads, share one hook for the warning.
+_lock, _watches, _unhook = threading.Lock(), set["Watch"](), ExitStack()
+# The cycle collector moves its phase to the end. A callback in Python would lose a Ctrl-C.
+_collector_phases = OrderedDict.fromkeys(("start", "stop"))
 
 
 class Watch:
@@ -38,170 +44,132 @@ class Watch:
 
     def __init__(self, graph: Graph, site: tuple[Frame, ...]) -> None:
         self._graph, self._site = graph, site
-        self._slips: dict[tuple[int, int], VertexError] = {}
-        self._last, self._repeats = (0, -1), 0
-        # One that a vertex held until the run was over, when there is no telling which vertex.
-        self._held: tuple[str, Frame] | None = None
-        # Warnings that wait for a good end, since after a failure they would only repeat its explanation.
-        self._postponed: set[str] = set()
+        self._drops: Counter[Running] = Counter()
+        self._held: str | None = None  # One that a vertex held until the run was over.
+        self._postponed: set[str] = set()  # Warnings that would only spoil the explanation of a failure.
+        self._timer = ExitStack()
 
     @contextmanager
     def running(self) -> Iterator[None]:
-        """Within this block, a forgotten `await` takes the place of whatever failure it led to."""
-        token = _current.set(self)
-        try:
-            with _listener.listening():
-                try:
-                    yield
-                except ProtocolError as error:
-                    if (slip := self._behind(error)) is None:
-                        raise
-                    raise slip from None
-        finally:
-            _current.reset(token)
+        """Within this block, a forgotten `await` takes the place of an error about its coroutine."""
+        with _hooked(self), self._timer:
+            try:
+                yield
+            except ProtocolError as error:
+                if (name := self._misused(error)) is None:
+                    raise
+                _release(error, name)
+                missing = self._error(name, error.vertex, error.round, error.frames[::-1])
+                missing.add_note(f"The run then failed at {error}")
+                raise missing from None
         for name in sorted(self._postponed):
             warnings.warn(f"coroutine '{name}' was never awaited", RuntimeWarning, stacklevel=1)
 
     def check(self, outputs: Mapping[int, Any], round: int) -> None:
-        """Refuse a run that ended well, if a coroutine was dropped or is among its outputs."""
-        if self._slips:
-            raise self._slips[min(self._slips)]
+        """Refuse a run that ended well, if a coroutine is among its outputs or was held to the end."""
         plain = not any(issubclass(kind, _HOLDERS) for kind in set(map(type, outputs.values())))
-        for v, output in () if plain else outputs.items():
-            parts = output.values() if type(output) is dict else output
-            parts = (output,) if type(output) is CoroutineType or not isinstance(output, _HOLDERS) else parts
-            if CoroutineType in map(type, parts):
-                name = next(part for part in parts if type(part) is CoroutineType).__name__
-                raise _slip(name, self._graph.label(v), round, bare_call(name, self._site), self._site)
+        if found := [] if plain else [(v, one) for v in outputs for one in _coroutines_in(outputs[v])]:
+            for _, coroutine in found:
+                coroutine.close()
+            raise self._error(found[0][1].__name__, self._graph.label(found[0][0]), round)
         if self._held:
-            raise _slip(self._held[0], None, round, self._held[1], ())
+            raise self._error(self._held, None, round)
 
-    def dropped(self, name: str, *, collected: bool) -> bool:
-        """Stop the run at the vertex that is running. Returns whether that makes the warning needless.
-
-        What the cycle collector has `collected` is old garbage, and no fault of the running vertex.
-        """
-        if collected:
-            self._postponed.add(name)
-            return True
-        stack = list(traceback.walk_stack(sys._getframe()))
-        tasks = [(frame, line) for frame, line in stack if frame.f_code.co_flags & inspect.CO_COROUTINE]
-        if (step := running_vertex()) is None:
-            if site := bare_call(name, self._site):
-                self._held = name, site
-            return site is not None or waits_its_turn(name, self._site)
-        when = step.round, step.v
-        self._last, self._repeats = when, self._repeats + 1 if when == self._last else 0
-        if when not in self._slips:
-            calls = [(frame.f_code.co_filename, line, frame.f_code.co_name) for frame, line in tasks]
-            own = tuple(call for call in calls if is_own(call[0]))
-            if waits_its_turn(name, own + self._site):
-                self._postponed.add(name)
-                return True
-            site = bare_call(name, own + self._site)
-            if not (site or own) and all(linecache.getlines(file) for file, _, _ in self._site):
-                return False
-            slip = self._slips[when] = _slip(
-                name, self._graph.label(when[1]), when[0], site, own[:1] or self._site
-            )
-            step.fail(VertexError(slip.reason, step.label, step.round, slip.frames))
-        if self._repeats >= _STUCK:
-            _throw_into(tasks[0][0], self._slips[when])
-        return True
-
-    def _behind(self, error: ProtocolError) -> VertexError | None:
-        """The forgotten `await`, if there is one, behind a failure."""
-        slip = self._slips[min(self._slips)] if self._slips else None
-        for coroutine, arguments in _unstarted():
-            name = coroutine.__name__
-            site = bare_call(name, error.frames[::-1] + self._site)
-            named = "coroutine" in error.reason and not name.startswith("_")
-            if waits_its_turn(name, error.frames + self._site):
-                if _listener.runs == 1:  # Another run may have a use for it yet.
-                    coroutine.close()
-            elif site or (named and _vertex_among(arguments)):
-                coroutine.close()  # Or Python would warn of it later.
-                if slip is None or (slip.round == error.round and slip.reason != error.reason):
-                    slip = _slip(name, error.vertex, error.round, site, error.frames)
-        if slip is None and self._held:
-            slip = _slip(self._held[0], error.vertex, error.round, self._held[1], ())
-        if slip is None or slip.reason == error.reason:
-            return None
-        slip.add_note(f"The run then failed at {error}")
-        return slip
-
-
-class _Listener:
-    """Hands Python's warning to the current watch. Runs that overlap, in any threads, share one."""
-
-    def __init__(self) -> None:
-        self.runs = 0
-        self._lock = threading.Lock()
-        self._restore = ExitStack()
-        # The cycle collector moves its latest phase to the end. The callback must not be Python code, in
-        # which a Ctrl-C would be lost.
-        self._phases = OrderedDict.fromkeys(("start", "stop"))
-        self._shown: set[str] = set()
-
-    @contextmanager
-    def listening(self) -> Iterator[None]:
-        with self._lock:
-            if not self.runs:
-                self._begin()
-            self.runs += 1
-        try:
-            yield
-        finally:
-            with self._lock:
-                self.runs -= 1
-                if not self.runs:
-                    self._restore.close()
-
-    def _begin(self) -> None:
-        self._restore.enter_context(warnings.catch_warnings())
-        warnings.filterwarnings("always", _WARNING, RuntimeWarning)
-        self._show, warnings.showwarning = warnings.showwarning, self._hear
-        self._shown.clear()
-        note_phase: Any = self._phases.move_to_end
-        gc.callbacks.append(note_phase)
-        self._restore.callback(gc.callbacks.remove, note_phase)
-
-    def _hear(self, message: Warning | str, *details: Any, **named: Any) -> None:
-        if unawaited := re.match(_WARNING, str(message)):
-            name, watch = unawaited[1], _current.get(None)
-            collected = next(reversed(self._phases)) == "start"
-            if (watch and watch.dropped(name, collected=collected)) or name in self._shown:
+    def dropped(self, name: str) -> None:
+        """Fail the running vertex, unless its source may mean to await this, or it is old garbage."""
+        is_garbage = next(reversed(_collector_phases)) == "start"
+        if (step := running_vertex()) is None or is_garbage or step not in self._drops:
+            frames = _coroutines_running()
+            calls = [call for call in bare_calls((*frames, *self._site)) if call.name == name]
+            in_vain = any(not call.handed_on for call in calls)
+            if step is None and calls and not is_garbage:  # A crash left it, or the end of the run.
+                self._held = name if in_vain else self._held
                 return
-            self._shown.add(name)
-        self._show(message, *details, **named)
+            if step is None or is_garbage or (calls and not in_vain):
+                self._postponed.add(name)
+                return
+            step.fail(self._error(name, step.label, step.round, frames))
+        self._drops[step] += 1
+        if self._drops[step] == _STUCK:
+            self._break_loop(step, self._error(name, step.label, step.round))
+
+    def _break_loop(self, step: Running, error: VertexError) -> None:
+        """Python ignores what a warning's hook raises here. A signal's handler can raise within the loop."""
+
+        def interrupt(_: int, frame: FrameType | None) -> None:
+            if running_vertex() == step and frame and frame.f_code.co_flags & inspect.CO_COROUTINE:
+                self._timer.close()
+                raise error
+
+        if hasattr(signal, "setitimer") and threading.current_thread() is threading.main_thread():
+            handler = signal.signal(signal.SIGALRM, interrupt)
+            timer = signal.setitimer(signal.ITIMER_REAL, 1e-4, 1e-4)
+            self._timer.callback(signal.setitimer, signal.ITIMER_REAL, *timer)
+            self._timer.callback(signal.signal, signal.SIGALRM, handler)
+            self._timer.callback(signal.setitimer, signal.ITIMER_REAL, 0)
+        else:
+            logging.getLogger("heatsweep").warning("%s; if the run does not end, interrupt it", error)
+
+    def _misused(self, error: ProtocolError) -> str | None:
+        """The async function whose coroutine was taken for its result, if the error speaks of one."""
+        if isinstance(used := getattr(error.__cause__, "obj", None), CoroutineType):
+            return used.__name__
+        frames = (*error.frames[::-1], *self._site) if "coroutine" in error.reason else ()
+        calls = (call for call in bare_calls(frames) if call.is_async and not call.handed_on)
+        return next((call.name for call in calls if call.site[2] in (frame[2] for frame in frames)), None)
+
+    def _error(self, name: str, label: object, round: int, frames: Sequence[Frame] = ()) -> VertexError:
+        near = (*frames, *self._site)
+        sites = (call.site for call in bare_calls(near) if call.name == name)
+        return VertexError(f"`await` is missing before {name}()", label, round, (*sites, *near)[:1])
 
 
-_current: ContextVar[Watch] = ContextVar("watch")
-_listener = _Listener()
+@contextmanager
+def _hooked(watch: Watch) -> Iterator[None]:
+    with _lock:
+        if not _watches:
+            _unhook.enter_context(warnings.catch_warnings())
+            warnings.filterwarnings("always", _WARNING, RuntimeWarning)
+            warnings.showwarning = partial(_hear, warnings.showwarning)
+            note_phase: Any = _collector_phases.move_to_end
+            gc.callbacks.append(note_phase)
+            _unhook.callback(gc.callbacks.remove, note_phase)
+        _watches.add(watch)
+    token = _current.set(watch)
+    try:
+        yield
+    finally:
+        _current.reset(token)
+        with _lock:
+            _watches.remove(watch)
+            if not _watches:
+                _unhook.close()
 
 
-def _slip(name: str, label: object, round: int, site: Frame | None, near: tuple[Frame, ...]) -> VertexError:
-    return VertexError(f"`await` is missing before {name}()", label, round, (site,) if site else near)
+def _hear(show: Any, message: Warning | str, *details: Any, **named: Any) -> None:
+    if (watch := _current.get(None)) and (unawaited := re.match(_WARNING, str(message))):
+        watch.dropped(unawaited[1])
+    else:
+        show(message, *details, **named)
 
 
-def _throw_into(frame: FrameType, error: BaseException) -> None:
-    """Raise an error at a frame's next line. One raised while Python drops a coroutine would be ignored."""
-
-    def throw(*_: object) -> NoReturn:
-        raise error
-
-    sys.settrace(lambda *_: None)  # Python unsets it after the throw.
-    frame.f_trace = throw
-
-
-def _vertex_among(values: Iterable[object]) -> Vertex | None:
-    return next((cast(Vertex, value) for value in values if issubclass(type(value), Vertex)), None)
+def _release(error: ProtocolError, name: str) -> None:
+    """Dispose of the coroutines that the vertices' errors hold, or Python would warn of them later."""
+    frames = [frame for frame, _ in traceback.walk_tb((error.__cause__ or error).__traceback__)]
+    for held in _coroutines_in(gc.get_referents(*frames)):
+        if held.__name__ == name and inspect.getcoroutinestate(held) == inspect.CORO_CREATED:
+            held.close()
+    gc.collect()
 
 
-def _unstarted() -> list[tuple["CoroutineType[Any, Any, Any]", list[object]]]:
-    """Each coroutine that has not begun, with its arguments."""
-    return [
-        (found, list(inspect.getcoroutinelocals(found).values()))
-        for found in gc.get_objects()
-        if type(found) is CoroutineType and inspect.getcoroutinestate(found) == inspect.CORO_CREATED
-    ]
+def _coroutines_in(output: Any) -> list[Any]:
+    parts = output.values() if isinstance(output, dict) else output
+    parts = parts if isinstance(output, dict | list | tuple) else [output]
+    return [part for part in parts if type(part) is CoroutineType]
+
+
+def _coroutines_running() -> tuple[Frame, ...]:
+    """The user's calls, innermost first."""
+    stack = ((frame.f_code, line) for frame, line in traceback.walk_stack(None))
+    running = ((code, line) for code, line in stack if code.co_flags & inspect.CO_COROUTINE)
+    return tuple((code.co_filename, line, code.co_name) for code, line in running if is_own(code.co_filename))

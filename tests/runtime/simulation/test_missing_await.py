@@ -1,6 +1,9 @@
-"""Coroutines that wait their turn are not taken for a forgotten `await`."""
+"""Only what is surely a forgotten `await` is called one, and the caller's own things are left alone."""
 
+import asyncio
 import gc
+import signal
+import sys
 import textwrap
 import warnings
 
@@ -53,8 +56,8 @@ def run(tmp_path):
 
 
 @pytest.mark.parametrize("body", IN_TURN)
-def test_the_real_error_stands_and_nothing_is_warned_of(run, body):
-    assert run(body) == ("vertex 1, round 1: ZeroDivisionError: division by zero", [])
+def test_the_real_error_stands(run, body):
+    assert run(body)[0] == "vertex 1, round 1: ZeroDivisionError: division by zero"
 
 
 def test_a_vertex_may_crash_with_steps_still_to_take(run):
@@ -65,13 +68,63 @@ def test_a_vertex_may_crash_with_steps_still_to_take(run):
 @pytest.mark.parametrize(
     "body",
     [
-        "steps = [step(vertex), step(vertex)]\nawait vertex.next_round()\n1 / 0",
-        "steps = [step(vertex)]\nawait in_turn(step(vertex), steps)",
+        "steps = [step(vertex), step(vertex)]\nawait vertex.next_round()",
         "for one in [step(vertex)]:\n pass",
+        "if step(vertex):\n await vertex.next_round()",
+        "total = 1 + step(vertex)",
+        "answer = step(vertex)\nawait in_turn(vertex, answer.steps)",
+        "while vertex.round < 3:\n step(vertex)",
+        "return {'a': step(vertex)}",
     ],
 )
-def test_a_list_that_nothing_awaits_is_still_a_missing_await(run, body):
-    assert "`await` is missing before step()" in run(body)[0]
+def test_a_call_that_nothing_awaits_is_named_once(run, body):
+    ending, warned = run(body)
+    assert ("`await` is missing before step()" in ending, warned) == (True, [])
+
+
+def test_where_the_source_cannot_tell_pythons_own_warning_stands(run):
+    result, warned = run("steps = [step(vertex), step(vertex)]\nawait steps[0]")
+    assert (len(result.outputs), warned) == (3, ["coroutine 'step' was never awaited"])
+
+
+def test_an_error_about_something_else_is_not_replaced(run):
+    assert "ZeroDivisionError" in run("later = step(vertex)\nawait vertex.next_round()\n1 / 0")[0]
+
+
+def test_a_failure_leaves_the_callers_coroutines_alone():
+    async def save_results():
+        return "saved"
+
+    async def divide(vertex):
+        return 1 / 0
+
+    async def caller():
+        task = asyncio.create_task(save_results())
+        with pytest.raises(ProtocolError, match="ZeroDivisionError"):
+            simulate("path:2", divide)
+        return await task
+
+    assert asyncio.run(caller()) == "saved"
+
+
+@pytest.mark.skipif(not hasattr(signal, "setitimer"), reason="it takes a timer's signal")
+def test_an_endless_loop_is_ended_with_no_harm_to_a_debugger_or_an_alarm(run):
+    def debugger(*_):
+        return None
+
+    tracer, handler = sys.gettrace(), signal.getsignal(signal.SIGALRM)
+    timer = signal.setitimer(signal.ITIMER_REAL, 100)
+    sys.settrace(debugger)
+    try:
+        assert run("while True:\n step(vertex)") == (
+            "vertex 0, round 0: `await` is missing before step()",
+            [],
+        )
+        assert (sys.gettrace(), signal.getsignal(signal.SIGALRM)) == (debugger, handler)
+        assert signal.getitimer(signal.ITIMER_REAL)[0] > 50
+    finally:
+        sys.settrace(tracer)
+        signal.setitimer(signal.ITIMER_REAL, *timer)
 
 
 @pytest.mark.parametrize("options", [{"ids": "anonymous"}, {"ids": "random"}, {"model": "async"}])
