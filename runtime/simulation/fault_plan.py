@@ -16,6 +16,7 @@ from actors.wire import decode
 from runtime.graphs.graph import Graph
 from runtime.simulation.adversaries import ReadyMade
 from runtime.simulation.failures import add_lines, frames_of, own_traceback
+from runtime.simulation.folders import keeping_preference
 from runtime.simulation.instance import by_index
 from runtime.simulation.options import Options, ProtocolSource
 from runtime.simulation.registry import find_function, find_protocol
@@ -68,7 +69,8 @@ def _restarts(when: object) -> tuple[int, ...]:
 def _byzantine(graph: Graph, given: object) -> dict[int, Program]:
     programs = {}
     for v, source in by_index(graph, "byzantine", given, "protocol").items():
-        protocol = checked_protocol(source)
+        with keeping_preference():
+            protocol = checked_protocol(source)
         if needed := [name for name, p in protocol.parameters.items() if p.default is p.empty]:
             error = InputError(
                 f"a Byzantine vertex's protocol is given no parameters, but {protocol.name} needs "
