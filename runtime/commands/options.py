@@ -128,10 +128,14 @@ def open_graph(options: dict[str, Any], *, quiet: bool = False) -> Graph:
 
 
 def refuse_shared_paths(options: dict[str, Any]) -> None:
-    """A file that is written must not be the graph, or another that is written."""
-    seen: dict[str, str] = {}
-    for name in ("graph", "output", "trace", "report"):
-        if (path := options.get(name)) is not None and (name != "graph" or os.path.isfile(path)):
-            role = "GRAPH" if name == "graph" else f"--{name}"
-            if (earlier := seen.setdefault(os.path.realpath(path), role)) != role:
-                raise click.UsageError(f"{role} would overwrite {path}, which is also {earlier}")
+    """A file that is written must not be one that is read, or another that is written."""
+    read = [(f"--{name}", options.get(name)) for name in ("inputs", "ids", "seeds")]
+    read += [*(("--schedule", path) for path in options.get("schedule", ())), ("GRAPH", options.get("graph"))]
+    seen = {
+        os.path.realpath(path): role for role, path in read if isinstance(path, str) and os.path.isfile(path)
+    }
+    for name in ("output", "trace", "report"):
+        if (path := options.get(name)) is not None:
+            if (earlier := seen.get(os.path.realpath(path))) is not None:
+                raise click.UsageError(f"--{name} would overwrite {path}, which is also {earlier}")
+            seen[os.path.realpath(path)] = f"--{name}"

@@ -76,11 +76,12 @@ def test_a_bad_name_is_refused_before_the_graph_is_read(tmp_path, capsys, name, 
     assert cause in capsys.readouterr().err
 
 
-def test_the_graph_is_not_overwritten(tmp_path, capsys):
-    graph = tmp_path / "graph.csv"
-    graph.write_text("a,b\n")
-    assert main(["run", "luby", str(graph), "--output", str(graph)]) == 2
-    assert ("would overwrite" in capsys.readouterr().err, graph.read_text()) == (True, "a,b\n")
+@pytest.mark.parametrize("before", ["", "path:2 --inputs", "path:2 --ids", "path:2 --schedule"])
+def test_a_file_that_is_read_is_not_overwritten(tmp_path, capsys, before):
+    read = tmp_path / "read.csv"
+    read.write_text("0,1\n1,0\n")
+    assert main(["run", "luby", *before.split(), str(read), "--output", str(read)]) == 2
+    assert ("would overwrite" in capsys.readouterr().err, read.read_text()) == (True, "0,1\n1,0\n")
 
 
 def test_one_process_has_every_vertex_without_gathering():
