@@ -159,7 +159,10 @@ class _Terminal(Reporter):
 def _flags(command: str) -> dict[str, click.Option]:
     """A studied command's options, by the name of their long flag."""
     options = (param for param in _STUDIED[command].params if isinstance(param, click.Option))
-    return {plain_name(max(option.opts, key=len).lstrip("-")): option for option in options}
+    flags = {plain_name(max(option.opts, key=len).lstrip("-")): option for option in options}
+    if command == "run":
+        del flags["output"]  # A study keeps a protocol's counts, and not its outputs.
+    return flags
 
 
 def _flag(name: str) -> str:
@@ -171,7 +174,7 @@ def _options(command: str, given: dict[str, Any]) -> dict[str, Any]:
     options = {name: given[f"_{name}"] for name in _BORROWED if given[f"_{name}"] not in (None, (), False)}
     for name in options:
         if name not in _flags(command):
-            raise InputError(f"{_flag(name)} is not an option of {command}")
+            raise InputError(f"{_flag(name)} is not an option of {command} in a study")
     return options
 
 

@@ -61,5 +61,5 @@ def check(
 
 _KEYWORDS = sorted(
     {name for function in (check, simulate) for name in inspect.signature(function).parameters}
-    - {"graph", "options", "progress"}
+    - {"graph", "options", "progress", "gather"}
 )

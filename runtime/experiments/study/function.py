@@ -171,7 +171,8 @@ def _require_seed(design: Design) -> None:
 class _Python(Dialect):
     def options(self, command: str) -> Collection[str]:
         keywords = dict.fromkeys([*inspect.signature(FUNCTIONS[command]).parameters, *_READING])
-        return [name for name in keywords if name not in ("graph", "protocol", "params", "progress")]
+        not_options = "graph", "protocol", "params", "progress", "gather"
+        return [name for name in keywords if name not in not_options]
 
     def shows(self, label: Any, value: Any) -> bool:
         return type(label) is type(value) and label == value

@@ -6,7 +6,7 @@ import json
 import pytest
 
 from actors import InputError
-from runtime import simulate
+from runtime import check, simulate, study
 from runtime.main import main
 
 OUTPUTS = [None, True, -3, 2.5, "=1+1", 'a "b";\nc', (1, {"é": None}), "12", "'x", 2**70, b"\x12\xe4"]
@@ -90,3 +90,12 @@ def test_one_process_has_every_vertex_without_gathering():
     assert (own.to_json(), own.inputs) == (whole.to_json(), {3: "three"})
     with pytest.raises(InputError, match="gather is True or False, not 'no'"):
         simulate("karate", "luby", gather="no")
+
+
+def test_a_study_and_a_check_take_neither(tmp_path, capsys):
+    with pytest.raises(TypeError, match="study.. has no keyword 'gather'"):
+        study("luby", "karate", gather=False)
+    with pytest.raises(TypeError, match="check.. has no keyword 'gather'"):
+        check("luby", gather=False)
+    assert main(["study", "luby", "karate", "--output", str(tmp_path / "out.csv")]) == 2
+    assert "--output is not an option of run" in capsys.readouterr().err
