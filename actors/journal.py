@@ -11,7 +11,18 @@ from actors.barrier import Barrier
 
 # A run's history has the first four. The others are for observers.
 Kind = Literal[
-    "output", "show", "crash", "restart", "mark", "timeout", "return", "take", "send", "fate", "unsent"
+    "output",  # A value that was returned or set.
+    "show",  # The values of one call of `Vertex.show`.
+    "crash",
+    "restart",
+    "mark",  # The neighbours that the `edges` of that call named.
+    "timeout",  # How long a `receive` waited in vain.
+    "return",
+    "storage",  # Its first items as text, after each step of a vertex that uses it.
+    "take",  # Without rounds: the sender of a message that `receive` gave.
+    "send",  # Without rounds: the receivers of a letter.
+    "fate",
+    "unsent",  # A letter of a round that failed.
 ]
 
 _HISTORY = ("output", "show", "crash", "restart")

@@ -33,6 +33,8 @@ async def live(vertex: Vertex) -> None:
         if not around.referee.over and around.roster.awake.get(v) is vertex._inbox:
             around.roster.finish(v, output)
             around.barrier.check_in()
+    if vertex._shows_storage:
+        vertex._note_storage()
 
 
 def vertex_of(task: Task) -> Vertex | None:

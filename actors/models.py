@@ -74,8 +74,8 @@ class AsynchronousVertex(Vertex):
                 return {}
             self._queue = pairs if len(pairs) == 1 else self._shuffled(pairs)[::-1]
         sender, message = self._queue.pop()
-        if self._around.journal is not None:
-            self._around.journal.note(self._index, "take", self._end_of(sender))
+        if self._around.in_detail:
+            self._note("take", self._end_of(sender))
         return {sender: message}
 
     def _shuffled(self, pairs: Pairs) -> Pairs:

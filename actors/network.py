@@ -57,7 +57,8 @@ class Network:
     ) -> None:
         self._setup, self._transport, self._progress = setup, transport, progress
         self._observers = Observers(observers, transport)
-        self._around = Surroundings(setup, observed=self._observers.want_events)
+        observed = self._observers.want_events
+        self._around = Surroundings(setup, observed=observed, in_detail=observed)
         self._host = Host(self._around)
         self._model = model_of(setup.scenario)
         self._environment = Environment(self._around, transport)

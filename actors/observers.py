@@ -1,10 +1,10 @@
 """What a run tells those who watch it. Vertices go by index."""
 
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from itertools import chain
 from operator import itemgetter
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from actors.arrays.post import Post
 from actors.journal import Entry, Journal, in_order
@@ -27,57 +27,23 @@ class Fate(NamedTuple):
     arrivals: tuple[int, ...]
 
 
-@dataclass
+@dataclass(frozen=True)
 class Events:
-    """What happened in a round besides its letters, in order of vertex.
+    """What happened in a round besides its letters.
 
-    `shown` has each call of `Vertex.show`, and `marked` the neighbours that its `edges` named. `outputs` has
-    each value that was returned or set, and `returned` the vertices that did so and did not then crash.
-    `timed_out` has those whose `receive(timeout=...)` gave no mail. `fates` has the messages that were not
-    simply on time, and `unsent` the letters of a round that failed.
-
-    `entries` has all of it, each vertex's in the order in which it happened. Only there are a "return", and
-    without rounds each "take" of a message, with its sender, and each "send", with its receivers.
+    `entries` are in order of vertex, and each vertex's in the order in which they happened. Of those, `fates`
+    has the messages that were not simply on time, and `unsent` the letters of a round that failed.
     """
 
     entries: list[Entry]
-    shown: list[tuple[int, dict[str, Any]]] = field(default_factory=list)
-    marked: list[tuple[int, tuple[int, ...]]] = field(default_factory=list)
-    outputs: list[tuple[int, Any]] = field(default_factory=list)
-    returned: list[int] = field(default_factory=list)
-    crashed: list[int] = field(default_factory=list)
-    restarted: list[int] = field(default_factory=list)
-    timed_out: list[int] = field(default_factory=list)
-    fates: list[Fate] = field(default_factory=list)
-    unsent: list[Letter] = field(default_factory=list)
+    fates: list[Fate]
+    unsent: list[Letter]
 
     @classmethod
     def of(cls, entries: Iterable[Entry]) -> "Events":
-        events, with_output = cls(in_order(entries)), set[int]()
-        for _, _, v, kind, value in events.entries:
-            match kind:
-                case "show":
-                    events.shown.append((v, value))
-                case "mark":
-                    events.marked.append((v, value))
-                case "output":
-                    events.outputs.append((v, value))
-                    with_output.add(v)
-                case "crash":
-                    events.crashed.append(v)
-                    with_output.discard(v)
-                case "restart":
-                    events.restarted.append(v)
-                case "timeout":
-                    events.timed_out.append(v)
-                case "fate":
-                    events.fates.append(value)
-                case "unsent":
-                    events.unsent.append(value)
-        events.returned = sorted(with_output)
-        events.crashed.sort()
-        events.fates.sort()
-        return events
+        entries = in_order(entries)
+        fates = sorted(entry.value for entry in entries if entry.kind == "fate")
+        return cls(entries, fates, [entry.value for entry in entries if entry.kind == "unsent"])
 
 
 class Observers:

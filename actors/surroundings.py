@@ -9,13 +9,16 @@ from actors.setup import Setup
 
 
 class Surroundings:
-    """Each part owns its state, and none is ever replaced. `observed` asks for the journal's entries."""
+    """Each part owns its state, and none is ever replaced.
 
-    __slots__ = ("barrier", "journal", "outbox", "referee", "roster", "setup")
+    `observed` asks for the journal's entries, and `in_detail` also for those that only a replay needs.
+    """
 
-    def __init__(self, setup: Setup, *, observed: bool) -> None:
+    __slots__ = ("barrier", "in_detail", "journal", "outbox", "referee", "roster", "setup")
+
+    def __init__(self, setup: Setup, *, observed: bool, in_detail: bool = False) -> None:
         scenario = setup.scenario
-        self.setup = setup
+        self.setup, self.in_detail = setup, in_detail
         self.barrier = Barrier()
         self.outbox = Outbox(setup.bandwidth, one_per_edge=not scenario.asynchronous)
         self.referee = Referee(self.barrier)
@@ -23,6 +26,6 @@ class Surroundings:
         if scenario.record or observed:
             byzantine = scenario.faults.byzantine
             self.journal = Journal(self.barrier, byzantine, history=scenario.record, recent=observed)
-            if observed and scenario.asynchronous:
+            if in_detail and scenario.asynchronous:
                 self.outbox = NotingOutbox(setup.bandwidth, self.journal)
         self.roster = Roster(self.journal)

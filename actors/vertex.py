@@ -8,7 +8,7 @@ from bisect import bisect_right
 from collections.abc import Awaitable, Coroutine, Iterable, Mapping
 from contextlib import AbstractContextManager
 from copy import deepcopy
-from itertools import repeat
+from itertools import islice, repeat
 from types import CodeType, MappingProxyType
 from typing import Any, NoReturn
 
@@ -17,16 +17,18 @@ import trio
 from outcome import Value
 from trio.lowlevel import enable_ki_protection
 
+from actors.brief import brief
 from actors.errors import ModelError, ProtocolError, VertexError
 from actors.guards.blame import Frame, frame_at, protocol_stack
 from actors.inbox import Inbox, Mail
-from actors.journal import snapshot
+from actors.journal import Kind, snapshot
 from actors.naming import renamed
 from actors.outbox import EdgeInUse
 from actors.surroundings import Surroundings
 from actors.wire import Batch, Letter, id_bits
 
 _UNPACKABLE = (TypeError, ValueError, OverflowError, RecursionError)
+_MOST_STORED_SHOWN = 8
 
 
 class Vertex:
@@ -46,6 +48,7 @@ class Vertex:
         "_neighbors",
         "_rng",
         "_rng_deleted",
+        "_shows_storage",
         "_wait",
         "_wait_code",
         "_wait_offset",
@@ -66,7 +69,7 @@ class Vertex:
             self._ends = tuple(sorted(ends, key=name))
             self._neighbors = tuple(map(name, self._ends))
         self._rng: np.random.Generator | None = None
-        self._rng_deleted = self._cancelled = False
+        self._rng_deleted = self._cancelled = self._shows_storage = False
         # The latest wait until it is awaited, and where it was called, in case it never is.
         self._wait: Coroutine[Any, Any, Mail] | None = None
         self._wait_code: CodeType
@@ -186,6 +189,7 @@ class Vertex:
     @property
     def storage(self) -> dict[Any, Any]:
         """A dict of this vertex's own that survives a restart, like a disk. It is empty at first."""
+        self._shows_storage = self._around.in_detail
         return self._around.roster.storage_of(self._index)
 
     @property
@@ -341,6 +345,17 @@ class Vertex:
             self._refuse_unawaited()
         caller = sys._getframe(2)
         self._wait_code, self._wait_offset = caller.f_code, caller.f_lasti
+        if self._shows_storage:
+            self._note_storage()
+
+    def _note_storage(self) -> None:
+        """Tell observers what a step has left there."""
+        items = islice(self.storage.items(), _MOST_STORED_SHOWN)
+        self._note("storage", {brief(key): brief(value) for key, value in items})
+
+    def _note(self, kind: Kind, value: object) -> None:
+        assert self._around.journal is not None
+        self._around.journal.note(self._index, kind, value)
 
     def _mail_by(self, until: int | None, deadline: int | None = None) -> Coroutine[Any, Any, Mail]:
         """The wait for mail that ends at `until` or at the `deadline` of a timeout, whichever is first."""

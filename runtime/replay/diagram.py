@@ -59,12 +59,17 @@ class Diagram:
 
     def __init__(self) -> None:
         self._entries: list[Entry] | None = []
+        self._stored: dict[int, dict[str, str]] = {}
 
     def add(self, entries: Sequence[Entry]) -> None:
         """The messages' fates are in their own log, and a storage that has not changed is no event."""
         if self._entries is None:
             return
         for entry in entries:
+            if entry.kind == "storage":
+                if entry.value == self._stored.get(entry.vertex, {}):
+                    continue
+                self._stored[entry.vertex] = entry.value
             if entry.kind not in ("fate", "unsent"):
                 self._entries.append(entry)
         if len(self._entries) > MAX_ENTRIES:

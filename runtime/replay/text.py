@@ -1,13 +1,11 @@
 """Labels, phases, messages and outputs as short, printable text."""
 
-import reprlib
 from collections.abc import Mapping, Sequence
-from itertools import islice
-from typing import Any
 
 import numpy as np
 
 from actors import unpack
+from actors.brief import brief
 from runtime.wording import clipped
 
 VALUE_WIDTH = 100
@@ -20,41 +18,8 @@ _EXACT_BELOW = 2**53
 PageValue = float | str
 
 
-class _Brief(reprlib.Repr):
-    def __init__(self) -> None:
-        super().__init__()
-        self.maxlevel = 4
-        self.maxtuple = self.maxlist = self.maxdict = self.maxset = self.maxfrozenset = 16
-        self.maxstring = self.maxlong = self.maxother = VALUE_WIDTH
-
-    def repr1(self, x: Any, level: int) -> str:
-        return super().repr1(x.item() if isinstance(x, np.generic) else x, level)
-
-    def repr_bytes(self, x: bytes, level: int) -> str:
-        return repr(x[:VALUE_WIDTH])
-
-    def repr_dict(self, x: dict[Any, Any], level: int) -> str:
-        """In the dict's own order, where reprlib would sort it."""
-        if level <= 0:
-            return "{...}"
-        pairs = islice(x.items(), self.maxdict)
-        items = [f"{self.repr1(key, level - 1)}: {self.repr1(value, level - 1)}" for key, value in pairs]
-        return "{" + ", ".join(items + ["..."] * (len(x) > self.maxdict)) + "}"
-
-
-_brief = _Brief().repr
-
-
 def value_text(value: object) -> str:
-    """A value as Python would write it.
-
-    >>> value_text({"b": np.int64(1), "a": (None, 2.5)})
-    "{'b': 1, 'a': (None, 2.5)}"
-    """
-    try:
-        return clipped(_brief(value), VALUE_WIDTH)
-    except Exception:  # An output may be any object, and no object should cost the user their page.
-        return clipped(f"<{type(value).__name__}>")
+    return clipped(brief(value), VALUE_WIDTH)
 
 
 def page_value(value: object, width: int = VALUE_WIDTH) -> PageValue:

@@ -195,3 +195,23 @@ def test_a_run_with_few_messages_but_a_long_journal_has_no_events(path):
 
     runtime.simulate("path:1", tick, report=path)
     assert "events" not in data_of(path)
+
+
+@pytest.mark.parametrize("model", ["sync", "async"])
+def test_the_storage_is_held_after_each_step_and_survives_a_restart(path, model):
+    async def keep(vertex):
+        disk = vertex.storage
+        if disk:
+            del disk["log"]
+            return next(disk["numbers"])
+        disk.update(log=[], numbers=(number for number in (7, 8)))
+        while True:
+            await vertex.receive(timeout=1)
+            disk["log"].append(len(disk["log"]))
+
+    result = runtime.simulate("path:1", keep, model=model, restart={0: 3}, report=path)
+    states = data_of(path)["states"]
+    assert result.outputs == {0: 7}  # To look at the generator did not use it up.
+    assert states["names"] == ["stored log", "stored numbers"]
+    assert states["values"][0][2:] == [[0, 1, 2, 3], ["[]", "[0]", "[0, 1]", None]]
+    assert states["values"][1][2] == [0]
