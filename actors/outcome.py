@@ -35,8 +35,8 @@ class Outcome:
     process's vertices alone. All else is always of the whole run.
 
     `waiting_at` holds the calls in which the lowest of `all_waiting` was left. `drew_globally` says that the
-    state of `random` or `numpy.random` moved, `standing` that some output was not returned, and `stopped`
-    that `stop_after` cut the run short.
+    state of `random` or `numpy.random` moved, `drew` that a vertex used its own `rng`, `standing` that some
+    output was not returned, and `stopped` that `stop_after` cut the run short.
     """
 
     outputs: dict[int, Any]
@@ -53,6 +53,7 @@ class Outcome:
     history: Sequence[Entry] | None = None
     standing: bool = False
     stopped: bool = False
+    drew: bool = False
 
 
 class _Share(NamedTuple):
@@ -66,6 +67,7 @@ class _Share(NamedTuple):
     drew_globally: bool
     standing: bool
     cut_short: bool
+    drew: bool
 
 
 def global_random_state() -> object:
@@ -95,6 +97,7 @@ def pool_outcome(
         drew_globally=drew_globally,
         standing=any(v not in roster.returned and v not in byzantine for v in roster.standing),
         cut_short=roster.cut_short,
+        drew=roster.drew,
     )
     shares = transport.share(own)
     first_to_wait = min(shares, key=lambda share: (not share.waiting.size, share.waiting.lowest))
@@ -120,6 +123,7 @@ def pool_outcome(
         history=_pool_history(around, transport, cost.rounds),
         standing=any(share.standing for share in shares),
         stopped=stopped or any(share.cut_short for share in shares),
+        drew=any(share.drew for share in shares),
     )
 
 

@@ -6,8 +6,8 @@ than trio. If that fails, as it does for a protocol that starts helper tasks, th
 
 import contextvars
 import types
-from collections.abc import Generator, Mapping, Sequence
-from contextlib import suppress
+from collections.abc import Coroutine, Generator, Mapping, Sequence
+from contextlib import closing, suppress
 from copy import deepcopy
 from typing import Any, NamedTuple
 
@@ -20,10 +20,11 @@ from actors.host import Host
 from actors.inbox import Inbox, Mail
 from actors.journal import Kind, snapshot
 from actors.life import live
-from actors.models import model_of
+from actors.models import AsynchronousVertex, model_of
 from actors.naming import renamed
 from actors.setup import Setup
 from actors.surroundings import Surroundings
+from actors.vertex import Vertex
 from actors.wire import Undecodable, decode
 
 
@@ -58,24 +59,53 @@ class Step(NamedTuple):
 class Replay(NamedTuple):
     """The `steps` end with the script, a return or a `failure`. The rest is as it stood after them.
 
-    `drew` says that the vertex used its `rng`, and `polled` that a wait with `timeout=0` gave it no mail.
+    `output` holds the output, if there is one: the object itself, which a later step may change. `drew` says
+    that the vertex used its `rng`, `polled` that a wait with `timeout=0` gave it no mail, and `read_round`
+    that what it did may depend on the number of a round.
     """
 
     steps: list[Step]
+    output: tuple[Any, ...]
     storage: dict[Any, Any]
     drew: bool
     polled: bool
+    read_round: bool
     failure: ProtocolError | None
     waiting_at: tuple[Frame, ...]
 
 
-def run_alone(setup: Setup, life: Life, script: Sequence[Wake]) -> Replay:
-    """The first `Wake` starts the vertex. Without rounds, each has at most one message.
+class Solo:
+    """A life whose script can be given in parts. Use it outside trio, and `close` it."""
 
-    Call this outside trio.
-    """
-    by_hand = contextvars.copy_context().run(_Solo(setup, life, script).by_hand)
-    return by_hand or trio.run(_Solo(setup, life, script).in_trio)
+    def __init__(self, setup: Setup, life: Life) -> None:
+        self._setup, self._life = setup, life
+        self._script: list[Wake] = []
+        self._context = contextvars.copy_context()
+        self._stepper: _Stepper | None = _Stepper(setup, life)
+
+    @property
+    def needs_trio(self) -> bool:
+        """Whether each `run` has to begin again from the first `Wake`."""
+        return self._stepper is None
+
+    def run(self, more: Sequence[Wake]) -> Replay:
+        """The first `Wake` starts the vertex. Without rounds, each has at most one message."""
+        self._script += more
+        if self._stepper is not None and (replay := self._context.run(self._stepper.by_hand, more)):
+            return replay
+        self.close()
+        return trio.run(_Stepper(self._setup, self._life).in_trio, self._script)
+
+    def close(self) -> None:
+        if self._stepper is not None:
+            self._context.run(self._stepper.close)
+            self._stepper = None
+
+
+def run_alone(setup: Setup, life: Life, script: Sequence[Wake]) -> Replay:
+    """The whole of a `Solo`."""
+    with closing(Solo(setup, life)) as solo:
+        return solo.run(script)
 
 
 class _ScriptedInbox(Inbox):
@@ -92,46 +122,74 @@ class _ScriptedInbox(Inbox):
         """There is no other task."""
 
 
-class _Solo:
-    def __init__(self, setup: Setup, life: Life, script: Sequence[Wake]) -> None:
-        self._setup, self._life, self._script = setup, life, script
+class _ClockedVertex(Vertex):
+    """It notes whether the protocol has asked for the number of a round, or named one."""
+
+    __slots__ = ("read_round",)
+
+    def __init__(self, around: Surroundings, inbox: Inbox, initiator: bool) -> None:
+        super().__init__(around, inbox, initiator)
+        self.read_round = False
+
+    @property
+    def round(self) -> int:
+        self.read_round = True
+        return super().round
+
+    def _mail_by(self, until: int | None, deadline: int | None = None) -> Coroutine[Any, Any, Mail]:
+        if until is not None:
+            self.read_round = True
+        return super()._mail_by(until, deadline)
+
+
+class _Stepper:
+    def __init__(self, setup: Setup, life: Life) -> None:
+        self._setup, self._life = setup, life
         self._around = Surroundings(setup, observed=True)
         self._around.roster.resume_from(life.vertex, life.earlier_lives, deepcopy(life.storage or {}))
         self._model = model_of(setup.scenario)
         self._steps: list[Step] = []
         self._polled = False
+        self._vertex: Vertex | None = None
+        self._task: Coroutine[Any, Any, None] | None = None
 
-    def by_hand(self) -> Replay | None:
+    def by_hand(self, script: Sequence[Wake]) -> Replay | None:
         """None if the protocol failed or awaited anything but its mail, since trio may be what it needs."""
-        around, life, (first, *rest) = self._around, self._life, self._script
-        around.barrier.advance(first.round)
-        inbox = _ScriptedInbox(around.barrier, around.referee, life.vertex, self._named_mail(first) or None)
-        around.roster.begin_life(inbox)
-        task = live(self._model.vertex_type(around, inbox, life.initiator))
-        try:
-            for wake in first, *rest:
-                around.barrier.advance(wake.round)
-                try:
-                    if task.send(None if not self._steps else self._named_mail(wake)) is not inbox:
-                        return None
-                except StopIteration:
-                    pass
-                if around.referee.failure is not None:
+        around = self._around
+        for wake in script:
+            around.barrier.advance(wake.round)
+            mail: Mail | None = self._named_mail(wake)
+            if self._task is None:
+                self._task, mail = self._start(mail or None), None
+            with suppress(StopIteration):
+                if not isinstance(self._task.send(mail), _ScriptedInbox):
                     return None
-                if self._note_step().returned:
-                    break
-            return self._replay(suspended_stack(task))
-        finally:
-            around.referee.end_run()
-            with suppress(RuntimeError):  # The protocol may wait again as it is closed.
-                task.close()
+            if around.referee.failure is not None:
+                return None
+            if self._note_step().returned:
+                break
+        return self._replay(suspended_stack(self._task))
 
-    async def in_trio(self) -> Replay:
+    def close(self) -> None:
+        self._around.referee.end_run()
+        if self._task is not None:
+            with suppress(RuntimeError):  # The protocol may wait again as it is closed.
+                self._task.close()
+
+    def _start(self, mail: Mail | None) -> Coroutine[Any, Any, None]:
+        around, life = self._around, self._life
+        inbox = _ScriptedInbox(around.barrier, around.referee, life.vertex, mail)
+        around.roster.begin_life(inbox)
+        vertex_type = AsynchronousVertex if self._setup.scenario.asynchronous else _ClockedVertex
+        self._vertex = vertex_type(around, inbox, life.initiator)
+        return live(self._vertex)
+
+    async def in_trio(self, script: Sequence[Wake]) -> Replay:
         around, host, v = self._around, Host(self._around), self._life.vertex
         replays = []
 
         async def drive() -> None:
-            for wake in self._script:
+            for wake in script:
                 around.barrier.advance(wake.round)
                 mail = self._mail(wake)
                 await host.wake(
@@ -178,8 +236,17 @@ class _Solo:
         return step
 
     def _replay(self, waiting_at: tuple[Frame, ...]) -> Replay:
-        roster = self._around.roster
-        storage = {key: snapshot(value) for key, value in roster.storage_of(self._life.vertex).items()}
+        roster, v, vertex = self._around.roster, self._life.vertex, self._vertex
+        outputs = roster.returned if v in roster.returned else roster.standing
+        # In trio the vertex is an ordinary one, which does not tell.
+        has_rounds = not self._setup.scenario.asynchronous
         return Replay(
-            self._steps, storage, roster.drew, self._polled, self._around.referee.failure, waiting_at
+            steps=self._steps,
+            output=(outputs[v],) if v in outputs else (),
+            storage={key: snapshot(value) for key, value in roster.storage_of(v).items()},
+            drew=roster.drew,
+            polled=self._polled,
+            read_round=vertex.read_round if isinstance(vertex, _ClockedVertex) else has_rounds,
+            failure=self._around.referee.failure,
+            waiting_at=waiting_at,
         )

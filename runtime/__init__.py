@@ -21,6 +21,7 @@ from runtime.graphs.load import load_graph
 from runtime.simulation.adversaries import edge_schedule, link_delays, link_down, partition
 from runtime.simulation.neighbor import Neighbor
 from runtime.simulation.result import Simulation
+from runtime.simulation.scripts import liar, message_delays
 
 if TYPE_CHECKING:
     from runtime.experiments.check import properties
@@ -56,11 +57,13 @@ __all__ = [
     "edge_schedule",
     "heat_kernel_pagerank",
     "heat_kernel_pagerank_async",
+    "liar",
     "link_delays",
     "link_down",
     "load_graph",
     "local_cluster",
     "local_cluster_async",
+    "message_delays",
     "partition",
     "properties",
     "simulate",

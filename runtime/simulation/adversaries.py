@@ -23,10 +23,10 @@ Span = tuple[int, float]
 
 
 class ReadyMade(ABC):
-    """It remembers nothing and reads no message, so each process can apply it to its own mail."""
+    """It reads no message and treats each edge on its own, so each process can apply it to its own mail."""
 
     @abstractmethod
-    def __call__(self, round: int, sender: Hashable, receiver: Hashable, message: object) -> int | None: ...
+    def __call__(self, round: int, sender: Hashable, receiver: Hashable, message: object) -> Verdict: ...
 
     @abstractmethod
     def by_index(self, graph: Graph) -> Self:
@@ -45,7 +45,7 @@ class _Timetable(ReadyMade):
         return 0 if spans is None or any(a <= round <= b for a, b in spans) == self.up else None
 
     def by_index(self, graph: Graph) -> Self:
-        return replace(self, spans={_arc(graph, arc): spans for arc, spans in self.spans.items()})
+        return replace(self, spans={find_arc(graph, arc): spans for arc, spans in self.spans.items()})
 
 
 @dataclass(frozen=True)
@@ -69,7 +69,7 @@ class _Delays(ReadyMade):
         return self.delays.get((sender, receiver), 0)
 
     def by_index(self, graph: Graph) -> Self:
-        return replace(self, delays={_arc(graph, arc): delay for arc, delay in self.delays.items()})
+        return replace(self, delays={find_arc(graph, arc): delay for arc, delay in self.delays.items()})
 
 
 def link_down(
@@ -142,7 +142,7 @@ def _span(first: int, last: int | None) -> Span:
     return first, math.inf if last is None else require_whole("the last round", last, first)
 
 
-def _arc(graph: Graph, arc: Arc) -> Arc:
+def find_arc(graph: Graph, arc: Arc) -> Arc:
     u, v = map(graph.find, arc)
     if v not in graph.neighbors(u):
         raise InputError(f"no edge joins {quoted(graph.text(u))} and {quoted(graph.text(v))}")

@@ -97,8 +97,10 @@ def _crash(graph: Graph, v: int, when: object) -> Crash:
 
 def _ready(adversary: ReadyMade) -> Adversary:
     def decide(round: int, sender: int, receiver: int, _: bytes) -> tuple[int, ...]:
-        delay = adversary(round, sender, receiver, None)
-        return () if delay is None else (delay,)
+        delays = adversary(round, sender, receiver, None)
+        if delays is None:
+            return ()
+        return (delays,) if isinstance(delays, int) else tuple(delays)
 
     return decide
 

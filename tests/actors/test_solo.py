@@ -4,7 +4,7 @@ import pytest
 import trio
 
 from actors import ModelError, VertexError, pack
-from actors.solo import Life, Step, Wake, run_alone
+from actors.solo import Life, Solo, Step, Wake, run_alone
 from heatsweep import load_graph, simulate
 from runtime.engines.job import Settings
 from runtime.simulation.options import Options
@@ -83,3 +83,26 @@ def test_a_failure_ends_the_script(act, kind):
 
     replay = run_alone(setup_of(fail), Life(0, initiator=True), [Wake(round, {}) for round in range(3)])
     assert (len(replay.steps), type(replay.failure), replay.failure.round) == (2, kind, 1)
+
+
+@pytest.mark.parametrize("helper", [False, True])
+def test_a_script_may_come_in_parts(helper):
+    setup, life = setup_of(echo, params={"helper": helper}), Life(1, initiator=True)
+    script = [Wake(0, {}), Wake(4, {2: pack("b")}), Wake(9, {})]
+    solo = Solo(setup, life)
+    assert [solo.run([wake]).output for wake in script] == [(), (1,), (True,)]
+    assert solo.needs_trio == helper
+    solo.close()
+
+
+@pytest.mark.parametrize(
+    ("wait", "reads"),
+    [
+        (lambda vertex: vertex.next_round(), False),
+        (lambda vertex: vertex.receive(timeout=3), False),
+        (lambda vertex: vertex.receive(until=3), True),
+        (lambda vertex: vertex.receive(timeout=1 + vertex.round), True),
+    ],
+)
+def test_it_tells_whether_the_number_of_a_round_was_used(wait, reads):
+    assert run_alone(setup_of(wait), Life(0, initiator=True), [Wake(0, {})]).read_round == reads
