@@ -15,6 +15,7 @@ from runtime.graphs.graph import Graph
 from runtime.graphs.load import load_graph
 from runtime.simulation.folders import keeping_preference
 from runtime.simulation.registry import find_function, find_protocol
+from runtime.simulation.signatures import Protocol
 
 T = TypeVar("T")
 
@@ -63,7 +64,7 @@ class Fingerprints:
             options = names, _settled(design, call), design.labelled_values(run), dict(self._measures)
             found[run] = (
                 digest((*options, *self._properties), ""),
-                digest(protocol, _package(protocol)),
+                digest(protocol, _package(protocol and Protocol(protocol).definition)),
                 graphs[call.source],
             )
         return found

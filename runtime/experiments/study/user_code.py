@@ -66,7 +66,7 @@ class Version1Digester(Digester):
 
     def function(self, function: FunctionType) -> Iterator[object]:
         code = function.__code__
-        if not self.is_own(function.__module__, code.co_filename):
+        if not self.is_own_function(function):
             yield from (function.__qualname__, getattr(function, "__wrapped__", None))
             if "<locals>" in function.__qualname__ and code.co_filename.startswith(OUR_FILES):
                 yield dict(enclosed(function))  # Such as the rounds of a `link_down`.
@@ -123,6 +123,9 @@ class Version1Digester(Digester):
             return False
         return not file.startswith(_LIBRARIES) or (module or "").partition(".")[0] == self._package
 
+    def is_own_function(self, function: FunctionType) -> bool:
+        return self.is_own(function.__module__, function.__code__.co_filename)
+
     def _file_or_name(self, module: str, file: str | None) -> str | Path:
         return Path(file) if file and self.is_own(module, file) else module
 
@@ -153,14 +156,14 @@ class CodeDigester(Version1Digester):
     def function(self, function: FunctionType) -> Iterator[object]:
         yield from super().function(function)
         code = function.__code__
-        if self.is_own(function.__module__, code.co_filename):
+        if self.is_own_function(function):
             self._meet(function.__globals__)
             yield vars(function)
             if not _has_file(function.__globals__):
                 yield self._named_by_text(code, function.__globals__)
         elif hasattr(function, "registry"):  # The overloads of `functools.singledispatch`.
             yield function.registry
-        elif "<locals>" in code.co_qualname and code.co_filename.startswith(OUR_FILES):
+        elif "<locals>" in code.co_qualname:  # What a library's wrapper or factory was given.
             yield dict(enclosed(function))
 
     def passed_over(self, function: FunctionType, steps: _Steps, scope: Mapping[str, object]) -> set[str]:
@@ -194,6 +197,10 @@ class CodeDigester(Version1Digester):
         if file is None or file.startswith(OUR_FILES):
             return False
         return is_users(file) or (module or "").partition(".")[0] == self._package
+
+    def is_own_function(self, function: FunctionType) -> bool:
+        """A library's wrapper takes the `__module__` of the function that it wraps, but not its globals."""
+        return self.is_own(function.__globals__.get("__name__"), function.__code__.co_filename)
 
     def _is_own_kind(self, kind: type) -> bool:
         if file := _file_of(kind):

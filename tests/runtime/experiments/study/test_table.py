@@ -143,8 +143,8 @@ def test_an_edit_is_noticed_wherever_it_hides(source, place):
         return scope["talk"]
 
     asked = {"vary": {"n": [2]}, "repeats": 1}
-    assert not made(protocol=protocol(2), **asked)[0].failures
-    assert made(protocol=protocol(2), **asked)[1] == 0
+    assert not made(protocol=(first := protocol(2)), **asked)[0].failures
+    assert made(protocol=first, **asked)[1] == made(protocol=protocol(2), **asked)[1] == 0
     with pytest.raises(InputError, match="before an edit"):
         made(protocol=protocol(3), **asked)
 
