@@ -1,6 +1,7 @@
 """The network's transport between ranks. A round is one exchange of the messages' own msgpack bytes."""
 
 import pickle
+from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from itertools import islice
 from typing import Any, TypeVar
@@ -12,11 +13,17 @@ from actors.arrays.bundle import Bundle
 from actors.arrays.post import Post
 from actors.machines import homes
 from actors.naming import Topology
+from actors.wire import Letter
 from runtime.engines.mpi.world import World
 
 T = TypeVar("T")
 
 _IDS_AT_ONCE = 1 << 16
+# Fewer than this travel as letters, since a bundle has a fixed cost to make and to take apart.
+_FEW_MESSAGES = 1000
+
+# What one rank sends to another in a round.
+_Part = list[Letter] | Bundle
 
 
 class RankTransport:
@@ -32,18 +39,35 @@ class RankTransport:
 
     def exchange(self, report: T, post: Post) -> tuple[list[T], Post]:
         world = self._world
-        parcels, arrived = [pickle.dumps((report, None))] * world.size, []
-        if post:
-            whole = post.bundle()
-            parts = whole.split(homes(whole.receivers, world.size, self._rng), world.size)
-            for rank, part in enumerate(parts):
-                if part and rank == world.rank:
-                    arrived.append(part)
-                elif part:
-                    parcels[rank] = pickle.dumps((report, part))
-        reports, bundles = zip(*map(pickle.loads, world.swap(parcels)), strict=True)
-        arrived += filter(None, bundles)
-        return list(reports), Post(Bundle.joined(arrived)) if arrived else Post()
+        split = self._split_letters if len(post) < _FEW_MESSAGES else self._split_bundle
+        parts: list[_Part] = [*split(post)]
+        staying, parts[world.rank] = parts[world.rank], []
+        parcels = world.swap([pickle.dumps((report, part)) for part in parts])
+        reports, arrived = zip(*map(pickle.loads, parcels), strict=True)
+        return list(reports), _joined([part for part in (staying, *arrived) if part])
+
+    def _split_letters(self, post: Post) -> list[list[Letter]]:
+        """The letters for each rank. A broadcast goes once to each rank that has any of its receivers."""
+        parts: list[list[Letter]] = [[] for _ in range(self._world.size)]
+        if not (letters := post.letters()):
+            return parts
+        everyone = [v for letter in letters for v in letter[1]]
+        ranks = iter(homes(everyone, self._world.size, self._rng).tolist())
+        for letter in letters:
+            sender, receivers, packed, phase = letter
+            if len(receivers) == 1:
+                parts[next(ranks)].append(letter)
+                continue
+            by_rank: defaultdict[int, list[int]] = defaultdict(list)
+            for receiver in receivers:
+                by_rank[next(ranks)].append(receiver)
+            for rank, together in by_rank.items():
+                parts[rank].append((sender, tuple(together), packed, phase))
+        return parts
+
+    def _split_bundle(self, post: Post) -> list[Bundle]:
+        whole, size = post.bundle(), self._world.size
+        return whole.split(homes(whole.receivers, size, self._rng), size)
 
     def share(self, value: T) -> list[T]:
         return self._world.share(value)
@@ -80,3 +104,9 @@ class RankTransport:
                 failure = VertexError(reason, self._topology.label(v), round)
                 failure.precedence = round, v
                 raise failure from None
+
+
+def _joined(parts: list[_Part]) -> Post:
+    if any(isinstance(part, Bundle) for part in parts):
+        return Post(Bundle.joined([part if isinstance(part, Bundle) else Bundle.of(part) for part in parts]))
+    return Post([letter for part in parts if isinstance(part, list) for letter in part])

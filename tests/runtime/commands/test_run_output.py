@@ -93,9 +93,9 @@ def test_one_process_has_every_vertex_without_gathering():
 
 
 def test_a_study_and_a_check_take_neither(tmp_path, capsys):
-    with pytest.raises(TypeError, match="study.. has no keyword 'gather'"):
+    with pytest.raises(TypeError, match=r"study\(\) has no keyword 'gather'"):
         study("luby", "karate", gather=False)
-    with pytest.raises(TypeError, match="check.. has no keyword 'gather'"):
+    with pytest.raises(TypeError, match=r"check\(\) has no keyword 'gather'"):
         check("luby", gather=False)
     assert main(["study", "luby", "karate", "--output", str(tmp_path / "out.csv")]) == 2
     assert "--output is not an option of run" in capsys.readouterr().err

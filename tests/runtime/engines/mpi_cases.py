@@ -259,7 +259,8 @@ COMMANDS = {
     "fates": f"run {__file__}:showing GRAPH --loss 0.2 --delay 2 --crash 4@1 --restart 4@3 --report OUT.html",
     "table": f"run {__file__}:texts grid:9x9 --byzantine 2=luby --crash 5@0 --ids random --output OUT.csv",
     "table and JSON": "run luby GRAPH --json --output OUT.csv",
-    "table of few": f"run {__file__}:spreading grid:9x9 --start 40 --start 0 --start 70 --stop-after 30 --output OUT.csv",
+    "table of few": f"run {__file__}:spreading grid:9x9 --start 40 --start 0 --start 70 "
+    "--stop-after 30 --output OUT.csv",
     "table without a form": f"run {__file__}:formless GRAPH --output OUT.csv",
     "table and full disk": "run luby GRAPH --output OUT.csv --trace /dev/full",
     "unwritable table": "run luby GRAPH --output no-such/out.csv",
@@ -324,7 +325,9 @@ def run_all(folder):
         seen["command", name] = command(f"{line} --engine mpi", folder=folder / f"{name} {RANK}")
 
     for seed in reference_seeds(RANKS):
-        seen["reference", seed] = simulated(seed, engine="mpi")
+        # Mail travels as bundles, in both forms within one round, or as letters.
+        with mock.patch("runtime.engines.mpi.transport._FEW_MESSAGES", [1, 4, 1000][seed % 3]):
+            seen["reference", seed] = simulated(seed, engine="mpi")
     share = simulate("grid:9x9", spreading, engine="mpi", gather=False, **SCATTERED)
     listed = "outputs", "inputs", "waiting", "crashed", "byzantine", "history"
     seen["shares"] = {name: getattr(share, name) for name in (*listed, "cost", "asleep", "notes", "stopped")}
