@@ -8,6 +8,8 @@ const [DOT, CLEARANCE] = [4.5, 9];
 const SAGS = [0, 6, -6, 12, -12, 20, -20, 30, -30, 45, -45];
 // How far towards its receiver an arrow gets, if it does not arrive.
 const [LOST_SHARE, UNSENT_SHARE] = [0.6, 0.3];
+// Among more arrows than this, each is paler, so that those of the current event can be followed.
+const MOST_IN_FULL_INK = 50;
 const LETTER_WIDTH = 7.2;
 const TAG_COLORS = ["#1f6fd0", "#12936a", "#b45f06", "#0e8aa0", "#3b3f9e", "#6d7f12"];
 
@@ -33,6 +35,17 @@ function stillUnderWay() {
   return [...journeys].flatMap(([i, { arrivals }]) =>
     (delaysOf(i) ?? []).slice(arrivals.length).map(() => i),
   );
+}
+
+// The most messages that are on their way at any moment.
+function mostAtOnce() {
+  let [now, most] = [0, 1];
+  for (const event of events) {
+    now -= valuesOf(event, "receive", "unread").length;
+    for (const i of valuesOf(event, "send")) now += delaysOf(i)?.length ?? 0;
+    most = Math.max(most, now);
+  }
+  return most;
 }
 
 function arrowHead(from, to, gap) {
@@ -104,6 +117,7 @@ class Diagram {
       }),
     ];
     byId("arrows").replaceChildren(...arrows);
+    byId("arrows").style.setProperty("--strength", clamp(MOST_IN_FULL_INK / mostAtOnce(), 0.06, 1));
     byId("marks").replaceChildren(...events.map((event) => this.mark(event)));
     this.drawLines(this.state.coloring);
     this.revealed = null;

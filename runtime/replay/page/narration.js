@@ -35,7 +35,7 @@ function outputText(event) {
 }
 
 const isCopy = (i, event) => journeys.get(i).arrivals[0] !== event;
-const whyUnread = ({ v, moment }) => (downIn(moment).has(v) ? "it is down" : "it has ended");
+const whyUnread = ({ v, moment }) => (downIn(moment).has(v) ? "is down" : "has ended");
 // Without rounds, only a start has no cause that the diagram shows.
 const isStart = (event) =>
   byEvent &&
@@ -52,7 +52,7 @@ function messageNotes(event) {
   if (byEvent)
     return [
       ...valuesOf(event, "receive").map((i) => messageNote(i, "message", isCopy(i, event) && "(a copy)")),
-      ...valuesOf(event, "unread").map((i) => messageNote(i, "faint", `(not read: ${whyUnread(event)})`)),
+      ...valuesOf(event, "unread").map((i) => messageNote(i, "faint", "(not read)")),
       ...valuesOf(event, "lose").map((i) => messageNote(i, "lost", "(lost)")),
     ];
   const groups = sentTogether(event);
@@ -101,7 +101,11 @@ function sentencesOf(event) {
     does(event, "restart") && ["restarts, with nothing but its storage"],
     isStart(event) && ["starts"],
     ...valuesOf(event, "receive").map((i) => ["receives ", ...arrival(i)]),
-    ...valuesOf(event, "unread").map((i) => ["does not read ", ...arrival(i), `, since ${whyUnread(event)}`]),
+    ...valuesOf(event, "unread").map((i) => [
+      "does not read ",
+      ...arrival(i),
+      `, because this vertex ${whyUnread(event)}`,
+    ]),
     ...valuesOf(event, "lose").map((i) => loss(message(i))),
     ...valuesOf(event, "timeout").map((wait) => [`times out after ${counted(wait, ROUND)} with no mail`]),
     ...changesIn(event, storedFields).map((text) => ["stores ", code(text.replace("stored ", ""))]),

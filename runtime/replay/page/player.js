@@ -1,6 +1,7 @@
 // The state of the page, and the controls that change it.
 
-const MOST_LANES_AT_FIRST = 12;
+// The largest run that may open on its diagram.
+const READABLE = { vertices: 12, messages: 300 };
 const ways = heat ? [] : colorings();
 // The switches of the drawing: each one's name, if the page has anything for it, and whether it starts off.
 const LAYERS = {
@@ -280,13 +281,14 @@ function showView(view) {
   refresh();
 }
 
-// The diagram is the better view where the order of events is in question, if it is narrow enough to read.
-// But a protocol that colours its vertices or marks its edges is meant to be seen on the graph.
+// The diagram is the better view where the order of events is in question, if it is small enough to read.
+// But a run without faults that colours its vertices or marks its edges is meant to be seen on the graph.
 function openingView() {
-  const faulty = outages.length || byzantine.size || fatesMet.has("lost") || longestDelay;
+  const faulty = outages.length || byzantine.size || fatesMet.has("lost") || fatesMet.has("duplicated");
+  const delayed = run.asynchronous || longestDelay;
   const painted = colorField || markHistories.length;
-  const suits = (run.asynchronous || faulty) && !painted && vertices.length <= MOST_LANES_AT_FIRST;
-  return suits ? "diagram" : "graph";
+  const readable = vertices.length <= READABLE.vertices && roundOf.length <= READABLE.messages;
+  return readable && (faulty || (delayed && !painted)) ? "diagram" : "graph";
 }
 
 function addSwitches() {

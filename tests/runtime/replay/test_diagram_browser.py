@@ -68,7 +68,7 @@ def test_a_loss_a_timeout_a_copy_and_outputs_are_marked_and_stepped_through(page
         ["'x'", "output ('x',)"],
         ["'ack'", "returns 'sent'"],
         ["'x' (a copy)", "output ('x', 'x')"],
-        ["'ack' (not read: it has ended)"],
+        ["'ack' (not read)"],
     ]
     assert page.texts(".row .clock") == ["0", "", "50", "54", "57", "71", "74"]
     assert ends(page, ".arrow.lost") == [("a", 0, None, 1)]
