@@ -141,6 +141,17 @@ class Simulation(Noted):
             ]
         return document
 
+    def _repr_html_(self) -> str:
+        from runtime.simulation.display import notebook_html
+
+        return notebook_html(self)
+
+    def _repr_pretty_(self, printer: Any, cycle: bool) -> None:
+        """A notebook saves this text beside the HTML, where `repr` would give it every output."""
+        from runtime.simulation.display import headline
+
+        printer.text(headline(self))
+
     def _recorded(self, what: str) -> Sequence[Entry]:
         if self._history is None:
             raise InputError(f"the {what} of a run is kept only with record=True")
