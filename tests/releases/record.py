@@ -61,6 +61,18 @@ RUNS = [
     "run luby florentine --model synchronised --rng 7",
     "run flood grid:5x5 --start 0 --start 24@2 --restart 1@1 --crash-sending 5@1 10",
     "run flood grid:5x5 --start 0 --link-down 0 1 0-3 --link-delay 5 6 2 --partition 24 0-",
+    # Sweeps that a limit cuts short, in several passes or with figures that need several messages.
+    *(
+        f"cluster {query} --estimator mass --sweep {sweep}"
+        for query, sweep in [
+            ("regular:300x4 --seed 0 --volume 400 --phi 1", "threshold"),
+            ("planted:6x30 --seed 3 --volume 100 --phi 1", "threshold"),
+            ("grid:14x14 --seed 30 --size 70 --phi 0.5 --weighted", "threshold"),
+            ("lesmis --seed Cosette --volume 60 --phi 0.5 --bandwidth 2064", "threshold"),
+            ("lesmis --seed Cosette --volume 30 --phi 0.5", "upcast"),
+            ("grid:6x6 --seed 7 --seed 28 --volume 900 --phi 0.5 --weighted", "sequential"),
+        ]
+    ),
 ]
 
 

@@ -32,7 +32,9 @@ def test_every_released_call_is_still_possible(release):
             assert parameter in now, name
             assert default in (None, "...", now[parameter][2]), (name, parameter)
             assert default is None or now[parameter][2] is not None, (name, parameter)
-            if kind != "KEYWORD_ONLY":
+            if kind == "VAR_KEYWORD":
+                assert now[parameter][1] == kind, name
+            elif kind != "KEYWORD_ONLY":
                 assert today[name][place][:2] == [parameter, kind], name
         added = now.keys() - {row[0] for row in released}
         assert all(now[parameter][2] is not None for parameter in added), name
