@@ -18,7 +18,8 @@ from protocols.clustering.cluster import sweep_region
 from protocols.clustering.connected import sweep_connected
 from protocols.clustering.walk import Visit
 from protocols.rules import thresholds
-from protocols.rules.cuts import CutRule
+from protocols.rules.cuts import SEED_KEY, CutRule
+from protocols.rules.widest_path import own_key
 
 SWEEPS = ["upcast", "sequential", "threshold"]
 
@@ -143,8 +144,8 @@ def test_the_engines_and_sweeps_agree_on_a_goal(case):
         assert found.alternatives == direct.alternatives, sweep
 
 
-def sweep_counts(graph, counts, seed, sweeper, sweep):
-    """Sweep given counts over a BFS tree: the order, and the members with their volume and cut."""
+def run_sweep(graph, counts, seed, sweeper, sweep):
+    """Sweep given counts over a BFS tree."""
     rule = CutRule(2 * len(graph.edges), len(graph), 2 * len(graph.edges))
 
     async def program(vertex):
@@ -152,7 +153,12 @@ def sweep_counts(graph, counts, seed, sweeper, sweep):
         visit = Visit(counts[vertex.id], tree.parent, set(vertex.neighbors))
         return await sweeper(vertex, visit, rule, sweep, seed=vertex.initiator)
 
-    standings = simulate(graph, program, start=seed, weight=False).outputs
+    return simulate(graph, program, start=seed, weight=False)
+
+
+def sweep_counts(graph, counts, seed, sweeper, sweep):
+    """The order, and the members with their volume and cut."""
+    standings = run_sweep(graph, counts, seed, sweeper, sweep).outputs
     order = sorted((v for v in graph if standings[v].place is not None), key=lambda v: standings[v].place)
     members = [v for v in order if standings[v].member]
     return order, (members, standings[seed].verdict.volume, standings[seed].verdict.cut)
@@ -185,3 +191,37 @@ def test_widest_paths_may_be_far_longer_than_the_tree_is_high(case):
     order, found = sweep_counts(graph, counts, 0, sweep_connected, SWEEPS[case % 3])
     assert order == by_widest_path(graph, 0, counts)
     assert found == plain_choice(graph, order)
+
+
+def plain_relaxation(graph, own, height):
+    """Bellman-Ford from vertex 0, round by round: the keys, the offers sent, and each period's length."""
+    keys, offered = dict.fromkeys(graph, 0) | {0: SEED_KEY}, dict.fromkeys(graph, 0)
+    heard, offers, periods = Counter(), 0, []
+    while keys != offered:
+        periods.append((4 * height + 1) * 2 ** len(periods))
+        for _ in range(periods[-1]):
+            mail = [(v, w, keys[v]) for v in graph if keys[v] > offered[v] for w in graph[v]]
+            mail = [(v, w, key) for v, w, key in mail if heard[v, w] < key - 1]
+            offered, offers = dict(keys), offers + len(mail)
+            for v, w, key in mail:
+                heard[w, v], keys[w] = key, max(keys[w], min(own[w], key - 1))
+    return keys, offers, periods
+
+
+@pytest.mark.parametrize("case", range(6))
+def test_the_keys_and_the_cost_of_the_widest_paths(case):
+    rng = random.Random(case)
+    graph = nx.wheel_graph(40) if case % 2 else random_graph(rng, 30)
+    graph = nx.relabel_nodes(graph, {0: 1, 1: 0})  # The wheel's hub is cold, and the seed is on its rim.
+    counts = {v: rng.randrange(10, 20) for v in graph}
+    n, height = len(graph), nx.eccentricity(graph, 0)
+    keys, offers, periods = plain_relaxation(
+        graph, {v: own_key(counts[v], graph.degree(v)) for v in graph}, height
+    )
+
+    result = run_sweep(graph, counts, 0, sweep_connected, "threshold")
+    assert all(result.outputs[v].place == thresholds.position_of(keys[v], v, n) for v in graph)
+    # The tree takes two messages up each edge and one down. Each period ends with one up and one down.
+    [phase] = [phase for phase in result.cost.phases if phase.name == "widest paths"]
+    assert phase.messages == 3 * (n - 1) + offers + 2 * (n - 1) * len(periods)
+    assert phase.rounds == 2 * height + 1 + sum(period + 2 * height for period in periods)

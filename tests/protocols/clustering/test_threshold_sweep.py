@@ -64,6 +64,18 @@ def test_a_pass_takes_rounds_in_proportion_to_the_height_and_its_buckets(case):
     assert rounds <= sum(2 * (cap + 1) + 2 * count for count in buckets) + 2 * (cap + 2)
 
 
+def test_the_root_counts_its_passes_to_know_when_the_tolerance_begins():
+    splits = thresholds.Search.splits
+    with (
+        mock.patch.object(thresholds, "BUCKETS", 4),
+        mock.patch.object(thresholds.Search, "splits", autospec=True, side_effect=splits) as asked,
+    ):
+        local_cluster("karate", 0, phi=0.3, size=16, estimator="mass", sweep="threshold")
+    passes = [call.args[-1] for call in asked.call_args_list]
+    assert passes == list(range(len(passes)))
+    assert len(passes) > 2
+
+
 def test_equal_keys_are_parted_by_id():
     hub = nx.star_graph(200)
     hub.add_edges_from(nx.complete_graph(range(200, 230)).edges)

@@ -132,6 +132,26 @@ def test_from_the_ninth_pass_a_bucket_must_promise_one_percent(fall, passes, is_
     assert [split.stem for split in splits] == ([second.stem] if is_split else [])
 
 
+@pytest.mark.parametrize(("promising", "split"), [(96, 96), (97, 0)])
+def test_more_than_96_buckets_must_promise_one_percent_at_once(promising, split):
+    # Each pair lowers a cut of 1,000 by one edge and raises it again, which promises 0.1%.
+    pairs = [Bucket(0b1_0000001 + i, 2, 2, 1, 1) for i in range(promising)]
+    root = Search([], width=16)
+    root.refine([], [Bucket(0b1_0000000, 2, 10**6, (10**6 - 1000) // 2), *pairs])
+    assert len(root.splits(CutRule(10**7, max_size=999, max_volume=10**7, seeds=2), 1)) == split
+
+
+def test_a_bucket_that_can_only_tie_is_split_if_it_comes_before_the_best():
+    # The buckets end at 20 / 80, 10 / 100 and 20 / 110. This rule says that each may hide 10 / 100.
+    class Tying(CutRule):
+        def ceiling(self, before, after, least_cut):
+            return self.merit(4, 100, 10)
+
+    root = Search([], width=8)
+    root.refine([], [Bucket(0b100, 2, 80, 30), Bucket(0b101, 2, 20, 15, 11), Bucket(0b110, 2, 10, 0)])
+    assert [split.stem for split in root.splits(Tying(1000, 6, 1000, seeds=2), 1)] == [0b101]
+
+
 @pytest.mark.parametrize("tolerance", [0.1, 0.5])
 def test_a_pass_splits_no_more_buckets_than_the_proof_allows(tolerance, monkeypatch):
     """At 1% the bound is above the length of a short order, so the tolerance is raised."""

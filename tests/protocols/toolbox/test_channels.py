@@ -35,3 +35,13 @@ def test_receive_any_leaves_the_mail_of_others():
         return [(await channels.receive_any(some))[0] for some in ([2, 3], [1, 3], [3])]
 
     assert simulate("star:4", protocol).outputs[0] == [2, 1, 3]
+
+
+def test_of_several_that_are_heard_together_receive_any_takes_the_lowest():
+    async def protocol(vertex):
+        channels = Channels(vertex)
+        if vertex.id:
+            return await channels.send([0], 10 * vertex.id)
+        return [await channels.receive_any([3, 1, 2]) for _ in range(3)]
+
+    assert simulate("star:4", protocol).outputs[0] == [(1, 10), (2, 20), (3, 30)]
