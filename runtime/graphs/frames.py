@@ -105,7 +105,9 @@ def read_frame(
     cells = _Cells(frame, names, index, as_text=as_text)
     listing = choice.read(Table(source, cells.rows, named=True, index=index, collect=cells.collect))
     if listing.format in ("matrix", "transposed") and not as_text:
-        objects = {str(label): label for label in (*cells.columns[0].to_list()[: len(frame) * index], *names)}
+        objects = {
+            str(label): label for label in (*cells.columns[0].to_list()[: len(frame) if index else 0], *names)
+        }
         texts = map(listing.labels.text, range(len(listing.labels)))
         number = int if isinstance(listing.labels, NumberLabels) and not index else str
         relabel(listing, [objects[text] if text in objects else number(text) for text in texts])
@@ -132,13 +134,14 @@ class _Cells:
     def collect(self, layout: "Layout", source: Source) -> Listing:
         from runtime.graphs.readers.tables.edgelist import empty_end
         from runtime.graphs.readers.tables.ends import Ends
+        from runtime.graphs.readers.tables.whole_graph import warn_of_empty_ends
 
         ends = [self.columns[end] for end in layout.ends]
         missing = [_missing(end) for end in ends]
         if (gaps := missing[0] | missing[1]).any() and not source.columns:
-            raise empty_end(layout, not missing[0][gaps.argmax()], int(gaps.argmax()))
+            raise empty_end(layout, layout.ends[0 if missing[0][gaps.argmax()] else 1], int(gaps.argmax()))
         if gaps.any():
-            source.note(f"left out {int(gaps.sum()):,} of the rows for an empty end")
+            warn_of_empty_ends(source, int(gaps.sum()))
             ends = [end[np.flatnonzero(~gaps)] for end in ends]
         if all(
             end.dtype.is_integer() and str(end.dtype) not in ("UInt64", "Int128", "UInt128") for end in ends
@@ -182,7 +185,7 @@ def _texts(column: Any) -> list[str]:
 
 
 def _weights(column: Any, source: Source) -> weights.Weights:
-    from runtime.graphs.readers.tables.numbers import parse_weight
+    from runtime.graphs.readers.tables.numbers import Notation, parse_weight
 
     if (values := column.to_numpy()).dtype.kind in "iufb":
         return weights.from_array(values)
@@ -191,4 +194,6 @@ def _weights(column: Any, source: Source) -> weights.Weights:
     found = weights.from_values(
         [parse_weight(c, source, row) if isinstance(c, str) else c for row, c in enumerate(cells)]
     )
-    return np.full(len(cells), np.nan) if found is None else found
+    notation = Notation(typed=True)
+    notation.see([cell if isinstance(cell, str) else "" for cell in cells], 0)
+    return np.full(len(cells), np.nan) if found is None else notation.settle(found, source)

@@ -4,9 +4,10 @@ import re
 from collections.abc import Iterator
 
 from runtime.graphs.listing import Listing, two_sides
-from runtime.graphs.readers.extensions import format_by_name
+from runtime.graphs.readers.tables import columns
+from runtime.graphs.readers.tables.body import Body
 from runtime.graphs.readers.tables.ends import Ends
-from runtime.graphs.readers.tables.evidence import Candidate, Facts
+from runtime.graphs.readers.tables.heading import find_heading
 from runtime.graphs.readers.tables.numbers import is_number
 from runtime.graphs.readers.tables.rows import Row
 from runtime.graphs.readers.tables.table import Table, column
@@ -15,36 +16,61 @@ from runtime.wording import quoted
 _OWNER = re.compile(r"(.+?):(?:\s+(.*))?")
 
 
-def candidate(table: Table, facts: Facts) -> Candidate:
-    says = "each line as a vertex and its neighbours"
-    return Candidate("adjlist", facts, lambda: _read(table, facts), says, "--format adjlist")
+def looks_like(body: Body) -> bool:
+    """Whether reading each row as one edge would lose the other neighbours on it."""
+    if body.heading.is_row:
+        return bool(_nominations(body))
+    return bool(later := _later(body.rows)) and _are_neighbours(body.table, later)
 
 
-def candidates(table: Table, edges: list[Candidate]) -> list[Candidate]:
-    """Lists of neighbours hold the edges between the first two columns, so they start from that evidence."""
-    if is_marked(table):
-        return [candidate(table, {"says what it is": 1})]
-    if format_by_name(table.source.filename) == "adjlist":
-        return [candidate(table, {"named as lists": 1})]
-    facts = next((found.facts for found in edges if found.ends == (0, 1)), {})
-    owners, later = column(table.cells, 0), [cell for row in table.cells for cell in row[2:]]
-    numbered = all(map(str.isdecimal, owners))
-    if not later or not all(
-        c.isdecimal() if numbered else c and c[0] != "{" and not is_number(c) for c in later
-    ):
+def question(body: Body) -> None:
+    """Warn if a table that is read as edges may hold lists of neighbours."""
+    table, series = body.table, columns.series(body.header)
+    if len(series) > 1 and min(series) > 0 and columns.is_relative(body.name(series[0])):
+        perhaps = True
+    elif body.named_ends or not (later := _later(body.rows)):
+        perhaps = False
+    elif later[0].isdecimal():
+        perhaps = len(set(map(len, body.rows))) > 1 and not (body.header or table.source.wants_weights)
+    else:
+        known = {*column(body.rows, 0), *column(body.rows, 1)}
+        # Gephi writes semicolons, and a third word that is hardly ever the same is no kind of edge.
+        words = {cell for cell in later if cell[0].isalpha()}
+        varied = (
+            table.separator == ";" and not body.header and len(body.rows) > 2 and 2 * len(words) > len(later)
+        )
+        perhaps = varied or 2 * sum(map(known.__contains__, later)) > len(later)
+    if perhaps:
+        table.source.warn(
+            "read each row as one edge; use --format edgelist if that is right, or --format adjlist if a row "
+            "is a vertex and its neighbours"
+        )
+
+
+def _later(rows: list[list[str]]) -> list[str]:
+    """The cells after the second, if all of them could be labels like those in the first column."""
+    later = [cell for row in rows for cell in row[2:]]
+    if all(map(str.isdecimal, column(rows, 0))):
+        return later if all(map(str.isdecimal, later)) else []
+    return later if all(cell and cell[0] != "{" and not is_number(cell) for cell in later) else []
+
+
+def _nominations(body: Body) -> list[int]:
+    """The columns of a vertex and of its neighbours, under a header such as `Name, Friend 1, Friend 2`."""
+    series = columns.series(body.header)
+    if not series or not min(series):
         return []
-    if _are_neighbours(table, owners, later, numbered=numbered):
-        return [candidate(table, {**facts, "lists of neighbours": 1})]
-    known = {*owners, *column(table.cells, 1)}
-    ragged = len(set(map(len, table.cells))) > 1
-    # Gephi writes semicolons, and a third word that is hardly ever the same is no kind of edge.
-    varied = (
-        table.separator == ";"
-        and len(table.cells) > 2
-        and 2 * len({c for c in later if c[0].isalpha()}) > len(later)
-    )
-    perhaps = ragged if numbered else varied or 2 * sum(map(known.__contains__, later)) > len(later)
-    return [candidate(table, {**facts, "perhaps neighbours": 1})] if perhaps else []
+    chosen = set().union(*(body.column(place).values for place in series))
+    owner = max(range(min(series)), key=lambda place: len(body.column(place).values & chosen))
+    known = len(body.column(owner).values & chosen)
+    rows = [[row[p] for p in (owner, *series) if p < len(row) and row[p]] for row in body.rows]
+    if 10 * sum(len(set(row)) < len(row) for row in rows) > len(rows):
+        return []
+    if body.column(series[0]).numeric:
+        lists = len(series) > 2 and 2 * known > len(chosen)
+    else:
+        lists = (known > 0 and body.column(owner).distinct) or (len(series) > 2 and series[0] == 1)
+    return [owner, *series] if lists and body.name(owner) else []
 
 
 def is_marked(table: Table) -> bool:
@@ -52,10 +78,11 @@ def is_marked(table: Table) -> bool:
     return any(line.startswith("# GMT ") for _, line in table.comments) or _has_colons(table)
 
 
-def _are_neighbours(found: Table, owners: list[str], later: list[str], *, numbered: bool) -> bool:
+def _are_neighbours(found: Table, later: list[str]) -> bool:
     """Whether the cells after the second are more likely neighbours than weights or stray words."""
     table, whole, separator = found.cells, found.whole, found.separator
     widths, spaced = set(map(len, table)), separator is None
+    owners, numbered = column(table, 0), later[0].isdecimal()
     known = set(owners)
     neighbours = {cell for row in table for cell in row[1:]}
     closed = neighbours <= known
@@ -82,13 +109,20 @@ def _are_neighbours(found: Table, owners: list[str], later: list[str], *, number
     return all(mutual) and (closed if whole else len(mutual) > 10)
 
 
-def _read(table: Table, facts: Facts) -> Listing:
+def read(table: Table) -> Listing:
     source, ends, colons = table.source, Ends(), _has_colons(table)
-    if "lists of neighbours" in facts:
-        source.note(
-            "read each line as a vertex and its neighbours; use --columns 1,2 if each line is one edge"
-        )
-    lines = table.rows(table.sample[0][0] + table.named)
+    heading, lines = find_heading(table), table.rows(table.sample[0][0])
+    below = {cell for row in table.cells[heading.top :] for cell in row if cell}
+    # A first line of labels may read like a header, but then its labels recur, or it is among blanks.
+    unlike = table.separator or all(map(is_number, below)) or columns.series(heading.names)
+    if table.named or (heading.is_row and below and below.isdisjoint(heading.names) and unlike):
+        heading.tell(table)
+        body = Body(table, heading)
+        lines = table.rows(table.sample[heading.top][0])
+        if places := _nominations(body):
+            lines = (
+                (number, [cells[p] for p in places if p < len(cells)] or [""]) for number, cells in lines
+            )
     if table.text and any("{" in line for line in table.text.start.split("\n")[:50]) and _has_counts(table):
         lines = _joined(lines, table)
     for number, cells in lines:
@@ -103,7 +137,7 @@ def _read(table: Table, facts: Facts) -> Listing:
         ends.add_vertex(cells[0])
         for other in filter(None, cells[1:]):
             ends.add(cells[0], other)
-    listing = Listing(*ends.finish(), mirrored=True, declared=True)
+    listing = Listing(*ends.finish(), mirrored=True, declared=True, format="adjlist")
     return two_sides(listing) if source.reading.two_mode else listing
 
 

@@ -3,34 +3,33 @@
 import re
 from collections.abc import Iterator
 from dataclasses import replace
-from functools import partial
 
 from runtime.graphs.listing import Listing
 from runtime.graphs.readers.named_vertices import Roster
 from runtime.graphs.readers.tables import edgelist
+from runtime.graphs.readers.tables.body import Body
 from runtime.graphs.readers.tables.columns import named_ends, place_of
-from runtime.graphs.readers.tables.evidence import Candidate, score
 from runtime.graphs.readers.tables.heading import Heading
 from runtime.graphs.readers.tables.rows import Row
 from runtime.graphs.readers.tables.table import Table, column
 
-_SURE = {"says what it is": 1}
 _NEO4J_OWN = ("_id", "_labels", "_start", "_end", "_type")
 _MITAB = ["ID(s) interactor A", "ID(s) interactor B", *[""] * 12, "Confidence value(s)"]
 
 
-def candidates(table: Table, heading: Heading) -> list[Candidate]:
+def read(body: Body) -> Listing | None:
+    """The table's edges, if it is one of these exports."""
+    table, heading = body.table, body.heading
     names, rows = list(map(str.lower, heading.names)), table.cells[heading.top :]
     if {"_id", "_start", "_end"} <= set(names) and column(rows, names.index("_id")):
-        return [Candidate("csv", _SURE, partial(_neo4j, table, heading), "Neo4j's export", "")]
+        return replace(_neo4j(table, heading), format="csv")
     if not names and all(len(row) >= 15 and "MI:" in row[6] + row[11] + row[12] for row in rows):
         heading = replace(heading, names=_MITAB + [""] * (len(table.sample[-1][1]) - len(_MITAB)))
     elif (with_ends := _cytoscape(table, heading)) is not None:
         table, heading = with_ends, replace(heading, names=with_ends.cells[heading.titles])
     else:
-        return []
-    best = max(edgelist.candidates(table, heading), key=lambda candidate: score(candidate.facts))
-    return [replace(best, facts=_SURE)]
+        return None
+    return edgelist.read(Body(table, heading))
 
 
 def _cytoscape(table: Table, heading: Heading) -> Table | None:

@@ -13,6 +13,8 @@ from runtime.wording import counted
 
 # A header, the mark of sparse6, the count of vertices in 6, 3 or 1 digits of base 64, and the edges.
 _GRAPH = re.compile(r"(?:>>(?:graph|sparse)6<<)?(:?)(~~[?-~]{6}|~[?-}][?-~]{2}|[?-}])([?-~]*)")
+# No label is this long, so a line that is needs no count of its characters.
+_LONG = 60_000
 
 
 def looks_like(start: str) -> bool:
@@ -20,6 +22,8 @@ def looks_like(start: str) -> bool:
     if re.match(r"\s*>>(?:di)?(?:graph|sparse)6<<", start):
         return True
     lines = [_GRAPH.fullmatch(line.strip()) for line in start.strip().splitlines()[:3]]
+    if "\n" not in start and len(start) > _LONG:
+        return bool(lines[0]) if lines else False
     return bool(lines) and all(
         line and (line[1] or len(line[3]) == _length(_count(line[2])) > 0) for line in lines
     )

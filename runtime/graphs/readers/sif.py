@@ -6,7 +6,7 @@ from runtime.graphs.listing import Listing, two_sides
 from runtime.graphs.readers.extensions import format_by_name
 from runtime.graphs.readers.tables.columns import named_ends
 from runtime.graphs.readers.tables.ends import Ends
-from runtime.graphs.readers.tables.evidence import Candidate, Facts
+from runtime.graphs.readers.tables.heading import find_heading
 from runtime.graphs.readers.tables.numbers import is_number
 from runtime.graphs.readers.tables.rows import rows
 from runtime.graphs.readers.tables.table import Table, column, overlap
@@ -16,40 +16,37 @@ _RELATIONS = frozenset(("pp", "pd", "pr", "rc", "cr", "gl", "pm", "mp", "-", "--
 _MOST_RELATIONS = 30
 
 
-def candidate(table: Table, facts: Facts) -> Candidate:
-    says = "column 2 as a kind of relation"
-    return Candidate("sif", facts, lambda: _read(table, facts), says, "--format sif", (0, 2))
-
-
-def candidates(table: Table, edges: list[Candidate]) -> list[Candidate]:
+def is_named(table: Table) -> bool:
+    """Whether the file's name says SIF, and its rows do not say otherwise."""
     named = format_by_name(table.source.filename) == "sif" and not named_ends(table.cells[0], sure=True)
-    if named and any(len(cells) != 2 for cells in table.cells):
-        return [candidate(table, {"says what it is": 1})]
-    facts = next((found.facts for found in edges if found.ends == (0, 2)), {})
-    return [candidate(table, {**facts, "relations in the middle": 1})] if _has_relations(table.cells) else []
+    return named and any(len(cells) != 2 for cells in table.cells)
 
 
-def _has_relations(table: list[list[str]]) -> bool:
+def has_relations(table: list[list[str]]) -> bool:
     """Whether the second column holds a few words that are not vertices, between two columns that are."""
     relations = set(column(table, 1))
     if not relations or any(len(row) == 2 for row in table) or any(map(is_number, relations)):
         return False
     if not relations.isdisjoint({*column(table, 0), *column(table, 2)}):
         return False
+    if any(is_number(cell) and not is_number(row[2]) for row in table for cell in row[3:]):
+        return False
+    if all(row[:1] == row[2:3] for row in table):
+        return False
     few = len(relations) <= min(_MOST_RELATIONS, (len(table) + 1) // 2)
     return relations <= _RELATIONS or (few and overlap(table, 0, 2) > 0)
 
 
-def _read(table: Table, facts: Facts) -> Listing:
-    text, dialect, ends = table.text, table.dialect, Ends()
-    if "relations in the middle" in facts:
-        table.source.note(
-            "read column 2 as a kind of relation, as in SIF; use --columns 1,2 if it holds vertices"
-        )
+def read(table: Table) -> Listing:
+    text, dialect, ends, heading = table.text, table.dialect, Ends(), find_heading(table)
+    first = 1
+    if heading.is_row and not heading.titles and table.cells[0][1] not in column(table.cells[1:], 1):
+        heading.tell(table)
+        first = table.sample[0][0] + 1
     # The format's own rule: if there is a tab anywhere, blanks belong to the names.
     if text and any(b"\t" in chunk for chunk in text.chunks()):
         dialect = replace(dialect, separator="\t")
-    for number, cells in rows(text, dialect) if text else table.rows(0):
+    for number, cells in rows(text, dialect, first) if text else table.rows(first):
         source, *rest = filter(None, cells)
         if len(rest) == 1:
             raise table.source.error(
@@ -62,5 +59,5 @@ def _read(table: Table, facts: Facts) -> Listing:
         ends.add_vertex(source)
         for target in rest[1:]:
             ends.add(source, target)
-    listing = Listing(*ends.finish(), declared=True)
+    listing = Listing(*ends.finish(), declared=True, format="sif")
     return two_sides(listing) if table.source.reading.two_mode else listing

@@ -8,19 +8,23 @@ import numpy as np
 
 from runtime.graphs.listing import Listing
 from runtime.graphs.readers.bytes.source import Source
-from runtime.graphs.readers.tables.numbers import parse_weight
+from runtime.graphs.readers.tables.numbers import Notation, parse_weight
 from runtime.graphs.weights import EXACT_FLOATS, Weights, with_exact
 
 
 class WeightList:
     """A weight for each edge, in order. If none were asked for, it only notices that there are some."""
 
-    def __init__(self, source: Source) -> None:
+    def __init__(self, source: Source, *, typed: bool = False) -> None:
+        self.notation = Notation(typed=typed)
         self._source = source
         self._values = array("d")
         self._exact: dict[int, int] = {}
         self._weighted = False
         self._bad_line: int | None = None
+
+    def __len__(self) -> int:
+        return len(self._values)
 
     def add(self, cell: str | float | None, line: int | None) -> None:
         """`cell` is the weight as it was typed, or as a number, or None if the edge has none."""
@@ -28,6 +32,8 @@ class WeightList:
             self._weighted = self._weighted or cell not in (None, 1, "1", "1.0")
             return
         value = parse_weight(cell, self._source, line) if isinstance(cell, str) else cell
+        if isinstance(cell, str) and not cell.isdecimal():
+            self.notation.see([cell], len(self._values))
         if value is None or not math.isfinite(value):
             self._bad_line = self._bad_line or line
         elif abs(value) >= EXACT_FLOATS and cell is not None:
@@ -64,7 +70,9 @@ class WeightList:
     def onto(self, listing: Listing) -> Listing:
         listing.weighted = self._weighted
         if self._source.wants_weights:
-            listing.weights = with_exact(np.array(self._values), self._exact)
+            listing.weights = with_exact(
+                self.notation.settle(np.array(self._values), self._source), self._exact
+            )
             listing.bad_weight_at = (
                 None if self._bad_line is None else f"{self._source.unit} {self._bad_line}"
             )

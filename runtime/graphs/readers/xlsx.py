@@ -11,8 +11,10 @@ from runtime.graphs.listing import Listing
 from runtime.graphs.readers.bytes.packing import damaged, too_large
 from runtime.graphs.readers.bytes.source import Source
 from runtime.graphs.readers.bytes.text import PADDING
-from runtime.graphs.readers.tables import choice
-from runtime.graphs.readers.tables.evidence import CLOSE, score
+from runtime.graphs.readers.tables import choice, matrix
+from runtime.graphs.readers.tables.body import Body, Column
+from runtime.graphs.readers.tables.heading import find_heading
+from runtime.graphs.readers.tables.pairs import find_layout
 from runtime.graphs.readers.tables.table import Table
 from runtime.wording import how_to_install, listed, printable, quoted
 
@@ -20,6 +22,8 @@ _EDGES = re.compile(r"edge|link|connection|relation|interaction|\bties?\b", re.I
 _FILLED_CELL = re.compile(rb"""<(?:\w+:)?c\s[^<>]*?\br=["']([A-Z]{1,3})(\d{1,9})["'][^<>]*(?<!/)>""")
 _SHARED_USE = re.compile(rb"""\bt=["']s["'][^<>]*>\s*<(?:\w+:)?v>(\d{1,9})<""")
 _SHARED_TEXT = re.compile(rb"<(?:\w+:)?si[\s>/]")
+# A cell with a formula: its attributes, and the value that was stored for it.
+_FORMULA = re.compile(rb"<c\s([^<>]*)>\s*<f\b[^<>]*?(?:/>|>[^<]*</f>)\s*(?:<v>([^<]*)</v>)?")
 # What a cell takes in memory, empty or not.
 _CELL_BYTES = 32
 
@@ -37,12 +41,45 @@ def read(source: Source) -> Listing:
         names = book.sheet_names
         shown = [sheet.name for sheet in book.sheets_metadata if sheet.visible == SheetVisibleEnum.Visible]
         wanted = shown or names if source.reading.sheet is None else [_named(source, names)]
-        sheets = {name: book.get_sheet_by_name(name).to_python(skip_empty_area=False) for name in wanted}
-    cells = {name: [list(map(_text, row)) for row in rows] for name, rows in sheets.items() if rows}
+        sheets = {name: _cells(book.get_sheet_by_name(name)) for name in wanted}
+    cells = {name: rows for name, rows in sheets.items() if any(map(any, rows))}
     name = _best(source, cells) if len(cells) > 1 else next(iter(cells or wanted), "")
+    with damaged(source, "xlsx"):
+        uncalculated = name in names and _lacks_values(source, names.index(name))
     if len(names) > 1:
         source.name += f" (sheet {printable(name)})"
-    return choice.read(Table.of_rows(source, cells.get(name, [])))
+    if uncalculated:
+        source.doubt = (
+            "its formulas have no stored values; open it in a spreadsheet program and save it again"
+        )
+        source.warn(f"the sheet may lack edges or weights: {source.doubt}")
+    listing = choice.read(Table.of_rows(source, cells.get(name, [])))
+    if uncalculated and listing.bad_weight_at:
+        raise source.error(f"a weight is missing in {listing.bad_weight_at}")
+    return listing
+
+
+def _cells(sheet: Any) -> list[list[str]]:
+    """A cell that is merged with those below it stands for each of them. One that spans a row is a title."""
+    rows = [list(map(_text, row)) for row in sheet.to_python(skip_empty_area=False)]
+    for (top, left), (bottom, _) in sheet.merged_cell_ranges or ():
+        for row in range(top + 1, min(bottom + 1, len(rows))):
+            if left >= len(rows[row]) or rows[row][left] or not rows[top][left]:
+                break
+            rows[row][left] = rows[top][left]
+    return rows
+
+
+def _lacks_values(source: Source, sheet: int) -> bool:
+    """Libraries that write formulas do not work them out. openpyxl stores nothing, and XlsxWriter a zero."""
+    with zipfile.ZipFile(source.file) as archive:
+        ids = re.findall(rb"""<(?:\w+:)?sheet\s[^<>]*?\w:id=["']([^"']*)""", archive.read("xl/workbook.xml"))
+        links = re.findall(rb"<Relationship\s[^<>]*", archive.read("xl/_rels/workbook.xml.rels"))
+        link = next((link for id in ids[sheet : sheet + 1] for link in links if b'Id="%s"' % id in link), b"")
+        parts = [part for part in archive.namelist() if part.removeprefix("xl/").encode() + b'"' in link]
+        formulas = [found for part in parts for found in _FORMULA.findall(archive.read(part))]
+    empty = any(not value and b't="str"' not in attributes for attributes, value in formulas)
+    return empty or (len(formulas) > 2 and all(value == b"0" for _, value in formulas))
 
 
 def _named(source: Source, names: list[str]) -> str:
@@ -59,16 +96,22 @@ def _named(source: Source, names: list[str]) -> str:
 
 
 def _best(source: Source, sheets: dict[str, list[list[str]]]) -> str:
-    """The sheet that is most like a graph."""
-    scores = {}
+    """The first sheet that says by its header or its name that it holds edges, or else that may hold some."""
+    declared, possible = [], []
     for name, cells in sheets.items():
         with suppress(InputError):
-            if (table := Table.of_rows(source.trial(), cells)).sample:
-                points = score(choice.ranked(table)[0].facts)
-                # Beyond this a sheet is surely a graph, and more evidence does not make it the one wanted.
-                scores[name] = min(points, 8) + score({"a sheet named for edges": bool(_EDGES.search(name))})
-    best, *others = sorted(scores, key=lambda name: -scores[name]) or sheets
-    if rivals := [name for name in others if name in scores and scores[best] - scores[name] < 2 * CLOSE]:
+            table = Table.of_rows(source.trial(), cells)
+            body, frames = Body(table, find_heading(table)), list(matrix.frames_of(table))
+            if matrix.declared(frames) or (layout := find_layout(body)).named:
+                declared.append(name)
+            elif (
+                Column.shares(*map(body.column, layout.ends)) or matrix.likely(frames) or _EDGES.search(name)
+            ):
+                possible.append(name)
+    named = [name for name in declared + possible if _EDGES.search(name)]
+    ranked = sorted(declared, key=lambda name: name not in named) + named
+    best, *rivals = dict.fromkeys(ranked or possible or sheets)
+    if rivals:
         source.warn(
             f"read the sheet {quoted(best)}, but {listed(rivals)} may hold a graph too; --sheet chooses"
         )

@@ -22,7 +22,7 @@ class Source:
     """`name` is for messages. `filename` is a hint of the format: inside an archive, the member's name.
 
     `decoded` says that the bytes are UTF-8 made from a stream of text, whatever that text declares.
-    `unit` is the word for what an error's number counts.
+    `unit` is the word for what an error's number counts, and `doubt` a fact that may explain any error.
     """
 
     file: IO[bytes]
@@ -31,6 +31,7 @@ class Source:
     reading: Reading = field(default_factory=Reading)
     decoded: bool = False
     unit: str = "line"
+    doubt: str = ""
     notes: list[str] = field(default_factory=list)
 
     def __post_init__(self) -> None:
@@ -64,7 +65,8 @@ class Source:
         return self.file.read(count)
 
     def error(self, cause: str, line: int | None = None) -> InputError:
-        return InputError(f"{self.name}{'' if line is None else f', {self.unit} {line}'}: {cause}")
+        place = self.name if line is None else f"{self.name}, {self.unit} {line}"
+        return InputError(f"{place}: {cause}; also, {self.doubt}" if self.doubt else f"{place}: {cause}")
 
     def note(self, note: str) -> None:
         if note not in self.notes:

@@ -125,6 +125,7 @@ class Text:
             if _ESCAPED.search(text):
                 text = text.translate(_WINDOWS)
                 self.note(_NOT_UTF8)
+                self.source.doubt = "it is not UTF-8, and may need --encoding"
             # Files joined end to end have a byte-order mark each.
             return text.replace("\ufeff", "").encode()
         except UnicodeError as error:

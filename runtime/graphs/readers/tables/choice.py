@@ -1,74 +1,93 @@
-"""Read a table in the way that has the most evidence, and warn if another way comes close.
+"""Read a table by the first of four rules that applies.
 
-The header is settled first (heading.py). Then each shape offers its candidates: two columns of ends
-(pairs.py), a matrix, lists of neighbours, and so on. evidence.py says what each fact is worth. An option
-narrows the candidates, so the one that a warning names gives the reading that it describes.
+1. The options.
+2. What the file declares: a matrix whose rows are named as its columns, a known export, or the ends' names.
+3. The plain reading: the first two columns are the ends, and the third is the weight.
+4. Where that would be absurd, the likeliest other reading, with a warning.
+
+This file settles the table's shape. pairs.py applies the same rules to the columns of a list of edges.
 """
 
-from dataclasses import replace
-from itertools import zip_longest
+from itertools import pairwise, zip_longest
 
 from runtime.graphs.listing import Listing
 from runtime.graphs.readers import adjlist, exports, sif
 from runtime.graphs.readers.extensions import format_by_name
-from runtime.graphs.readers.tables import edgelist, matrix
-from runtime.graphs.readers.tables.evidence import CLOSE, Candidate, score
+from runtime.graphs.readers.tables import columns, edgelist, matrix
+from runtime.graphs.readers.tables.body import Body, Column
 from runtime.graphs.readers.tables.heading import find_heading
 from runtime.graphs.readers.tables.table import Table
+
+_AS_EDGES = "--format edgelist if each row is an edge"
 
 
 def read(table: Table) -> Listing:
     source = table.source
     if not table.sample:
         raise source.error("it has no edges")
-    best, *others = ranked(table)
-    listing = best.read()
-    close = [other for other in others if score(best.facts) - score(other.facts) < CLOSE]
-    rivals = (o for o in close if o.option != best.option and not (best.like(o.ends) or o.like(best.ends)))
-    if rival := next(rivals, None):
-        source.warn(
-            f"read {best.says}, but the evidence is nearly as good for {rival.says}; "
-            f"use {rival.option} for that, or {best.option} if this is right"
-        )
-    listing.format = best.format
+    by_option = {"transposed": _transposed, "matrix": matrix.read, "adjlist": adjlist.read, "sif": sif.read}
+    if source.format in by_option:
+        return by_option[source.format](table)
+    any_shape = not (source.columns or source.format or format_by_name(source.filename) == "edgelist")
+    frames = list(matrix.frames_of(table)) if any_shape else []
+    if frame := matrix.declared(frames):
+        return matrix.read(table, frame)
+    if any_shape and not table.named and adjlist.is_marked(table):
+        return adjlist.read(table)
+    if any_shape and not table.named and sif.is_named(table):
+        return sif.read(table)
+    body = Body(table, find_heading(table))
+    if not source.columns and (listing := exports.read(body)):
+        return listing
+    guess = any_shape and not columns.named_ends(body.header, sure=True)
+    return (_other_shape(body, frames) if guess else None) or edgelist.read(body)
+
+
+def _other_shape(body: Body, frames: list[matrix.Frame]) -> Listing | None:
+    """The table as something else than a list of edges, if it would be an absurd one."""
+    table, source = body.table, body.table.source
+
+    def guessed(listing: Listing, what: str) -> Listing:
+        source.warn(f"read {what}; use --format {listing.format} if that is right, or {_AS_EDGES}")
+        return listing
+
+    lists, named_as_lists = adjlist.looks_like(body), format_by_name(source.filename) == "adjlist"
+    if not body.header and sif.has_relations(table.cells) and not named_as_lists:
+        return guessed(sif.read(table), "column 2 as a kind of relation, as in SIF")
+    if lists and not (named_as_lists or source.wants_weights):
+        return guessed(adjlist.read(table), "each row as a vertex and its neighbours")
+    if _lies_on_its_side(table) and not named_as_lists:
+        return guessed(_transposed(table), "each column as an edge")
+    # The letters that name the columns of a matrix may include i and j.
+    named_first = body.named_ends is not None and max(body.named_ends) <= 2
+    if not (lists or named_first) and (frame := matrix.likely(frames)):
+        listing = matrix.read(table, frame)
+        settled = source.reading.two_mode and frame.labelled
+        return listing if settled else guessed(listing, "the numbers as a matrix")
+    if named_as_lists and not body.named_ends:
+        return adjlist.read(table)
+    adjlist.question(body)
+    return None
+
+
+def _lies_on_its_side(table: Table) -> bool:
+    """Whether a row of first ends stands above a row of second ends, as in an edge index."""
+    rows = table.cells[1:] if table.named else table.cells
+    if not table.whole or not 2 <= len(rows) <= 5 or min(map(len, rows)) < len(rows) + 2:
+        return False
+    if columns.named_ends([row[0] for row in rows], sure=True):
+        return True
+    turned = list(map(list, zip(*rows, strict=False)))
+    sides = [Column(turned, place) for place in range(len(rows))]
+    meet = any(a.shares(b) >= 0.4 and not a.loops(b) for a, b in pairwise(sides[:3]))
+    weights_last = len(rows) == 3 and sides[2].measures and not sides[1].measures
+    return meet or (len(turned) >= 5 and (len(rows) == 2 or weights_last))
+
+
+def _transposed(table: Table) -> Listing:
+    rows = (cells for _, cells in table.rows(table.sample[0][0]))
+    turned = Table.of_rows(table.source, list(map(list, zip_longest(*rows, fillvalue=""))))
+    table.source.unit = "column"
+    listing = edgelist.read(Body(turned, find_heading(turned)))
+    listing.format = "transposed"
     return listing
-
-
-def ranked(table: Table) -> list[Candidate]:
-    """The candidates that the options leave, best first."""
-    source = table.source
-    if source.format == "transposed":
-        return _transposed(table)
-    if source.format in ("adjlist", "sif"):
-        return [(adjlist if source.format == "adjlist" else sif).candidate(table, {})]
-    if source.format == "matrix":
-        found = matrix.candidates(table)
-    else:
-        heading = find_heading(table)
-        found = edgelist.candidates(table, heading)
-        if not source.columns:
-            found += exports.candidates(table, heading)
-        if not (source.columns or source.format or format_by_name(source.filename) == "edgelist"):
-            others = [] if table.named else [*adjlist.candidates(table, found), *sif.candidates(table, found)]
-            if table.whole and 1 < len(table.sample) <= min(6, *map(len, table.cells[table.named :])) - 2:
-                others += _transposed(table)[:1]
-            headed = {"has a header": heading.is_row and bool(heading.names)}
-            found += [replace(other, facts={**other.facts, **headed}) for other in others]
-            found += matrix.candidates(table)
-    return sorted(found, key=lambda candidate: -score(candidate.facts))
-
-
-def _transposed(table: Table) -> list[Candidate]:
-    """A row of first ends above a row of second ends, as in an edge index."""
-    columns = zip_longest(*(cells for _, cells in table.rows(table.sample[0][0])), fillvalue="")
-    turned = Table.of_rows(table.source, list(map(list, columns)))
-    best = max(edgelist.candidates(turned, find_heading(turned)), key=lambda found: score(found.facts))
-    shared = max(best.facts["shared labels"], len(table.sample) - table.named == 2)
-    facts = {**best.facts, "transposed": 1, "long rows": shared * min(1, (len(turned.sample) - 4) / 8)}
-
-    def read() -> Listing:
-        table.source.unit = "column"
-        table.source.note("read each column as an edge; use --format edgelist if each row is one")
-        return best.read()
-
-    return [Candidate("transposed", facts, read, "each column as an edge", "--format transposed")]

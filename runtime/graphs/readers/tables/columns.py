@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator, Sequence
 from functools import lru_cache
+from itertools import count, takewhile
 
 from runtime.graphs.readers.tables.numbers import WEIGHT_NAMES
 
@@ -14,6 +15,11 @@ _ENDS = (
 )
 # These are also ordinary labels, or the names of other things, so they count for less.
 _LIKELY_ENDS = "head-tail parent-child subject-object start-end row-col left-right"
+_GENE_SYMBOLS = (
+    "officialsymbolinteractora-officialsymbolinteractorb officialsymbola-officialsymbolb "
+    "preferrednamea-preferrednameb"
+)
+_SIDES = "1-2 a-b"
 _NOUNS = (
     "node|vertex|id|name|label|protein|gene|symbol|interactor|participant|user|person|people|friend|actor|"
     "author|character|member|item|entity|word|page|city|station|airport|country|team|player|species"
@@ -27,7 +33,7 @@ _CATEGORY = re.compile(
 )
 _THING = re.compile("movie|film|item|product|book|paper|article|song|group|event|club|project|course|tag")
 _RELATIVE = re.compile(
-    "friend|follow|manager|boss|parent|neighbo|contact|partner|peer|other|cit|reply|know|oppo"
+    "friend|follow|manager|boss|parent|neighbo|contact|partner|peer|other|cit|reply|know|oppo|nomin"
 )
 # Columns of names, and the columns of ids that tell apart two vertices of one name (BioGRID, then STRING).
 _NAMED_BY: dict[tuple[str, ...], tuple[str, str]] = {
@@ -38,8 +44,11 @@ _NAMED_BY: dict[tuple[str, ...], tuple[str, str]] = {
 }
 # Neo4j's import files have a type or a space of ids after a name: weight:float, :START_ID(Person).
 _NEO4J = re.compile(r".*:((?:START|END)_ID)(?:\((.*)\))?|(.+):(?:int|long|float|double)")
-_SURE = ("gene symbols", "named", "named around a stem", "named for a property")
-_MOST_COLUMNS = 500
+_TOTAL = re.compile(
+    r"(?:grand|row|column|col)?(?:total[es]?|sum|summe|suma|gesamt)|all|合計|合计|总计|итого|всего"
+)
+_FOOTNOTE = re.compile(r"[*†©]|\(\w\) |(?i:(?:sources?|notes?)\b)|.*:(?: |$)|(?:\S+ ){3}")
+MOST_COLUMNS = 500
 
 
 @lru_cache(maxsize=4096)
@@ -48,42 +57,61 @@ def squashed(name: str) -> str:
     return re.sub(r"[\W_]+", "", name[:200].lower())
 
 
-def named_pairs(header: Sequence[str]) -> Iterator[tuple[tuple[int, int], str]]:
-    """The pairs of columns whose names may be those of ends, best first, each with its kind of evidence."""
-    places = _places(header)
-
-    def exactly(words: str, fact: str) -> Iterator[tuple[tuple[int, int], str]]:
-        for left, _, right in (pair.partition("-") for pair in words.split()):
-            if left in places and right in places:
-                yield (places[left], places[right]), fact
-
-    def around_a_stem(words: str) -> Iterator[tuple[tuple[int, int], str]]:
-        for left, _, right in (pair.partition("-") for pair in words.split()):
-            for name, place in places.items():
-                before, word, after = name.partition(left) if name.startswith(left) else name.rpartition(left)
-                inside = before and after and not (_NOUN.fullmatch(before) and _NOUN.fullmatch(after))
-                if word and (stem := before + after) and not inside and before + right + after in places:
-                    yield (place, places[before + right + after]), stem
-
-    yield from exactly(" ".join(map("-".join, list(_NAMED_BY)[:3])), "gene symbols")
-    yield from exactly(_ENDS, "named")
-    stems, sides = list(around_a_stem(_ENDS)), list(around_a_stem("1-2 a-b"))
-    yield from ((pair, "named around a stem") for pair, stem in stems if not is_property(stem))
-    yield from ((pair, "perhaps named") for pair, s in sides if _HAS_NOUN.search(s) and not is_property(s))
-    yield from exactly(f"{_LIKELY_ENDS} u-v i-j s-t", "perhaps named")
-    yield from ((pair, "perhaps named") for pair, s in around_a_stem(_LIKELY_ENDS) if not is_property(s))
-    yield from ((pair, "named for a property") for pair, stem in stems if _CATEGORY.fullmatch(stem))
-    yield from ((pair, "named alike") for pair, stem in sides if not is_property(stem))
-
-
 def named_ends(header: Sequence[str], *, sure: bool = False) -> tuple[int, int] | None:
     """The places of the two ends. With `sure`, only names that are hardly ever the labels of an edge count.
 
     >>> named_ends(["Weight", "ToNodeId", "FromNodeId"]), named_ends(["id", "gene_a", "gene_b"])
     ((2, 1), (1, 2))
     """
-    facts = _SURE if sure else (*_SURE, "perhaps named")
-    return next((pair for pair, fact in named_pairs(header) if fact in facts), None)
+    places = _places(header)
+    stems = list(_around_a_stem(places, _ENDS))
+    found = _exactly(places, _GENE_SYMBOLS) + _exactly(places, _ENDS)
+    found += [pair for pair, stem in stems if not is_property(stem)]
+    if not sure:
+        found += [
+            p
+            for p, stem in _around_a_stem(places, _SIDES)
+            if _HAS_NOUN.search(stem) and not is_property(stem)
+        ]
+        found += _exactly(places, f"{_LIKELY_ENDS} u-v i-j s-t")
+        found += [pair for pair, stem in _around_a_stem(places, _LIKELY_ENDS) if not is_property(stem)]
+    return next(iter(found + [pair for pair, stem in stems if is_category(stem)]), None)
+
+
+def alike(header: Sequence[str]) -> tuple[int, int] | None:
+    """Two names that may also be those of the ends' properties, as lake_a and lake_b or from_type may."""
+    places = _places(header)
+    found = [pair for pair, stem in _around_a_stem(places, _ENDS) if is_category(stem)]
+    found += [
+        p for p, stem in _around_a_stem(places, _SIDES) if not (is_property(stem) or _HAS_NOUN.search(stem))
+    ]
+    return next(iter(found), None)
+
+
+def _exactly(places: dict[str, int], words: str) -> list[tuple[int, int]]:
+    pairs = (pair.split("-") for pair in words.split())
+    return [(places[left], places[right]) for left, right in pairs if left in places and right in places]
+
+
+def _around_a_stem(places: dict[str, int], words: str) -> Iterator[tuple[tuple[int, int], str]]:
+    for left, right in (pair.split("-") for pair in words.split()):
+        for name, place in places.items():
+            before, word, after = name.partition(left) if name.startswith(left) else name.rpartition(left)
+            inside = before and after and not (_NOUN.fullmatch(before) and _NOUN.fullmatch(after))
+            if word and (stem := before + after) and not inside and before + right + after in places:
+                yield (place, places[before + right + after]), stem
+
+
+def series(header: Sequence[str]) -> list[int]:
+    """The places of the first names that count up from 0 or 1.
+
+    >>> series(["Name", "Friend 1", "Friend 2", "Age"])
+    [1, 2]
+    """
+    places = _places(header)
+    stem = next((name[:-1] for name in places if name[1:].endswith("1") and name[:-1] + "2" in places), None)
+    names = (f"{stem}{number}" for number in count(0 if f"{stem}0" in places else 1))
+    return [places[name] for name in takewhile(places.__contains__, names)]
 
 
 def id_columns(header: Sequence[str], ends: tuple[int, int]) -> tuple[int, int] | None:
@@ -111,7 +139,7 @@ def are_two_kinds(left: str, right: str, *, loops: bool) -> bool:
     if (one := _NEO4J.fullmatch(left)) and (other := _NEO4J.fullmatch(right)):
         return one[2] != other[2]
     a, b = (re.sub(r"(?:id|idx|index|no|nr|number|key)?\d*$", "", squashed(name)) for name in (left, right))
-    if named_ends([left, right]) or _RELATIVE.search(a + b) or min(len(a), len(b)) < 3:
+    if named_ends([left, right]) or is_relative(a + b) or min(len(a), len(b)) < 3:
         return False
     kinds = (
         loops or bool(_THING.search(a + b)) or all(squashed(name).endswith("id") for name in (left, right))
@@ -122,6 +150,30 @@ def are_two_kinds(left: str, right: str, *, loops: bool) -> bool:
 def is_noun(name: str) -> bool:
     """Whether this is a word for a kind of vertex, such as person or gene_id."""
     return bool(_NOUN.fullmatch(squashed(name)))
+
+
+def is_relative(name: str) -> bool:
+    return bool(_RELATIVE.search(squashed(name)))
+
+
+def is_id(name: str) -> bool:
+    return bool(re.search(r"(?i:(?:^|[\W_])(?:id|no|nr|code|index|year|date|timestamp))$|[a-z]I[Dd]$", name))
+
+
+def is_surely_weight(name: str) -> bool:
+    return bool(re.search("weight|combinedscore|confidence", squashed(name)))
+
+
+def is_total(label: str) -> bool:
+    return bool(_TOTAL.fullmatch(squashed(label)))
+
+
+def is_credit(text: str) -> bool:
+    return bool(re.match(r"(?i)(?:sources?|notes?):(?: |$)", text))
+
+
+def is_footnote(text: str) -> bool:
+    return is_total(text) or bool(_FOOTNOTE.match(text))
 
 
 def is_row_number(name: str) -> bool:
@@ -136,6 +188,12 @@ def is_quantity(name: str) -> bool:
     return is_time(name) or squashed(name) in (*WEIGHT_NAMES[:-1], "count", "freq", "rating", "distance")
 
 
+def describes_an_edge(name: str) -> bool:
+    return is_quantity(name) or bool(
+        re.fullmatch("rel|relation(?:ship)?|interaction|predicate", squashed(name))
+    )
+
+
 def is_category(name: str) -> bool:
     return bool(_CATEGORY.fullmatch(squashed(name)))
 
@@ -146,7 +204,7 @@ def is_property(stem: str) -> bool:
 
 def _places(header: Sequence[str]) -> dict[str, int]:
     places: dict[str, int] = {}
-    for place, name in enumerate(header[:_MOST_COLUMNS]):
+    for place, name in enumerate(header[:MOST_COLUMNS]):
         typed = _NEO4J.fullmatch(name[:200])
         places.setdefault(squashed(typed[1] or typed[3] if typed else name), place)
     return places

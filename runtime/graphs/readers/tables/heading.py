@@ -5,7 +5,6 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from runtime.graphs.readers.tables import columns
-from runtime.graphs.readers.tables.evidence import CLOSE, POINTS, Facts, score
 from runtime.graphs.readers.tables.numbers import is_missing, is_number, is_value
 from runtime.graphs.readers.tables.table import MOST_TITLE_ROWS, Table, column, usual_width
 from runtime.wording import counted, listed, quoted
@@ -20,13 +19,12 @@ class Heading:
     titles: int
     names: list[str]
     is_row: bool = False
-    points: float = 0
-    close: bool = False
+    sure: bool = True
 
     @property
     def top(self) -> int:
         """The place in the sample of the first row of data."""
-        return self.titles + self.is_row
+        return self.titles + 1 if self.is_row else self.titles
 
     def tell(self, table: Table) -> None:
         source = table.source
@@ -34,136 +32,167 @@ class Heading:
             number, first = table.sample[0][0], quoted(" ".join(filter(None, table.cells[0])))
             skipped = f"{counted(self.titles, source.unit)} of title from {source.unit} {number} ({first})"
             source.note(f"skipped {skipped}; use --format noheader if that is an edge")
-        number, cells = table.sample[min(self.titles, len(table.sample) - 1)]
-        row = f"{source.unit} {number} ({listed(cells, 3)})"
-        known = self.points >= 10 and columns.named_ends(cells)
-        if self.close:
-            source.warn(
-                f"took {row} as {'a header' if self.is_row else 'an edge'}, on little evidence; "
-                "use --format header if it is a header, or --format noheader if it is an edge"
-            )
-        elif self.is_row and not (source.format == "header" or table.named or known):
+        if not self.sure:
+            row = f"{source.unit} {table.sample[self.titles][0]} ({listed(self.names, 3)})"
             source.note(f"took {row} as a header; use --format noheader if it is an edge")
 
 
 def find_heading(table: Table) -> Heading:
-    source = table.source
+    source, rows = table.source, table.cells
     if table.named:
-        return Heading(0, table.cells[0], is_row=True)
-    found = sorted(_headings(table), key=lambda heading: -heading.points)
-    if asked := [name for name in source.columns or () if not name.isdecimal()]:
-        seen = next((heading.names for heading in found if heading.names), [])
-        found = [h for h in found if all(columns.place_of(name, h.names) is not None for name in asked)]
-        if not found:
-            lacking = next(name for name in asked if columns.place_of(name, seen) is None)
-            raise source.error(
-                f"no column is named {quoted(lacking)}; it has {listed(seen, 12)}, or give numbers from 1"
-            )
-        return found[0]
-    headed = next(heading for heading in found if heading.is_row)
-    bare = next(heading for heading in found if not heading.top)
-    if source.format in ("header", "noheader"):
-        return headed if source.format == "header" else bare
-    best = found[0]
-    close = any(best.points - other.points < CLOSE for other in (headed, bare) if other.top != best.top)
-    return Heading(best.titles, best.names, best.is_row, best.points, close)
+        return Heading(0, rows[0], is_row=True)
+    if asked := _asked_for(table):
+        return asked
+    if source.format == "noheader":
+        return Heading(0, next(filter(columns.named_ends, _commented(table)), []))
+    for place, cells in enumerate(rows[:MOST_TITLE_ROWS]):
+        if _names_ends(table, place):
+            plain = columns.named_ends(cells, sure=True) and _labels(_below(table, place)).isdisjoint(cells)
+            return Heading(place, cells, is_row=True, sure=bool(plain) or source.format == "header")
+    titles = next((p for p in range(min(MOST_TITLE_ROWS, len(rows))) if not _is_title(table, p)), 0)
+    if source.format == "header":
+        return Heading(titles, rows[titles], is_row=True)
+    for names in _commented(table):
+        ends = columns.named_ends(names)
+        # Among blanks, "links from A to B" has as good a claim as a header, but for the word in between.
+        if (
+            ends
+            and (table.separator or abs(ends[0] - ends[1]) == 1)
+            and not _above_figures(rows[titles], _below(table, titles))
+        ):
+            return Heading(titles, names)
+    return (
+        Heading(titles, rows[titles], True, sure=False) if _is_header(table, titles) else Heading(titles, [])
+    )
 
 
-def _headings(table: Table) -> Iterator[Heading]:
-    """After each number of titles: no header, a header in a comment, and the next row as the header."""
-    asked = [name for name in (*(table.source.columns or ()), table.source.weight_name) if name]
-    asked = [name for name in asked if not name.isdecimal()]
-
-    def weigh(facts: Facts, names: list[str]) -> float:
-        known = bool(asked) and all(columns.place_of(name, names) is not None for name in asked)
-        return above + score({**facts, "header": 1, "names that were asked for": known})
-
-    above = 0.0
-    for titles, cells in enumerate(table.cells[:MOST_TITLE_ROWS]):
-        below = [row for row in table.cells[titles + 1 :] if row != cells]
-        # Rows that end in empty cells have room for this one, so it is no title.
-        fits = len(cells) == usual_width([row for _, row in table.sample[titles + 1 :]])[0]
-        sparse = fits and len(cells) > usual_width(below)[0] > 1 and not is_number(cells[0])
-        facts = {"fills a sparse column": sparse, **_as_header(cells, below, table.separator)}
-        yield Heading(titles, [], points=above)
-        yield Heading(titles, cells, True, weigh(facts, cells))
-        for names in _commented(table, titles):
-            ends = columns.named_ends(names)
-            # Among blanks, "links from A to B" has as good a claim as a header, but for the word in between.
-            named = ends is not None and (table.separator is not None or abs(ends[0] - ends[1]) == 1)
-            yield Heading(titles, names, False, weigh({"names of ends in a comment": named}, names))
-        above += score(_as_title(cells, below, titles, fits=fits))
-        if above < -POINTS["names of ends"] or not below:
-            return
+def _asked_for(table: Table) -> Heading | None:
+    """The row or comment that has the names which the options give."""
+    source = table.source
+    ends = [name for name in source.columns or () if not name.isdecimal()]
+    weight = [name for name in [source.weight_name] if name and not name.isdecimal()]
+    if not ends + weight:
+        return None
+    found = [Heading(place, cells, is_row=True) for place, cells in enumerate(table.cells[:MOST_TITLE_ROWS])]
+    found[1:1] = [Heading(0, names) for names in _commented(table)]
+    for heading in found:
+        if len(heading.names) > 1 and all(
+            columns.place_of(name, heading.names) is not None for name in ends or weight
+        ):
+            return heading
+    if not ends:
+        return None
+    seen = next((h.names for h in found if columns.named_ends(h.names)), max(table.cells[:3], key=len))
+    lacking = next((name for name in ends if columns.place_of(name, seen) is None), ends[0])
+    raise source.error(
+        f"no column is named {quoted(lacking)}; it has {listed(seen, 12)}, or give numbers from 1"
+    )
 
 
-def _commented(table: Table, titles: int) -> Iterator[list[str]]:
+def _commented(table: Table) -> Iterator[list[str]]:
     """The ways in which one of the last comments above the rows could name their columns."""
     for _, line in table.comments[:-4:-1]:
-        widths = usual_width([cells for _, cells in table.sample])[0], usual_width(table.cells[titles:])[0]
+        widths = usual_width([cells for _, cells in table.sample])[0], usual_width(table.cells)[0]
         bare = line.lstrip("#% ")
         splits = table.dialect.split(bare), table.dialect.split(line), bare.replace(",", " ").split()
         yield from (cells for cells in splits if len(cells) in widths)
 
 
-def _as_title(cells: list[str], below: list[list[str]], place: int, *, fits: bool) -> Facts:
-    filled, (width, steady) = list(filter(None, cells)), usual_width(below)
-    labels = {*column(below, 0), *column(below, 1)}
+def _below(table: Table, place: int) -> list[list[str]]:
+    return [row for row in table.cells[place + 1 :] if row != table.cells[place]]
+
+
+def _labels(rows: list[list[str]], ends: tuple[int, int] = (0, 1)) -> set[str]:
+    return {label for end in ends for label in column(rows, end)}
+
+
+def _fits(table: Table, cells: list[str], below: list[list[str]]) -> bool:
+    """Whether the row has about a name for each column, and is no sentence."""
+    longer = len(cells) > max(map(len, below or [cells]))
+    sentence = table.separator is None and (longer or "the" in cells[1:-1])
+    return len(cells) >= max(2, usual_width(below)[0] - 1) and not sentence
+
+
+def _names_ends(table: Table, place: int) -> bool:
+    cells = table.cells[place]
+    if (ends := columns.named_ends(cells)) is None:
+        return False
+    below, sure = _below(table, place), columns.named_ends(cells, sure=True) is not None
+    labels, names = _labels(below, ends), [cells[end] for end in ends]
+    if not _fits(table, cells, below) and (
+        table.separator is None or any(map(columns.named_ends, below[:MOST_TITLE_ROWS]))
+    ):
+        return False
+    if sure and not place:
+        return True
+    above = [row for row in table.cells[:place] if len(row) == len(cells)]
+    if not below or not labels.isdisjoint([*names, *_labels(above, ends)]):
+        return False
+    return sure or _above_figures(cells, below) or not (_resembles(names[0], labels) or any(map(all, above)))
+
+
+def _is_title(table: Table, place: int) -> bool:
+    cells, below = table.cells[place], _below(table, place)
+    filled, (width, steady), labels = list(filter(None, cells)), usual_width(below), _labels(below)
+    if width < 2:
+        return False
     if len(cells) == 1 and cells[0].isdecimal():
         # A count of the vertices or the edges, or else a row that has lost an end.
-        return {"title": 1, "one cell": place < 2 and 2 * float(cells[0]) >= len(labels) and width > 1}
-    wordy = not is_number(filled[0]) and steady >= 0.5 and width > 1
-    unlike = wordy and len(cells) != width and not (cells[2:] and all(map(is_value, cells[2:])))
-    unlike = unlike and (len(cells) > width or len(cells) > 2)
-    among_numbers = unlike and is_number(below[-1][0])
-    return {
-        "title": 1 + 2 * (len(filled) > 1 and is_number(filled[0])),
-        "one cell": len(filled) == 1 and width > 1,
-        "another width": unlike and len(filled) > 1 and not fits,
-        "word above figures": 0.25 * (len(filled) > 1 and _above_figures(cells, below[1:])),
-        "recurs below": not labels.isdisjoint(filled[:2]) and not among_numbers,
-    }
-
-
-def _as_header(cells: list[str], below: list[list[str]], separator: str | None) -> Facts:
-    ends, sure = columns.named_ends(cells), columns.named_ends(cells, sure=True) is not None
-    labels = {label for end in ends or (0, 1) for label in column(below, end)}
-    names = [cells[end] for end in ends] if ends else cells[:2]
-    figures, words = (
-        _above_figures(cells, below),
-        bool(cells[1:] and below) and not any(map(is_number, cells)),
+        return place < 2 and 2 * float(cells[0]) >= len(labels)
+    if len(filled) == 1 or is_number(filled[0]):
+        return len(filled) == 1 and filled[0] not in labels
+    # Rows that end in empty cells have room for this one.
+    room = usual_width([row for _, row in table.sample[place + 1 :]])[0]
+    weighed = len(cells) > 2 and all(map(is_value, cells[2:]))
+    unlike = (
+        steady >= 0.5
+        and len(cells) not in (width, room)
+        and not weighed
+        and max(len(cells) - 2, len(cells) - width) > 0
     )
-    properties = [(place, name) for place, name in enumerate(cells[:20]) if columns.is_property(name)]
-    described = any(map(columns.is_noun, cells[:3])) or any(n not in column(below, p) for p, n in properties)
+    if unlike and len(cells) + 1 == width and _is_header(table, place):
+        return False
+    if unlike and is_number(below[-1][0]):
+        return True
+    return labels.isdisjoint(filled[:2]) and (unlike or _above_figures(below[0], below[1:]))
+
+
+def _is_header(table: Table, place: int) -> bool:
+    """Whether a row that does not name the ends is a header all the same."""
+    cells, below = table.cells[place], _below(table, place)
+    if not below or not _fits(table, cells, below):
+        return False
+    if _by_pandas(cells, below, table.separator):
+        return True
+    labels, words = _labels(below), not any(map(is_number, cells))
+    properties = (
+        name
+        for p, name in enumerate(cells[:20])
+        if columns.is_property(name) and name not in column(below, p)
+    )
+    series = columns.series(cells)
+    counts_up = bool(series[2:]) and not _resembles(cells[series[0]], {*labels, *column(below, 2)})
+    described = words and (any(map(columns.is_noun, cells[:3])) or any(properties) or counts_up)
     letters = "".join(cells[:2]).lower() in ("ab", "xy")
-    by_pandas, longer = _by_pandas(cells, below, separator), len(cells) > max(map(len, below or [cells]))
-    return {
-        "names of ends": sure and bool(labels or not below),
-        "possible names of ends": bool((ends or letters) and below) and not sure,
-        "names of other things": words and described,
-        "numbered by pandas": by_pandas,
-        "word above figures": figures,
-        "written unlike the rest": words and all(_stands_out(cells[p], column(below, p)) for p in (0, 1)),
-        "one of a family of labels": bool(ends or letters)
-        and not (sure or figures)
-        and _resembles(names, labels),
-        "recurs below": not (by_pandas or labels.isdisjoint(names)),
-        "too few names": len(cells) < max(2, usual_width(below)[0] - 1),
-        "a sentence": separator is None and (longer or (not ends and "the" in cells[1:-1])),
-    }
+    if _above_figures(cells, below):
+        return described or letters or labels.isdisjoint(cells[:2])
+    if not words or not labels.isdisjoint(cells[:2]):
+        return False
+    unlike = all(_stands_out(cells[p], column(below, p)) for p in (0, 1))
+    return described or unlike or (letters and not _resembles(cells[0], labels))
 
 
-def _by_pandas(cells: list[str], below: list[list[str]], separator: str | None) -> float:
+def _by_pandas(cells: list[str], below: list[list[str]], separator: str | None) -> bool:
     """pandas leaves its index without a name, and numbers the other columns if they have none."""
     if not cells[0] and len(cells) > 2 and len(set(column(below, 0))) == len(below):
         return cells[1:3] == ["0", "1"] or not any(map(is_value, cells[1:]))
-    if len(cells) < 2 or cells != list(map(str, range(len(cells)))):
-        return 0
+    if cells != list(map(str, range(len(cells)))):
+        return False
     # A column of floats or of words does not start with a bare digit, though a few weights may.
-    unlike = [
-        (found := column(below, p)) and not any(c.lstrip("-").isdecimal() for c in found) for p in (0, 1, 2)
-    ]
-    return 1 if any(unlike[:2]) else bool(unlike[2] and cells[2:] and separator) * min(1, len(below) / 35)
+    places = range(len(cells) if separator and len(below) > 5 else 2)
+    return any(
+        (found := column(below, p)) and not any(c.lstrip("-").isdecimal() for c in found) for p in places
+    )
 
 
 def _above_figures(cells: list[str], below: list[list[str]]) -> bool:
@@ -181,8 +210,8 @@ def _stands_out(cell: str, others: list[str]) -> bool:
     return len(set(others)) >= 5 and any(not has(cell) and all(map(has, others)) for has in styles)
 
 
-def _resembles(names: list[str], labels: set[str]) -> bool:
-    """Whether names such as node1, geneA or u are of a family of labels."""
-    stem = columns.squashed(names[0])[:-1]
+def _resembles(name: str, labels: set[str]) -> bool:
+    """Whether a name such as node1, geneA or u is of a family of labels."""
+    stem = columns.squashed(name)[:-1]
     family = re.compile(re.escape(stem) + r"(?:\d+|[a-z])" if stem else "[a-z]")
     return any(family.fullmatch(columns.squashed(label)) for label in labels)

@@ -2,8 +2,12 @@
 
 import math
 import re
+from array import array
+
+import numpy as np
 
 from runtime.graphs.readers.bytes.source import Source
+from runtime.graphs.weights import Weights
 from runtime.wording import quoted
 
 # The names that a weight goes by, best first.
@@ -18,6 +22,7 @@ _NUMBER = re.compile(r"[-+−]?(?:\d[\d.,]*|[.,]\d+)(?:[eE][-+]?\d+)?")
 # MITAB gives scores as method:value, several to a cell.
 _SCORES = re.compile(r"(?:^|\|)([A-Za-z][^:|]*):\"?([-+]?[.\d]+(?:[eE][-+]?\d+)?)(?![^|\"(])")
 _GROUPED = re.compile(r"-?[1-9]\d{0,2}([.,' \xa0\u202f’])\d{3}(?:\1\d{3})*(?:(?!\1)[.,](\d+))?")
+_EITHER = re.compile(r"[-−]?[1-9]\d{0,2}([.,])\d{3}")
 
 
 def is_number(cell: str) -> bool:
@@ -56,14 +61,60 @@ def parse_weight(cell: str, source: Source, line: int | None) -> float:
     if is_missing(cell := cell.strip()):
         return math.nan
     plain = cell.replace("−", "-")
-    grouped = _GROUPED.fullmatch(plain)
-    if grouped and grouped[1] == "," and plain.count(",") == 1 and grouped[2] is None:
-        source.note(
-            "read the comma in weights such as 1,234 as a decimal point; remove it if it marks thousands"
-        )
-    elif grouped:
+    if (grouped := _GROUPED.fullmatch(plain)) and not _EITHER.fullmatch(plain):
         plain = plain.replace(grouped[1], "")
     try:
         return float(plain.replace(",", "."))
     except ValueError:
         raise source.error(f"the weight {quoted(cell)} is not a number", line) from None
+
+
+class Notation:
+    """Decides for a whole column whether 2,192 and 2.192 are thousands, which `parse_weight` cannot know.
+
+    A point may mark thousands only in text that was `typed` for people to read.
+    """
+
+    def __init__(self, *, typed: bool) -> None:
+        self._either = {mark: array("q") for mark in (",." if typed else ",")}
+        # The decimal marks that cells such as 0.5 and 1,065,312 have shown.
+        self._decimal: set[str] = set()
+
+    @property
+    def is_open(self) -> bool:
+        """Whether a number with a point may still matter."""
+        return "." not in self._decimal
+
+    def see(self, cells: list[str], start: int) -> None:
+        """Look at the cells from row `start` of the column."""
+        for row, cell in enumerate(cells, start):
+            if "," not in cell and not (self.is_open and "." in cell):
+                continue
+            if either := _EITHER.fullmatch(cell):
+                if either[1] in self._either:
+                    self._either[either[1]].append(row)
+            elif is_number(cell):
+                last = max(",.", key=cell.rfind)
+                self._decimal.add(last if cell.count(last) == 1 else ",.".replace(last, ""))
+
+    def settle(self, values: Weights, source: Source) -> Weights:
+        """The column's values, in which each doubtful mark was read as a decimal point, put right."""
+        for mark, rows in self._either.items():
+            if not rows or mark in self._decimal:
+                continue
+            others = np.abs(np.delete(values, rows))
+            example = f"{values[rows[0]]:.3f}".replace(".", mark)
+            # Where thousands are marked, a number without a mark is below 1000.
+            beside_small = bool((others > 0).any()) and not (others >= 1000).any()
+            thousands = bool(self._decimal) or (mark == "," and beside_small)
+            if thousands:
+                values[rows] = np.rint(values[rows] * 1000)
+            read = f"read weights such as {example} as {values[rows[0]]:g}"
+            if self._decimal:
+                source.note(f"{read}, since others show that '{mark}' marks thousands")
+            elif mark == "," or (beside_small and (others >= 100).any()):
+                other = "is a decimal point" if thousands else "marks thousands"
+                source.warn(
+                    f"{read}; if the '{mark}' {other}, save the column in a plain form such as 1234.5"
+                )
+        return values

@@ -1,78 +1,30 @@
-"""Which two columns hold the ends of the edges, and which one the weight."""
+"""Which two columns hold the ends of the edges, and which one the weight, by the four rules of choice.py."""
 
 import shlex
-from collections import defaultdict
-from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cache, cached_property, partial
 from itertools import combinations
 
 from runtime.graphs.readers.tables import columns
-from runtime.graphs.readers.tables.evidence import Column, Facts
-from runtime.graphs.readers.tables.heading import Heading
-from runtime.graphs.readers.tables.numbers import MARKS, is_value
-from runtime.graphs.readers.tables.rows import trimmed
-from runtime.graphs.readers.tables.table import Table, column, usual_width
-from runtime.wording import listed, quoted
+from runtime.graphs.readers.tables.body import Body, Column
+from runtime.wording import listed
 
-_MOST_COLUMNS, _MOST_UNNAMED_ENDS = 500, 12
+Pair = tuple[int, int]
+
+_MOST_UNNAMED_ENDS = 12
 
 
-class Body:
-    """The sampled rows under a heading. If `shifted`, the header leaves out a first column of row names."""
-
-    def __init__(self, table: Table, heading: Heading, *, shifted: bool = False) -> None:
-        self.table, self.heading, self.shifted = table, heading, shifted
-        self.rows = table.cells[heading.top :]
-        usual = usual_width([cells for _, cells in table.sample[heading.top :]])[0]
-        # A last column may be mostly empty, or have values and no name.
-        self.width = max(
-            len(trimmed(cells)) for _, cells in table.sample[heading.top :] if len(cells) == usual
-        )
-        self.header = [""] * shifted + heading.names
-        if self.header:
-            room = len(table.sample[heading.titles][1]) if heading.is_row else 0
-            if len(self.rows) > 1 and all(row[len(self.header) :] and is_value(row[-1]) for row in self.rows):
-                room = len(self.header) + 1
-            self.header += [""] * (min(room, max(map(len, self.rows), default=0)) - len(self.header))
-            self.width = len(self.header)
-        self.column = cache(partial(Column, self.rows))
-        self.filled = [place for place in range(min(self.width, _MOST_COLUMNS)) if column(self.rows, place)]
-
-    def name(self, place: int) -> str:
-        return self.header[place] if place < len(self.header) else ""
-
-    def called(self, place: int) -> str:
-        return quoted(self.name(place)) if self.name(place) else str(place + 1 - self.table.index)
-
-    def place(self, name: str) -> int:
-        """The column that the user means by a name, or by a number from 1."""
-        table, width = self.table, max([self.width, *map(len, self.rows)])
-        place = columns.place_of(name, self.header)
-        if name.isdecimal() and (place is None or int(name[:10]) <= width):
-            place = int(name[:10]) - 1 + table.index if int(name[:10]) else None
-        if place is None or place >= width:
-            known = f"it has {listed(filter(None, self.header), 12)}, and " if self.header else ""
-            raise table.source.error(
-                f"there is no column {quoted(name)}; {known}"
-                f"its columns are numbered from 1 to {width - table.index}"
-            )
-        return place
-
-
-@dataclass(frozen=True)
+@dataclass
 class Layout:
+    """`named` says that an option or the file gave the ends. `doubt` is why the weight may be wrong."""
+
     body: Body
-    ends: tuple[int, int]
-    facts: Facts
+    ends: Pair
+    named: bool = False
+    weight: int | None = None
+    doubt: str = ""
 
     def __str__(self) -> str:
         return f"columns {' and '.join(map(self.body.called, self.ends))}"
-
-    @property
-    def named(self) -> bool:
-        """Whether the header or the user has said that these are the ends."""
-        return "the first so named" in self.facts or self.body.table.source.columns is not None
 
     @property
     def option(self) -> str:
@@ -80,122 +32,182 @@ class Layout:
         body, names = self.body, [self.body.name(end) for end in self.ends]
         plain = all(n.isprintable() and body.header.count(n) == 1 and not {*',"'} & {*n} and n for n in names)
         if not plain or any(map(str.isdecimal, names)) or body.shifted or "" in body.header[1:]:
-            names = [str(end + 1 - body.table.index) for end in self.ends]
+            names = list(map(body.number, self.ends))
         return f"--columns {shlex.quote(','.join(names))}"
 
-    @cached_property
-    def weight(self) -> int | None:
-        body, source = self.body, self.body.table.source
-        others = [place for place in body.filled if place not in self.ends and place >= body.table.index]
-        if source.columns and len(source.columns) > 2 and not source.weight_name:
-            return body.place(source.columns[2])
-        if source.weight_name and not any(row[-1].startswith("{") for row in body.rows):
-            return body.place(source.weight_name)
-        if (named := columns.named_weight(body.header)) is not None and named not in self.ends:
-            return named
-        numeric = [
-            p for p in others if 2 * sum(map(is_value, body.column(p).values)) > len(body.column(p).values)
-        ]
-        if not any(body.header):
-            # Some rows may have a weight that most lack.
-            after = next((place for place in others if place > max(self.ends)), max(self.ends) + 1)
-            return after if after in numeric or after not in others else None
-        numeric = [place for place in numeric if not columns.is_row_number(body.name(place))]
-        numeric = [place for place in numeric if not columns.is_time(body.name(place))] or numeric
-        if len(others) == 1 and all(value.lower() in MARKS for value in body.column(others[0]).values):
-            return others[0]
-        return numeric[0] if len(numeric) == 1 else None
 
-    @property
-    def weighted(self) -> bool:
-        """Whether the sample has weights other than 1."""
-        weights = [] if self.weight is None else column(self.body.rows, self.weight)
-        return any(w not in ("1", "1.0") and (w[0] != "{" or "weight" in w) for w in weights)
-
-    def is_like(self, ends: tuple[int, int] | None) -> bool:
-        """Whether those ends are these, or other names for the same vertices."""
-        known, pairs = self.body.column, zip(sorted(self.ends), sorted(ends or ()), strict=False)
-        return ends is not None and all(a == b or known(a).mirrors(known(b)) for a, b in pairs)
-
-
-def layouts(table: Table, heading: Heading) -> Iterator[Layout]:
-    """Each pair of columns that may be the ends, with its evidence."""
-    body, width = Body(table, heading), len(heading.names)
-    lengths = [len(cells) for _, cells in table.sample[heading.titles :]]
-    longer = heading.is_row and set(lengths[1:]) == {lengths[0] + 1} and max(map(len, body.rows)) > width
-    if shifted := longer and body.column(0).distinct:
-        yield from _pairs(Body(table, heading, shifted=True))
-    if not shifted or body.width > width:
-        yield from _pairs(body)
-
-
-def _pairs(body: Body) -> Iterator[Layout]:
-    source, named = body.table.source, dict(reversed(found := list(columns.named_pairs(body.header))))
-    places = [p for p in body.filled if p >= body.table.index or body.name(p)][:_MOST_UNNAMED_ENDS]
-    pairs = [*reversed(named), *(p for p in combinations(places, 2) if not {p, p[::-1]} & named.keys())]
+def find_layout(body: Body, *, konect: bool = False) -> Layout:
+    """`konect` says that the file declares KONECT's order: two ends, a weight and a time."""
+    source = body.table.source
     if source.columns:
-        pairs = [(body.place(source.columns[0]), body.place(source.columns[1]))]
-        if pairs[0][0] == pairs[0][1]:
+        layout = Layout(body, (body.place(source.columns[0]), body.place(source.columns[1])), named=True)
+        if layout.ends[0] == layout.ends[1]:
             raise source.error("--columns names the same column for both ends")
-    for pair in pairs or [(0, 1)]:
-        facts = _graph_facts(*map(body.column, pair)) | ({named[pair]: 1} if pair in named else {})
-        if body.shifted:
-            facts |= {"R's row names": 1, "R's row numbers": body.column(0).rising}
-        if named.get(pair) not in (None, "named alike", "named for a property"):
-            facts |= {"the first so named": pair == found[0][0], "shared words": 0, "shared numbers": 0}
-        elif not source.columns:
-            facts |= _place_facts(body, pair)
-        yield Layout(body, pair, facts)
-
-
-def _graph_facts(a: Column, b: Column) -> dict[str, float]:
-    """What the graph between two columns would be like."""
-    rows = [pair for pair in zip(a.cells, b.cells, strict=True) if all(pair)]
-    edges = {frozenset(pair) for pair in set(rows) if pair[0] != pair[1]}
-    n, shared = len({*a.values, *b.values}), a.shares(b)
-    loops = sum(tail == head for tail, head in rows)
-    matching = len(edges) > 2 and 2 * len(edges) == len(frozenset().union(*edges))
-    return {
-        "shared labels": shared,
-        "shared numbers" if a.numeric and b.numeric else "shared words": shared,
-        "numbers to words": a.numeric != b.numeric,
-        "fractions or dates": (a.measure + b.measure) * (shared < 0.25),
-        "a clock": (a.clock + b.clock) * (shared < 0.25),
-        "rows without an end": 1 - len(rows) / len(a.cells),
-        "loops": loops / max(1, len(rows)) + (loops > 0) / 24,
-        # The first rows of a large graph may well touch no others.
-        "a matching": matching * (1 if len(rows) < 500 else 0.5),
-        "one thing by two names": matching and len(edges) < len(rows) and a.mirrors(b),
-        "two vertices": n <= 2 and len(rows) > 2,
-        "every pair many times": len(rows) > 2 * len(set(rows)) >= 1.6 * len(a.values) * len(b.values),
-    }
-
-
-def _place_facts(body: Body, pair: tuple[int, int]) -> Facts:
-    """Ends that have no telling names come first, unless what stands before them is something else."""
-    facts: dict[str, float] = defaultdict(float)
-    a, b = map(body.column, pair)
-    chain = a.distinct and b.distinct and a.shares(b) > 0.6
-    for place in (place for place in body.filled if place <= max(pair)):
-        cells, name, leads = body.column(place), body.name(place), place < min(pair)
-        indexes = any(body.header) and columns.is_row_number(name) and (cells.distinct or not name)
-        measures = cells.measure or cells.clock or columns.is_quantity(name)
-        ticks = cells.rising and len(cells.values) > 1 + (len(body.rows) > 8)
-        # One value for each end, such as the taxon of both proteins.
-        same = len(cells.values) == 1 and sum(body.column(p).values == cells.values for p in body.filled) > 1
-        if place in pair:
-            facts["row numbers"] += 1 if place < body.table.index else 3 * indexes
-            facts["row numbers"] += (cells.counts_rows and not chain) * min(1, len(body.rows) / 20)
-            facts["named as a quantity"] += columns.is_quantity(name)
-            facts["named as a category"] += columns.is_category(name)
-        elif indexes or place < body.table.index or measures or same or cells.mirrors(a) or cells.mirrors(b):
-            facts["skips a count or a measure"] += 1
-        elif leads and cells.counts_rows and not (a.numeric and b.numeric and a.distinct):
-            facts["skips a count or a measure"] += 1 + 2 * (body.table.separator is None)
-        elif leads and ticks and max(cells.shares(a), cells.shares(b)) < 0.1:
-            facts["skips rising numbers"] += 1
-        elif cells.category or columns.is_category(name):
-            facts["skips a category"] += 1 + (leads and b.numeric) / 2
+    else:
+        layout = Layout(body, body.named_ends or (0, 1), True) if body.named_ends or konect else _ends(body)
+    if body.doubt and layout.named and not source.columns:
+        source.warn(f"took {layout} as the ends, but {body.doubt}; use --columns 1,2 or --columns 2,3")
+    if (beside := body.beside(layout.ends)) and not source.columns:
+        tell = source.warn if columns.named_ends(list(map(body.name, beside))) else source.note
+        tell(f"ignored a second table from column {body.number(beside[0])}; --columns chooses the ends")
+    others = [p for p in body.filled if p not in (*layout.ends, *beside) and p >= body.table.index]
+    layout.weight, doubt = _weight(body, layout.ends, others)
+    between = range(max(layout.ends), layout.weight or 0) if layout.weight in others else ()
+    if any(p not in body.filled and not body.name(p) for p in between) and not source.columns and body.header:
+        doubt = "it may belong to a second table"
+    layout.doubt = "" if konect else doubt
+    if source.wants_weights and layout.weight is None and others:
+        raise source.error("no column is clearly the weight; name it with --weight NAME, or --columns A,B,W")
+    if source.wants_weights and layout.weight in others and not source.weight_name:
+        took = f"took column {body.called(layout.weight)} as the weight"
+        if layout.doubt:
+            source.warn(f"{took}, but {doubt}; --weight gives the right column, by name or by number")
         else:
-            facts["skips a column" if name else "skips a column without a name"] += 1 + b.numeric / 2
-    return facts
+            source.note(took)
+    return layout
+
+
+def _ends(body: Body) -> Layout:
+    """The first two columns, or the likeliest others if those are absurd."""
+    source, places = body.table.source, body.filled[:_MOST_UNNAMED_ENDS]
+    while places[2:] and body.is_index(places[0]):
+        places = places[1:]
+    layout = plain = Layout(body, (places[0], places[1]) if places[1:] else (0, 1))
+    faults: list[str] = []
+    # Whoever asks for weights says that the last of three columns of numbers is one.
+    if source.wants_weights and len(places) == 3 and not body.header and body.column(places[2]).numeric:
+        places = places if _fault(body, plain.ends) else places[:2]
+    while places[2:] and (fault := _leading_fault(body, *places[:3])):
+        places, faults = places[1:], [*faults, fault]
+    fit = (pair for pair in combinations(places, 2) if not _fault(body, pair))
+    if first := next(fit, None):
+        layout = Layout(body, next((pair for pair in fit if _is_likelier(body, pair, first)), first))
+    tails, heads = map(body.column, layout.ends)
+    names = [columns.squashed(body.name(end)) for end in plain.ends]
+    if names in (["id", "label"], ["id", "name"]) and tails.shares(heads) <= 0.25:
+        cause = f"its columns ({listed(body.header, 4)}) are those of a table of vertices, not of edges"
+        raise source.error(f"{cause}; --columns names the two ends")
+    if columns.named_weight(body.header) in layout.ends and places[2:]:
+        raise source.error(f"cannot tell which of {listed(body.header)} are the ends; --columns names them")
+    took, settle = f"took {layout} as the ends", f"use {layout.option} if that is right"
+    if layout.ends != plain.ends:
+        fault = faults[0] if faults else _fault(body, plain.ends) or f"{plain} hardly form a network"
+        source.warn(f"{took}, since {fault}; {settle}, or {plain.option} if not")
+    elif layout.ends == columns.alike(body.header):
+        layout.named = True
+    elif doubt := _doubt(body, places):
+        source.warn(f"{took}, but {doubt}; {settle}, or --columns with two others")
+    elif places[2:] and (body.header or places[3:]):
+        source.note(f"{took} of each edge; --columns chooses others")
+    return layout
+
+
+def _doubt(body: Body, places: list[int]) -> str:
+    """Why the first two of these columns may not be the ends, though no others are likelier."""
+    if not places[2:]:
+        return body.doubt
+    first, second, third = map(body.column, places[:3])
+    if len(body.filled) - len(body.beside((places[0], places[1]))) >= 5:
+        return "the table has five or more columns, and does not name its ends"
+    counts = first.consecutive and len(body.rows) >= 10 and not (first.shares(second) or third.values_only)
+    if body.numbers_rows(places[0]) or (counts and not all(body.column(p).category for p in places[2:])):
+        return "the first may only number the rows"
+    if columns.alike(body.header) and not first.shares(second):
+        return "two others have names that are alike"
+    kind = second if first.numeric else first
+    if first.numeric != second.numeric and third.whole and len(third.values) > 9 > 3 * len(kind.values):
+        return "one of them may only be the kind of the edge"
+    return body.doubt
+
+
+def _leading_fault(body: Body, first: int, second: int, third: int) -> str:
+    """Why the first of three columns stands before the ends, if it does."""
+    lead, tails, heads = map(body.column, (first, second, third))
+    named, rows = body.numbers_rows(first), len(body.rows)
+    alike = tails.numeric == heads.numeric and not (tails.measures or heads.measures)
+    alike = alike and heads.numeric == heads.values_only
+    if lead.clock and alike and not tails.moments and lead.shares(tails) < 0.25:
+        return f"column {body.called(first)} holds times"
+    if not (named or (alike and lead.consecutive and lead.cells[0] in ("0", "1"))):
+        return ""
+    if 2 * len(tails.values & lead.values) >= len(tails.values):
+        leads = (named and _meet(tails, heads, 0)) or _is_no_tree(lead, tails, heads)
+    else:
+        varied = heads.whole and len(heads.values) > 9 and len(tails.values) > 1
+        leads = named or not tails.numeric or varied or (rows >= 5 and _meet(tails, heads, 0.25))
+    return f"column {body.called(first)} holds row numbers" if leads else ""
+
+
+def _is_no_tree(rows: Column, tails: Column, heads: Column) -> bool:
+    """Row numbers and then edges look much like `child, parent, weight`. But a tree has no loop or cycle."""
+    simple = heads.whole and not tails.loops(heads) and tails.pairs(heads) == len(rows.cells)
+    if simple and (rows.loops(tails) or (len(rows.cells) >= 40 and tails.shares(heads) >= 0.7)):
+        return True
+    above = {child: parent for child, parent in zip(rows.cells, tails.cells, strict=True) if child != parent}
+    for _ in range(len(above).bit_length()):
+        above = {child: above[ancestor] for child, ancestor in above.items() if ancestor in above}
+    return bool(above) and not tails.distinct and len(rows.cells) >= 10 and _meet(tails, heads, 0.7)
+
+
+def _fault(body: Body, pair: Pair) -> str:
+    """Why these columns cannot be the ends, if they cannot."""
+    a, b = map(body.column, pair)
+    for place, found in zip(pair, (a, b), strict=True):
+        if (found.measures and a.shares(b) < 0.25) or columns.describes_an_edge(body.name(place)):
+            return f"column {body.called(place)} holds dates, quantities or kinds of edge"
+        if 2 * found.cells.count("") > len(found.cells):
+            return f"column {body.called(place)} is mostly empty"
+    pairs = a.pairs(b)
+    same = (1 if body.header else 3) < pairs <= 1.05 * min(len(a.values), len(b.values)) and not a.distinct
+    return f"{Layout(body, pair)} give one thing two names" if same and not a.shares(b) else ""
+
+
+def _meet(a: Column, b: Column, least: float) -> bool:
+    """Whether two columns share labels as the ends of edges do: more than `least`, and seldom in one row."""
+    return a.shares(b) > least and a.loops(b) <= 0.1 and min(len(a.values), len(b.values)) > 1
+
+
+def _is_likelier(body: Body, pair: Pair, plain: Pair) -> bool:
+    """Whether `plain` gives loops, two vertices or two separate sides, while `pair` gives a network."""
+    (a, b), (first, second), rows = map(body.column, pair), map(body.column, plain), len(body.rows)
+    few = rows > 3 and (first.loops(second) > 0.5 or len(first.values | second.values) <= 2)
+    if (first.shares(second) >= 0.1 and not few) or a.numeric != b.numeric or a.measures or b.measures:
+        return False
+    skipped = [place for place in plain if place not in pair]
+    if pair == columns.alike(body.header) or any(columns.is_category(body.name(p)) for p in skipped):
+        return _meet(a, b, 0) or (len(skipped) == 1 and first.numeric and not (second.numeric or b.category))
+    kind = body.column(skipped[0])
+    twins = len(kind.values) == 1 and kind.values == body.column(skipped[0] + 2).values
+    of_kinds = twins or (len(skipped) == 1 and kind.category)
+    repeats = 2 * first.pairs(second) < rows == a.pairs(b) and not b.moments
+    if (of_kinds and repeats) or (twins and _meet(a, b, 0) and pair[1] == skipped[0] + 3):
+        return True
+    if not a.numeric:
+        return _meet(a, b, 0.4) and len(a.values | b.values) > 2
+    # Small numbers meet by chance, as the items 1 to 20 meet the ratings 1 to 5.
+    many = min(len(a.values), len(b.values)) >= 10 and a.loops(b) <= 0.02 and a.shares(b) > 0.7
+    odd = first.rising or first.moments or first.distinct or first.numeric != second.numeric or kind.category
+    matching = rows > 4 and first.distinct and second.distinct and not a.loops(b)
+    return _meet(a, b, 0.6) and (few or matching or of_kinds or (odd and many))
+
+
+def _weight(body: Body, ends: Pair, others: list[int]) -> tuple[int | None, str]:
+    """The column of the weight, and any reason to doubt it."""
+    source = body.table.source
+    if source.columns and len(source.columns) > 2 and not source.weight_name:
+        return body.place(source.columns[2]), ""
+    if source.weight_name and not any(row[-1].startswith("{") for row in body.rows):
+        return body.place(source.weight_name), ""
+    if not any(body.header) and not (others := [place for place in others if place > max(ends)]):
+        return max(ends) + 1, ""  # Some rows may have a weight that most lack.
+    numeric = [place for place in others if body.column(place).values_only and not body.numbers_rows(place)]
+    several = "other columns hold numbers too" if len(numeric) > 1 else ""
+    own = others + [place for place in range(body.width) if place not in body.filled]
+    if (named := columns.named_weight(list(map(body.name, own)))) is not None:
+        return own[named], "" if columns.is_surely_weight(body.name(own[named])) else several
+    if not numeric:
+        return None, ""
+    place = next((place for place in numeric if not columns.is_time(body.name(place))), numeric[0])
+    found = body.column(place)
+    is_id = columns.is_id(body.name(place)) or (len(body.rows) >= 10 and (found.consecutive or found.moments))
+    return place, "it looks like an id or a date" if is_id else several

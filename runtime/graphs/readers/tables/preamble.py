@@ -20,9 +20,10 @@ class Preamble:
     def __init__(self, table: Table) -> None:
         self._table = table
         self.kind, self.edges, self.sides, self.line = "", 0, [0, 0], 0
+        self.konect = False
         for number, comment in table.comments:
             if kind := _KONECT_KIND.match(comment):
-                self.kind = kind[1]
+                self.kind, self.konect = kind[1], True
             elif self.kind and (counts := _KONECT_COUNTS.fullmatch(comment)):
                 self.line, (self.edges, *self.sides) = number, map(int, counts.groups())
             elif counts := _SNAP_COUNTS.match(comment):

@@ -10,7 +10,6 @@ from runtime.graphs.listing import Listing
 from runtime.graphs.readers.bytes.source import Source
 from runtime.graphs.readers.bytes.text import PADDING, Text
 from runtime.graphs.readers.tables.columns import named_ends
-from runtime.graphs.readers.tables.evidence import Facts, score
 from runtime.graphs.readers.tables.numbers import is_number
 from runtime.graphs.readers.tables.rows import Dialect, Row, rows, split_attributes, trimmed
 
@@ -66,7 +65,7 @@ class Table:
         """Rows count from 1, after the header if the table is `named`."""
 
         def rows(first: int, **_: object) -> Iterator[Row]:
-            numbered = enumerate(cells, 1 - named)
+            numbered = enumerate(cells, 0 if named else 1)
             return ((n, row) for n, row in numbered if n >= first and (any(row) or not n))
 
         return cls(source, rows, named=named)
@@ -75,7 +74,7 @@ class Table:
     def of_text(cls, text: Text) -> "Table":
         hint = _EXCEL_HINT.fullmatch(text.start.partition("\n")[0])
         separators = _SEPARATORS.get(text.source.format, ("\t", ";", ",", "|", None))
-        start, lines, size, careful = 1 + bool(hint), [], 0, Dialect(hash_labels=True)
+        start, lines, size, careful = 2 if hint else 1, [], 0, Dialect(hash_labels=True)
         for _, line in text.lines(start):
             if not careful.is_comment(line) and line.strip(PADDING + ",;"):
                 lines.append(split_attributes(line[:_MOST_CHARACTERS])[0])
@@ -115,7 +114,7 @@ def _dialect(lines: list[str], separators: Sequence[str | None]) -> Dialect:
         dialect = replace(dialect, quote="'")
     present = [mark for mark in separators if mark is None or any(mark in line for line in unmarked)]
     dialects = [replace(dialect, separator=mark) for mark in present or separators]
-    dialect = max(dialects, key=lambda option: score(_as_separator(unmarked, option)))
+    dialect = _separated(unmarked, dialects)
     return replace(dialect, hash_labels=_has_hash_labels(lines, dialect))
 
 
@@ -128,27 +127,45 @@ def _swap(lines: list[str]) -> tuple[str, str] | None:
     return ("::", "\t") if lines and all(re.match(r"\d+::\d+(::|$)", line) for line in lines) else None
 
 
-def _as_separator(lines: list[str], dialect: Dialect) -> Facts:
-    table, mark = list(map(dialect.split, lines)), dialect.separator
-    width, steady = usual_width(table[len(lines) > 2 :])
-    firsts, shared = column(table, 0), overlap(table, 0, 1)
-    pairs = pairwise(table[: MOST_TITLE_ROWS + 1] if mark else ())
+def _separated(lines: list[str], dialects: list[Dialect]) -> Dialect:
+    """The separator is the mark that gives the ends' names, or else the one that gives the neatest table.
+
+    Blanks come last, unless they give a neater table than any mark.
+    """
+    if len(dialects) == 1:
+        return dialects[0]
+    tables = {dialect: list(map(dialect.split, lines)) for dialect in dialects}
+    marks = [d for d in dialects if d.separator and _splits(tables[d])]
+    for mark in marks:
+        pairs = pairwise(tables[mark][: MOST_TITLE_ROWS + 1])
+        if any(named_ends(cells, sure=True) and len(below) > 1 for cells, below in pairs):
+            return mark
+    return max(
+        marks + [d for d in dialects if not d.separator] or dialects,
+        key=lambda d: _neatness(tables[d], d.separator),
+    )
+
+
+def _splits(table: list[list[str]]) -> bool:
+    """Whether a mark splits most lines, and does not leave both ends of an edge in the first cell."""
+    firsts = column(table, 0)
+    joined = 2 * sum(bool(_TWO_NUMBERS.fullmatch(cell)) for cell in firsts) > len(firsts)
+    return 2 * sum(len(row) > 1 for row in table) >= len(table) and not (joined and not overlap(table, 0, 1))
+
+
+def _neatness(table: list[list[str]], mark: str | None) -> tuple[int, bool, bool, bool]:
+    """How many signs of a table there are, and then what breaks a tie."""
+    (width, steady), shared = usual_width(table[1:] if len(table) > 2 else table), overlap(table, 0, 1)
     # Among blanks, a comma or a semicolon at the edge of a word is the true separator.
     clings = mark is None and any(row[1:] and {row[0][-1:], row[1][:1]} & {*",;|"} for row in table[1:])
-    decimal = mark is None and all(
+    even = width > 1 and steady >= 0.9 and not clings
+    weighed = mark is None and all(
         row[2:] and is_number(row[2]) and "," not in row[0] + row[1] for row in table
     )
-    return {
-        "splits few lines": mark is not None and 2 * sum(len(row) > 1 for row in table) < len(lines),
-        "names of ends": any(named_ends(cells, sure=True) and len(below) > 1 for cells, below in pairs),
-        "a mark, not a blank": mark is not None,
-        "a tab": mark == "\t" and (steady == 1 or all(row[1:] and all(row[:2]) for row in table[1:])),
-        "rows of one width": width > 1 and steady >= 0.9 and not clings,
-        "cells that recur": (shared > 0) / 8 + (shared >= 0.25 and steady >= 0.9 and not clings),
-        "two numbers in a cell": not shared
-        and 2 * sum(map(bool, map(_TWO_NUMBERS.fullmatch, firsts))) > len(firsts),
-        "a decimal comma": decimal and any("," in row[2] for row in table),
-    }
+    decimal_commas = weighed and any("," in row[2] for row in table)
+    tabs = mark == "\t" and (steady == 1 or all(row[1:] and all(row[:2]) for row in table[1:]))
+    signs = [even, even and shared >= 0.25, decimal_commas, tabs]
+    return signs.count(True), mark is not None, not tabs and shared >= 0.25, shared > 0
 
 
 def _has_hash_labels(lines: list[str], dialect: Dialect) -> bool:

@@ -1,4 +1,4 @@
-"""What shows only in a whole edge list: rows that are no edges, labels that mislead, and an absurd graph."""
+"""What shows only in a whole edge list: rows that are no edges, and labels that mislead."""
 
 import re
 import unicodedata
@@ -11,7 +11,8 @@ from numpy.typing import NDArray
 from runtime.graphs.labels import Aliases, NumberLabels, TextLabels, order_objects, order_texts
 from runtime.graphs.listing import Listing
 from runtime.graphs.readers.bytes.source import Source
-from runtime.graphs.readers.tables.columns import are_two_kinds
+from runtime.graphs.readers.tables.columns import is_credit, is_total
+from runtime.graphs.readers.tables.doubts import possible_pairs
 from runtime.graphs.readers.tables.numbers import is_missing, is_number, is_zero
 from runtime.graphs.readers.tables.pairs import Layout
 from runtime.wording import counted, quoted
@@ -46,14 +47,12 @@ def _keep(listing: Listing, rows: NDArray[np.bool_]) -> None:
 def lists_every_pair(listing: Listing, layout: Layout) -> bool:
     """Whether this may be a matrix in long form, with a zero for each pair that is no edge."""
     source, (tails, heads), n = layout.body.table.source, listing.ends.T, len(listing.labels)
-    if layout.weight is None or source.reading.min_weight is not None or source.format == "edgelist":
+    if layout.weight is None or layout.doubt or source.reading.min_weight is not None or len(tails) < 4:
         return False
     values = layout.body.column(layout.weight)
-    if len(tails) < 4 or not values.values or not any(map(is_zero, values.cells)):
+    if source.format == "edgelist" or not values.values or not any(map(is_zero, values.cells)):
         return False
-    sides = [np.count_nonzero(np.bincount(side)) for side in (tails, heads)]
-    pairs = min(n * (n - 1) // 2, sides[0] * sides[1] if min(sides) > 1 and sum(sides) == n else n * n)
-    return len(tails) >= int(pairs) and len(np.unique(tails.astype(np.int64) * n + heads)) == len(tails)
+    return possible_pairs(listing) <= len(tails) == len(np.unique(tails.astype(np.int64) * n + heads))
 
 
 def drop_zeros(listing: Listing, weighed: Listing, layout: Layout) -> None:
@@ -64,16 +63,19 @@ def drop_zeros(listing: Listing, weighed: Listing, layout: Layout) -> None:
     zeros, rows = int((empty & ~loops).sum()), len(empty)
     if diagonal or (rows >= 6 and 3 * zeros >= rows and len(layout.body.filled) <= 3 + min(layout.ends)):
         _keep(listing, ~empty)
-        # In a few rows, a zero may be a weight like any other.
-        (source.note if diagonal or rows >= 10 else source.warn)(
+        # Without the diagonal, a zero may be a weight like any other.
+        (source.note if diagonal else source.warn)(
             f"the table lists every pair, so {counted(int(empty.sum()), 'row')} with a zero gave no edge; "
-            f"{_AS_IT_STANDS} keeps them"
+            f"{_AS_IT_STANDS} keeps them, and --min-weight sets the least weight of an edge"
         )
-    elif zeros > 1 and rows >= 6 and not source.wants_weights:
-        source.warn(
-            f"the table lists every pair, and {zeros:,} with a zero became edges too; --min-weight leaves "
-            f"them out, and {_AS_IT_STANDS} says that they are edges"
-        )
+
+
+def _drop_row(listing: Listing, row: int) -> None:
+    """Drop a row that is no edge, and the labels that only it has."""
+    labels = listing.labels
+    _keep(listing, np.arange(len(listing.ends)) != row)
+    uses = np.bincount(listing.ends.ravel(), minlength=len(labels))
+    relabel(listing, [labels.label(v) if uses[v] else None for v in range(len(labels))])
 
 
 def judge_first_row(listing: Listing, layout: Layout) -> None:
@@ -93,7 +95,7 @@ def judge_first_row(listing: Listing, layout: Layout) -> None:
     elif layout.ends == (0, 1) and len(cells) <= 3 and all(c.isdecimal() and len(c) < 19 for c in cells):
         # Counts are "n m", or "n n m" as in Matrix Market.
         square = len(cells) == 3 and cells[0] == cells[1]
-        n, m, top = int(cells[0]), int(cells[1 + square]), int(labels.values[rest.max()])
+        n, m, top = int(cells[0]), int(cells[2 if square else 1]), int(labels.values[rest.max()])
         if cells == ["0", "1", "2"][: body.width] and body.table.separator == "," and rest.min() > 0:
             # Vertex 0 is in no other row, which is no surprise if the graph is a path.
             is_path = rest.min() == 1 and len(rest) < len(labels) - 1 and np.bincount(rest.ravel()).max() <= 2
@@ -107,15 +109,26 @@ def judge_first_row(listing: Listing, layout: Layout) -> None:
             perhaps = (agrees and n >= len(used)) or (top <= n <= top + 1 and m > max(n, len(rest) / 2))
     row = f"{source.unit} {number} ({quoted(' '.join(cells))})"
     if sure:
-        source.note(f"took {row} as {kind}; use --format noheader if it is an edge")
-        _keep(listing, np.arange(len(listing.ends)) > 0)
-        uses = np.bincount(listing.ends.ravel(), minlength=len(labels))
-        relabel(listing, [labels.label(v) if uses[v] else None for v in range(len(labels))])
-    elif perhaps and not body.heading.close:
+        tell = source.note if isinstance(labels, NumberLabels) else source.warn
+        tell(f"took {row} as {kind}; use --format header if it is, or --format noheader if not")
+        _drop_row(listing, 0)
+    elif perhaps:
         source.warn(
             f"took {row} as an edge, though it may be {kind}; use --format header if it is, "
             "or --format noheader if not"
         )
+
+
+def judge_last_row(listing: Listing, source: Source) -> None:
+    """Drop a total or a footnote that has filled both ends."""
+    if len(listing.ends) > 2 and source.format != "edgelist":
+        last, other = map(listing.labels.text, listing.ends[-1].tolist())
+        own = listing.ends[-1, :1] if is_number(other) else listing.ends[-1]
+        if (is_total(last) or is_credit(last)) and not np.isin(listing.ends[:-1], own).any():
+            source.warn(
+                f"took the last row ({quoted(last)}) as a footnote; {_AS_IT_STANDS} takes it as an edge"
+            )
+            _drop_row(listing, len(listing.ends) - 1)
 
 
 def judge_labels(listing: Listing, layout: Layout) -> None:
@@ -163,7 +176,7 @@ def _drop_missing(listing: Listing, labels: TextLabels, layout: Layout) -> None:
         relabel(listing, [None if labels.texts[v] in gone else labels.label(v) for v in range(len(labels))])
         rows = counted(listed - len(listing.ends), "row")
         if gone == [""]:
-            source.note(f"left out {rows} with an empty end")
+            warn_of_empty_ends(source, listed - len(listing.ends))
         else:
             source.warn(
                 f"left out {rows} with {quoted(gone[-1])} as an end; {_AS_IT_STANDS} takes it as a label"
@@ -175,47 +188,8 @@ def _drop_missing(listing: Listing, labels: TextLabels, layout: Layout) -> None:
         )
 
 
-def judge_shape(listing: Listing, layout: Layout) -> None:
-    """Warn of a graph that nobody is likely to have meant."""
-    body, facts, (tails, heads) = layout.body, layout.facts, listing.ends.T
-    source, n = body.table.source, len(listing.labels)
-    if source.format == "edgelist" or not len(tails):
-        return
-    names = [body.name(end) for end in layout.ends]
-    numbered = isinstance(listing.labels, NumberLabels) and not source.reading.two_mode
-    two_kinds = numbered and are_two_kinds(*names, loops=facts["loops"] > 0)
-    if two_kinds and (both := np.intersect1d(tails, heads)).size:
-        label = listing.labels.text(int(both[0]))
-        source.warn(
-            f"took {label} under {quoted(names[0])} and {label} under {quoted(names[1])} as one vertex; "
-            f"use --two-mode if they are two, or {_AS_IT_STANDS} if they are one"
-        )
-    judge_density(listing, source)
-    if layout.named:
-        return
-    several = len(tails) > 3
-    absurd = {
-        "its labels are fractions or dates": facts["fractions or dates"],
-        "it has only two vertices": facts["two vertices"] and n <= 2 and several,
-        "most of its edges are loops": several and facts["loops"] > 0.6 and (tails == heads).mean() > 0.5,
-        "no two of its edges touch": facts["a matching"] and n >= 8 and _edges(listing) * 2 == n,
-    }
-    if cause := next((cause for cause, holds in absurd.items() if holds), None):
-        source.warn(
-            f"the graph looks wrong: {cause}; --columns chooses the ends, and {layout.option} keeps these"
-        )
-
-
-def judge_density(listing: Listing, source: Source) -> None:
-    n = len(listing.labels)
-    complete = n >= 6 and len(listing.ends) >= n * (n - 1) // 2 and listing.weighted
-    if complete and not source.wants_weights and _edges(listing) == n * (n - 1) // 2:
-        source.warn(
-            "every pair of vertices is an edge, so only the weights tell them apart; use --weighted, "
-            "or keep the strong edges with --min-weight"
-        )
-
-
-def _edges(listing: Listing) -> int:
-    low, high = np.sort(listing.ends, axis=1).astype(np.int64).T
-    return len(np.unique((low << 32 | high)[low != high]))
+def warn_of_empty_ends(source: Source, count: int) -> None:
+    source.warn(
+        f"left out {counted(count, 'row')} with an empty end; if an empty cell stands for the label above, "
+        "fill it in, and if other columns hold the ends, name them with --columns"
+    )

@@ -3,6 +3,7 @@
 import csv
 import gzip
 import io
+import itertools
 import json
 import lzma
 import random
@@ -21,6 +22,7 @@ from runtime.graphs.readers.tables import rows
 SEEDED = settings(derandomize=True, database=None, phases=[Phase.generate], deadline=None, max_examples=25)
 
 WORDS = st.text("abcXYZ019_-.é東", min_size=1, max_size=5).filter(lambda word: word.strip("-"))
+NAMES = st.text("cdeXZé東", min_size=2, max_size=5)
 PHRASES = st.text("ab7 ,;|'\"#%&<>[]{}é東", min_size=1, max_size=6).map(str.strip).filter(bool)
 
 
@@ -138,16 +140,52 @@ def test_write_then_read(files, name, writer, labels, isolated, data):
     assert set(loaded.labels_of(range(loaded.n))) == {v for v in graph if isolated or graph[v]}
 
 
+def weighted_edges(graph):
+    return {
+        (frozenset((graph.text(v), graph.text(w))), weight)
+        for v in range(graph.n)
+        for w, weight in zip(graph.neighbors(v), graph.neighbor_weights(v), strict=True)
+    }
+
+
 @settings(SEEDED, max_examples=150)
-@given(graphs(WORDS) | graphs(), st.sampled_from([" ", "\t", ",", ";", ", "]), st.booleans(), st.randoms())
-def test_a_bare_edge_list_is_read_right_or_the_doubt_is_told(files, graph, separator, weighted, draw):
-    edges = [draw.sample(edge, 2) + [str(draw.randint(1, 9))] * weighted for edge in graph.edges]
-    draw.shuffle(edges)
-    note(content := lines(map(separator.join, edges)))
-    expected = set(map(frozenset, graph.edges))
-    assert edge_set(files.load(content, format="noheader")) == expected
-    loaded = files.load(content)
-    assert edge_set(loaded) == expected or any("use --" in note for note in loaded.notes)
+@given(graphs(NAMES) | graphs(), st.sampled_from([" ", "\t", ",", ";", ", "]), st.randoms())
+def test_a_plain_table_gives_its_exact_graph_and_weights_in_any_order(files, graph, separator, draw):
+    table = [[*draw.sample(edge, 2), str(draw.randint(1, 9))] for edge in graph.edges]
+    by_number = sorted(table, key=lambda row: (len(row[0]), row))
+    for order in (by_number, draw.sample(table, len(table))):
+        note(content := lines(map(separator.join, order)))
+        loaded = files.load(content, weight=True)
+        assert weighted_edges(loaded) == {(frozenset(row[:2]), int(row[2])) for row in table}
+
+
+@settings(SEEDED, max_examples=60)
+@given(graphs(WORDS) | graphs(), st.sampled_from([" ", "\t", ",", ";", ", "]), st.randoms())
+def test_any_two_columns_are_the_ends_when_there_is_no_header(files, graph, separator, draw):
+    note(content := lines(separator.join(draw.sample(edge, 2)) for edge in graph.edges))
+    assert edge_set(files.load(content, format="noheader")) == set(map(frozenset, graph.edges))
+
+
+FAMILIES = {
+    "tree": lambda n, draw: [(v, draw.randrange(v)) for v in range(1, n)],
+    "star": lambda n, draw: [(0, v) for v in range(1, n)],
+    "ring": lambda n, draw: [(v, (v + 1) % n) for v in range(n)],
+    "random": lambda n, draw: list(nx.gnm_random_graph(n, 2 * n, draw).edges),
+    "two sides": lambda n, draw: sorted({(draw.randrange(n), n + draw.randrange(n)) for _ in range(3 * n)}),
+}
+
+
+@pytest.mark.parametrize("family", FAMILIES)
+@pytest.mark.parametrize("heaviest", [1, 9, 100])
+def test_a_plain_table_gets_no_warning_in_any_order(files, family, heaviest):
+    draw = random.Random(family)
+    for n, first in itertools.product((7, 20, 60), (0, 1)):
+        table = [(u + first, v + first, draw.randint(1, heaviest)) for u, v in FAMILIES[family](n, draw)]
+        for order in (table, draw.sample(table, len(table))):
+            separator = draw.choice(", \t")
+            loaded = files.load(lines(separator.join(map(str, row)) for row in order), weight=True)
+            assert weighted_edges(loaded) == {(frozenset(map(str, row[:2])), row[2]) for row in table}
+            assert loaded.warnings == ()
 
 
 @settings(SEEDED, max_examples=100)

@@ -94,3 +94,32 @@ def test_a_dictionary_in_parquet_counts_at_its_decoded_size(files, monkeypatch, 
     assert files.edges(content) == "a~b"
     monkeypatch.setattr(source, "MAX_UNPACKED_BYTES", 1 << 20)
     assert "unpacks to more than the limit" in files.refusal(content)
+
+
+def test_merged_cells_stand_for_each_of_their_rows(files):
+    frame = pd.DataFrame({"source": list("aaab"), "target": list("bcdc"), "weight": [1, 2, 3, 4]})
+    frame.set_index(["source", "target"]).to_excel(file := io.BytesIO(), startrow=1)
+    book = openpyxl.load_workbook(file)
+    book.active["A1"] = "Roads"
+    book.active.merge_cells("A1:C1")
+    book.save(file := io.BytesIO())
+    graph = files.load(file.getvalue(), weight=True)
+    assert (files.spell(graph), graph.neighbor_weights(0), graph.warnings) == (
+        "a~b a~c a~d b~c",
+        (1, 2, 3),
+        (),
+    )
+
+
+def test_a_matrix_may_have_group_headings_and_a_footnote(files):
+    rows = [[None, None, "Pre"], [None, None, *"abc"], ["Post", "a", 0, 1, 0], [None, "b", 1, 0, 2]]
+    graph = files.load(workbook(S=[*rows, [None, "c", 0, 2, 0], [], ["Source: own survey"]]))
+    assert (files.spell(graph), graph.warnings) == ("a~b b~c", ())
+
+
+def test_formulas_without_values_are_told_for_the_sheet_that_is_read(files):
+    content = workbook(A=EDGES, B=[*EDGES, [3, 4, "=1+1"]], C=[*EDGES, [1, "=A2"]])
+    assert files.load(content, sheet="A").warnings == ()
+    assert "no stored values" in files.load(content, sheet="B").warnings[0]
+    assert "no stored values" in files.refusal(content, sheet="B", weight=True)
+    assert "no stored values" in files.refusal(content, sheet="C")

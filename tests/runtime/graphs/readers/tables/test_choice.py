@@ -81,9 +81,13 @@ SHAPES = {
 }
 
 
+# The shapes that the file does not declare, and that are not plain.
+GUESSED = ("pandas' index", "bare taxa", "contacts", "dates", "two rows", "every pair once")
+
+
 @pytest.mark.parametrize("shape", SHAPES)
 @pytest.mark.parametrize("label", [str, lambda v: str(7 * v + 300), "HLA-{}".format], ids=["0", "300", "HLA"])
-def test_a_random_graph_comes_back_without_a_warning(files, shape, label):
+def test_a_random_graph_comes_back_with_a_warning_only_if_its_shape_is_guessed(files, shape, label):
     draw = random.Random(shape)
     for _ in range(2):
         graph = nx.connected_watts_strogatz_graph(draw.randint(18, 26), 4, 0.5, seed=draw)
@@ -94,7 +98,7 @@ def test_a_random_graph_comes_back_without_a_warning(files, shape, label):
         assert (
             " ".join(sorted("~".join(sorted(e.split("~"))) for e in files.spell(loaded).split())) == expected
         )
-        assert loaded.warnings == ()
+        assert bool(loaded.warnings) == (shape in GUESSED)
 
 
 def options_in(message):
@@ -117,6 +121,17 @@ def options_in(message):
         ("x,y\n0.16,0.3\n0.2,0.5\n", {"0.16~0.3 0.2~0.5"}),
         ("p,q\nann,7\nbob,8\ncy,9\ndi,10\n", {"10~di 7~ann 8~bob 9~cy"}),
         (",b,c,d\na,1,0,0\nb,0,1,0\nc,0,0,1\n", {"a~b b~c c~d", "La~Rb Lb~Rc Lc~Rd"}),
+        ("0,a,b\n1,b,c\n2,c,d\n", {"a~b b~c c~d", "0~a 1~b 2~c"}),
+        ("0,0,1\n1,0,2\n2,1,2\n", {"0~1 0~2 1~2", "0~1 1~2"}),
+        ("0.16,a,b\n0.3,b,c\n", {"a~b b~c", "0.16~a 0.3~b"}),
+        ("year,p,q\n2001,a,b\n2001,b,c\n", {"a~b b~c", "2001~a 2001~b"}),
+        ("a,b,1,x,5\nb,c,2,x,6\nc,a,3,y,7\nc,d,4,y,8\n", {"a~b a~c b~c c~d"}),
+        ("0,1,1,2\n1,0,2,1\n", {"0~1 1~2", "0~1"}),
+        ("Name,Friend 1,Friend 2\na,b,c\nb,c,d\n", {"a~b a~c b~c b~d", "b~c c~d"}),
+        ('node,neighbors\na,"b,c"\nb,c\nc,a\n', {"a~b,c a~c b~c"}),
+        ("from,to\nOld Town,Port\nPort,Old.Town\n", {"Old Town~Port Old.Town~Port"}),
+        (",a,b,Total\na,0,2,2\nb,2,0,2\nTotal,2,2,4\n", {"Total~a Total~b a~b"}),
+        ("from,to\n1,2\n2,3\nTotal,2\n", {"1~2 2~3 2~Total"}),
     ],
 )
 def test_the_options_that_a_warning_names_settle_it(files, content, graphs):
@@ -218,3 +233,60 @@ def test_labels_of_every_length_come_back_from_a_long_file(files):
     graph = files.load(content, format="noheader")
     assert graph.m == len(labels) - 1
     assert all(graph.find(b) in graph.neighbors(graph.find(a)) for a, b in itertools.pairwise(labels))
+
+
+def test_a_weight_is_never_taken_for_an_end(files):
+    graph = files.load("1,3,3\n2,4,1\n3,5,2\n4,5,2\n", weight=True)
+    assert (files.spell(graph), graph.warnings) == ("1~3 2~4 3~5 4~5", ())
+
+
+@pytest.mark.parametrize("corner", ["", "gene"])
+@pytest.mark.parametrize("values", [(0.5, 0.25, 0.75), (117, 234, 153)])
+def test_a_matrix_with_an_empty_diagonal_keeps_its_labels(files, corner, values):
+    content = "{3},a,b,c\na,,{0},{1}\nb,{0},,{2}\nc,{1},{2},\n".format(*values, corner)
+    graph = files.load(content, weight=True)
+    assert (files.spell(graph), graph.neighbor_weights(0), graph.warnings) == ("a~b a~c b~c", values[:2], ())
+
+
+def test_the_two_mode_matrix_of_write_table(files):
+    content = '"Art Club"\t"Band"\n"101"\t1\t0\n"102"\t1\t1\n"103"\t0\t0\n'
+    graph = files.load(content, two_mode=True)
+    assert (files.spell(graph), graph.warnings) == ("L101~RArt Club L102~RArt Club L102~RBand L103", ())
+
+
+@pytest.mark.parametrize(
+    ("header", "row", "doubted"),
+    [
+        ("from,to,line,minutes", "{},{},3,7", True),
+        ("from,to,score,rank", "{},{},3,7", True),
+        ("from,to,route_id", "{},{},3", True),
+        ("", "{},{},3,7", True),
+        ("", "{0},{1},{0}", True),
+        ("from,to,weight,minutes", "{},{},3,7", False),
+        ("from,to,minutes,kind", "{},{},3,bus", False),
+        ("% sym positive", "{} {} 3 1200000000", False),
+    ],
+)
+def test_a_doubtful_weight_is_questioned_until_it_is_named(files, header, row, doubted):
+    content = "\n".join([header, *(row.format(v, v + 1) for v in range(3, 15))]) + "\n"
+    graph = files.load(content, weight=True)
+    assert graph.neighbor_weights(0) == (3,)
+    assert ["--weight" in warning for warning in graph.warnings] == ([True] if doubted else [])
+    assert files.load(content, weight="3").warnings == files.load(content).warnings == ()
+
+
+def test_a_column_of_zeros_and_ones_in_a_nearly_complete_graph_is_questioned(files):
+    pairs = list(itertools.combinations("abcde", 2))[:-1]
+    content = "from,to,km,linked\n" + "".join(f"{a},{b},7,{int(a == 'a')}\n" for a, b in pairs)
+    assert "--weight 4 --min-weight W" in files.load(content).warnings[0]
+    graph = files.load(content, weight="4", min_weight=1)
+    assert (files.spell(graph), graph.warnings) == ("a~b a~c a~d a~e", ())
+
+
+def test_rows_that_an_option_leaves_out_get_a_warning(files):
+    assert "left out 2 rows" in files.load("from,to\na,b\n,c\n,d\nb,c\n", columns="from,to").warnings[0]
+
+
+def test_nominations_are_read_without_their_header_and_other_columns(files):
+    content = "Name,Sex,Friend 1,Friend 2,Friend 3\na,f,b,c,d\nb,m,c,,\ne,f,,,\n"
+    assert files.edges(content) == files.edges(content, format="adjlist") == "a~b a~c a~d b~c e"

@@ -212,7 +212,7 @@ def test_wrong_columns_are_refused(files):
     assert "numbered from 1 to 5" in files.refusal(TABLE, columns="0,1")
     assert "the same column" in files.refusal(TABLE, columns="2,buyer")
     assert "two ends" in files.refusal(TABLE, columns="2")
-    assert "no column is clearly the weight" in files.refusal(TABLE, columns="2,3", min_weight=1)
+    assert "no column is clearly the weight" in files.refusal("from,to,kind\na,b,pp\n", min_weight=1)
 
 
 @pytest.mark.parametrize(
@@ -278,3 +278,62 @@ def test_a_long_file_reads_the_same_across_fast_and_careful_blocks(files):
 @pytest.mark.parametrize(("format", "edges"), [("csv", "a b~c\td"), ("tsv", "a b,c~d"), ("spaced", "a~b,c")])
 def test_a_format_fixes_the_separator(files, format, edges):
     assert files.edges("a b,c\td\n", format=format, columns="1,2") == edges
+
+
+@pytest.mark.parametrize(
+    ("cells", "weights", "doubted"),
+    [
+        (["2,192", "548", "1,065,312"], (2192, 548, 1065312), False),
+        (["2,192", "1,000.5"], (2192, 1000.5), False),
+        (["2.192", "548", "1.065.312"], (2192, 548, 1065312), False),
+        (["2.192", "137,5"], (2192, 137.5), False),
+        (["2,192", "0,125"], (2.192, 0.125), False),
+        (["2.192", "548", "0.5"], (2.192, 548, 0.5), False),
+        (["1.125", "2"], (1.125, 2), False),
+        (["2,192", "548"], (2192, 548), True),
+        (["2,192", "3,500"], (2.192, 3.5), True),
+        (["2,192", "3500"], (2.192, 3500), True),
+        (["2.192", "548"], (2.192, 548), True),
+    ],
+)
+@pytest.mark.parametrize("shape", ["edges", "matrix"])
+def test_thousands_are_decided_for_the_whole_column(files, cells, weights, doubted, shape):
+    names = "bcd"[: len(cells)]
+    if shape == "edges":
+        rows = [["from", "to", "km"], *(["a", name, cell] for name, cell in zip(names, cells, strict=True))]
+    else:
+        rows = [["", "a", *names], ["a", "0", *cells], *([name, "0", *"0" * len(cells)] for name in names)]
+    graph = files.load("".join(";".join(row) + "\n" for row in rows), weight=True)
+    assert (graph.neighbor_weights(0), bool(graph.warnings)) == (weights, doubted)
+
+
+def test_the_last_row_of_a_long_file_can_show_that_points_mark_thousands(files):
+    content = "".join(f"{v}\t{v + 1}\t2.192\n" for v in range(40_000)) + "0\t2\t1.065.312\n"
+    assert files.load(content, weight=True).neighbor_weights(0) == (2192, 1065312)
+
+
+@pytest.mark.parametrize(
+    "footer",
+    [
+        "Total,,6\n",
+        ",,6\n",
+        ",Sum,6\n",
+        "Source: own survey\n",
+        ",,\nCounted in May,,\nby us,,\n",
+        "Total,3,6\n",
+    ],
+)
+@pytest.mark.parametrize("columns", [None, "from,to"])
+def test_totals_and_footnotes_at_the_end_are_no_edges(files, footer, columns):
+    content = "from,to,km\nash,elm,1\nelm,oak,2\noak,yew,3\n" + footer
+    assert files.edges(content, weight=True, columns=columns) == PATH
+
+
+def test_a_total_among_the_edges_is_refused(files):
+    assert "line 3: an edge needs two ends" in files.refusal("from,to,km\na,b,1\nTotal,,1\nb,c,2\n")
+
+
+def test_a_second_table_beside_the_first_is_left_alone(files):
+    graph = files.load("from,to,km,,name,age\na,b,1,,a,30\nb,c,2,,b,40\n,,,,c,50\n", weight=True)
+    assert (files.spell(graph), graph.neighbor_weights(1), graph.warnings) == ("a~b b~c", (1, 2), ())
+    assert "second table" in files.load("from,to,,from,to\na,b,,p,q\nb,c,,q,r\n").warnings[0]
