@@ -8,11 +8,12 @@ async def shortest_paths(vertex: Vertex) -> None:
 
     Whoever learns of a shorter path tells its neighbours. After k rounds all paths of k edges are known, so
     the network falls silent within n rounds. No vertex can tell when: the distance is its standing `output`.
+    A vertex that is due to start late is a source too, even if mail wakes it first.
     """
     if (lightest := min(vertex.weights.values(), default=0)) < 0:
         raise ValueError(f"shortest paths need weights of 0 or more, but an edge here weighs {lightest}")
     best: float | None = None
-    offers: list[tuple[float, list[int]]] = [(0, [])] if vertex.initiator else []
+    offers: list[tuple[float, list[int]]] = [(0, [])] if vertex.start_round is not None else []
     with vertex.phase("bellman-ford"):
         while True:
             if offers and (best is None or min(offers)[0] < best):

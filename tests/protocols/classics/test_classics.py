@@ -123,3 +123,9 @@ def test_initiators_may_start_in_any_round(late):
         result = simulate(graph, "mst", start=start, weight=True)
         assert tree_edges(result) == least_forest(graph, result.ids)
         assert simulate(graph, "diameter", start=start).outputs == dict.fromkeys(graph, 4)
+
+
+@pytest.mark.parametrize("model", ["sync", "async", "synchronised"])
+def test_a_late_start_is_a_source_of_shortest_paths_even_if_mail_comes_first(model):
+    result = simulate("path:5", "shortest-paths", start={0: 0, 3: 500}, model=model)
+    assert list(result.outputs.values()) == [0, 1, 1, 0, 1]
