@@ -1,9 +1,9 @@
 """Cole and Vishkin's 3-colouring of a rooted forest, in log* n + O(1) rounds.
 
-A vertex's input is its parent's id, and a root has none. With labels for ids, one table of children and their
-parents gives both the graph and the inputs.
+A vertex's input is its parent, as a `Neighbor`, and a root has none. One table of children and their parents
+gives both the graph and the inputs. Its heading `parent:neighbor` says that this column names neighbours.
 
-heatsweep run examples/cole_vishkin.py:colour examples/forest.csv --ids labels --inputs examples/forest.csv
+heatsweep run examples/cole_vishkin.py:colour examples/forest.csv --ids random --inputs examples/forest.csv
 """
 
 from heatsweep import Vertex
@@ -13,7 +13,9 @@ async def colour(vertex: Vertex) -> int:
     """A colour from 0 to 2 that no neighbour has."""
     parent = vertex.input
     if parent is not None and parent not in vertex.neighbors:
-        raise ValueError(f"the input must be the id of a neighbour, the parent, and not {parent!r}")
+        raise ValueError(
+            f"the input must be the parent, as a Neighbor or as the id of a neighbour, not {parent!r}"
+        )
 
     async def tell_all(own: int) -> dict[int, int]:
         vertex.show(colour=own, edges=[] if parent is None else [parent])

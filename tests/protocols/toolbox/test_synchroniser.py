@@ -13,7 +13,7 @@ from protocols import plan_walk, synchronised, token_walk
 from protocols.classics.built_ins import BUILT_INS
 from protocols.clustering.cluster import local_cluster
 from protocols.rules.cuts import CutRule
-from runtime import simulate
+from runtime import simulate, simulate_async
 
 
 def traffic(result):
@@ -207,3 +207,42 @@ def test_misuse_is_explained():
         synchronised("luby")
     with pytest.raises(InputError, match="needs a value for 'patience'"):
         simulate("path:2", synchronised(erratic), model="async")
+
+
+def test_helper_tasks_do_not_wait_for_the_callers_loop_to_be_idle():
+    async def with_helper(vertex):
+        async def talk():
+            for _ in range(3):
+                await trio.lowlevel.checkpoint()
+            vertex.broadcast(vertex.round)
+
+        async with trio.open_nursery() as nursery:
+            nursery.start_soon(talk)
+            return await vertex.next_round()
+
+    async def busy():
+        while True:
+            await trio.lowlevel.checkpoint()
+
+    async def caller():
+        async with trio.open_nursery() as nursery:
+            nursery.start_soon(busy)
+            result = await simulate_async("path:2", with_helper, model="synchronised")
+            nursery.cancel_scope.cancel()
+        return result.outputs
+
+    assert trio.run(caller) == {0: {1: 0}, 1: {0: 0}}
+
+
+@pytest.mark.parametrize("n", range(2, 9))
+def test_no_idle_stretch_is_skipped_before_the_far_end_of_a_path_has_been_heard(n):
+    async def relay(vertex):
+        """One end sleeps for long, while the other speaks soon."""
+        if vertex.id == 0:
+            await vertex.receive(until=3 * n)
+        else:
+            await vertex.receive(until=1000)
+        vertex.broadcast(None)
+        return vertex.round
+
+    assert compare(f"path:{n}", relay)
