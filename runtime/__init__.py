@@ -29,14 +29,16 @@ if TYPE_CHECKING:
     from runtime.experiments.check.report import CheckReport
     from runtime.experiments.study.function import study
     from runtime.experiments.study.result import Study
+    from runtime.replay.notebook import Replay
 
-# These are imported when first used, so that a command that runs no experiment does not wait for them.
-_EXPERIMENTS = {
-    "study": "study.function",
-    "Study": "study.result",
-    "check": "check.call",
-    "CheckReport": "check.report",
-    "properties": "check.properties",
+# These are imported when first used, so that a command that needs none of them does not wait for them.
+_LATE = {
+    "study": "experiments.study.function",
+    "Study": "experiments.study.result",
+    "check": "experiments.check.call",
+    "CheckReport": "experiments.check.report",
+    "properties": "experiments.check.properties",
+    "Replay": "replay.notebook",
 }
 
 __all__ = [
@@ -49,6 +51,7 @@ __all__ = [
     "Neighbor",
     "Pagerank",
     "ProtocolError",
+    "Replay",
     "RoundLimitError",
     "Simulation",
     "Study",
@@ -77,7 +80,7 @@ __all__ = [
 if not TYPE_CHECKING:
 
     def __getattr__(name: str) -> object:
-        if name not in _EXPERIMENTS:
+        if name not in _LATE:
             raise AttributeError(f"module 'runtime' has no attribute {name!r}")
-        module = import_module(f"runtime.experiments.{_EXPERIMENTS[name]}")
+        module = import_module(f"runtime.{_LATE[name]}")
         return getattr(module, name, module)  # `properties` is itself a module.
