@@ -127,6 +127,7 @@ def random_case(seed, *, reliable=False):
     if sometimes(0.5):
         during = {v: when[0] for v, when in options.get("crash", {}).items() if isinstance(when, tuple)}
         rounds = {v: {1 + a_round() for _ in range(chance.randint(1, 3))} for v in some_vertices()}
+        rounds |= {v: {when + 1 + a_round()} for v, when in during.items() if sometimes(0.5)}
         options["restart"] = {v: sorted(own) for v, own in rounds.items() if during.get(v) not in own}
     if sometimes(0.2) and n > 1:
         options["byzantine"] = {v: chance.choice([babbler, erratic]) for v in some_vertices()[: n - 1]}

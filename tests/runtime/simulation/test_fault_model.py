@@ -89,6 +89,27 @@ def test_a_crash_keeps_no_run_going_and_cancels_its_vertexs_alarm_and_start():
         simulate("path:2", sleep, crash={0: 61}, max_rounds=60)
 
 
+def test_a_life_that_ends_in_a_return_and_a_crash_is_followed_by_a_new_one():
+    async def draw(vertex):
+        return int(vertex.rng.integers(10**9))
+
+    result = simulate("path:2", draw, crash={0: (0, [])}, restart={0: 3}, record=True)
+    first, second = (event.value for event in result.history if (event.vertex, event.kind) == (0, "output"))
+    assert first != second == result.outputs[0]
+    assert result.cost.vertices_woken == 2
+
+
+def test_a_late_start_outlasts_a_restart():
+    async def late(vertex):
+        if vertex.id == 0:
+            return vertex.broadcast(None)
+        while not vertex.initiator:
+            await vertex.receive()
+        return vertex.round
+
+    assert simulate("path:2", late, start={0: 0, 1: 10}, restart={1: 5}).outputs[1] == 10
+
+
 def test_the_history_keeps_what_a_crash_takes_away():
     async def decide(vertex):
         known = [vertex.id]
