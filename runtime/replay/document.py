@@ -13,7 +13,7 @@ _LIBRARIES = ("d3-dispatch", "d3-quadtree", "d3-timer", "d3-force")
 _SCRIPTS = (
     *("dom", "run", "messages", "events", "history", "colors", "scene", "layout"),
     *("drawing", "arrows", "lettering", "stage"),
-    *("narration", "diagram", "steps"),
+    *("narration", "strokes", "diagram", "steps"),
     *("traffic", "profile", "mail", "states", "key", "summary", "player"),
 )
 

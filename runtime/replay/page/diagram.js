@@ -4,31 +4,7 @@
 // The lines and arrows are then drawn behind them, from where the rows have come to lie.
 
 const GUTTER = 44;
-const [DOT, CLEARANCE] = [4.5, 9];
-const SAGS = [0, 6, -6, 12, -12, 20, -20, 30, -30, 45, -45];
-// How far towards its receiver an arrow gets, if it does not arrive.
-const [LOST_SHARE, UNSENT_SHARE] = [0.6, 0.3];
-// Among more arrows than this, each is paler, so that those of the current event can be followed.
-const MOST_IN_FULL_INK = 50;
 const LETTER_WIDTH = 7.2;
-const TAG_COLORS = ["#1f6fd0", "#12936a", "#b45f06", "#0e8aa0", "#3b3f9e", "#6d7f12"];
-
-// A message's tag is the string that it is, or that it begins with, such as 'prepare'.
-const tagOf = (text) => /^\(?('[^']*')/.exec(text)?.[1];
-
-// In a run of one phase, arrows are coloured by tag if there are a few.
-function tagColors() {
-  const tags = [...new Set([...journeys.keys()].map((i) => tagOf(message(i).text)))].filter(Boolean);
-  const few = run.traffic.series.length === 1 && tags.length > 1 && tags.length <= TAG_COLORS.length;
-  return new Map(few ? tags.map((tag, place) => [tag, TAG_COLORS[place]]) : []);
-}
-const colorsByTag = tagColors();
-
-function arrowColor(i) {
-  const { sender, text, series } = message(i);
-  if (byzantine.has(sender)) return BYZANTINE;
-  return colorsByTag.size ? (colorsByTag.get(tagOf(text)) ?? QUIET) : PHASE_COLORS[series];
-}
 
 // The messages that were on their way when the run ended, once for each such copy.
 function stillUnderWay() {
@@ -36,28 +12,6 @@ function stillUnderWay() {
     (delaysOf(i) ?? []).slice(arrivals.length).map(() => i),
   );
 }
-
-// The most messages that are on their way at any moment.
-function mostAtOnce() {
-  let [now, most] = [0, 1];
-  for (const event of events) {
-    now -= valuesOf(event, "receive", "unread").length;
-    for (const i of valuesOf(event, "send")) now += delaysOf(i)?.length ?? 0;
-    most = Math.max(most, now);
-  }
-  return most;
-}
-
-function arrowHead(from, to, gap) {
-  const length = Math.hypot(to.x - from.x, to.y - from.y) || 1;
-  const [dx, dy] = [(to.x - from.x) / length, (to.y - from.y) / length];
-  const at = (back, aside) =>
-    `${to.x - (gap + back) * dx - aside * dy},${to.y - (gap + back) * dy + aside * dx}`;
-  return `M${at(0, 0)}L${at(9, 3.6)}L${at(9, -3.6)}z`;
-}
-
-const crossAt = ({ x, y }, arm) =>
-  `M${x - arm},${y - arm}l${2 * arm},${2 * arm}m0,${-2 * arm}l${-2 * arm},${2 * arm}`;
 
 class Diagram {
   constructor({ onPick, onSeek }) {
@@ -104,23 +58,37 @@ class Diagram {
     const after = pending.map(({ row }) => row ?? "");
     byId("rows").replaceChildren(...this.rows.values(), end, ...after);
 
-    this.spots = new Map(events.map((event) => [event, this.spotOf(event, cells.get(event))]));
-    // The heights of the events on each line, by its x.
-    this.dots = new Map([...this.x.values()].map((x) => [x, []]));
-    for (const { top } of this.spots.values()) this.dots.get(top.x)?.push(top.y);
-    this.bottom = end.offsetTop;
-    const arrows = [
-      ...events.flatMap((event) => this.arrowsAt(event)),
-      ...pending.map(({ i, row }) => {
-        const y = (row ?? end).offsetTop + (row ? row.offsetHeight / 2 : 0);
-        return this.arrow(i, { x: this.x.get(message(i).receiver), y }, "pending");
-      }),
-    ];
-    byId("arrows").replaceChildren(...arrows);
-    byId("arrows").style.setProperty("--strength", clamp(MOST_IN_FULL_INK / mostAtOnce(), 0.06, 1));
-    byId("marks").replaceChildren(...events.map((event) => this.mark(event)));
+    const spots = new Map(events.map((event) => [event, this.spotOf(event, cells.get(event))]));
+    const dots = new Map([...this.x.values()].map((x) => [x, []]));
+    for (const { top } of spots.values()) dots.get(top.x)?.push(top.y);
+    this.plan = { x: this.x, spots, dots, gap: this.gap, bottom: end.offsetTop };
+    const ends = pending.map(({ i, row }) => ({
+      i,
+      y: row ? row.offsetTop + row.offsetHeight / 2 : end.offsetTop,
+    }));
+    this.drawEvents(ends);
     this.drawLines(this.state.coloring);
     this.revealed = null;
+  }
+
+  // `pending` has each message that is still under way, and the height at which its arrow ends.
+  drawEvents(pending) {
+    const [arrows, marks] = [byId("arrows"), byId("marks")];
+    const add = ({ node, from }) => this.parts.get(from).push(arrows.appendChild(node));
+    for (const layer of [arrows, marks]) layer.replaceChildren();
+    for (const event of events) {
+      const own = arrowsAt(this.plan, event);
+      own.forEach(add);
+      this.parts.get(event).push(marks.appendChild(markOf(this.plan, event)), ...own.map(({ node }) => node));
+    }
+    for (const { i, y } of pending)
+      add(arrowTo(this.plan, i, { x: this.x.get(message(i).receiver), y }, "pending"));
+    arrows.style.setProperty("--strength", clamp(MOST_IN_FULL_INK / mostAtOnce(), 0.06, 1));
+  }
+
+  drawLines(coloring) {
+    this.coloring = coloring;
+    byId("lines").replaceChildren(...this.lanes.flatMap((v) => piecesOfLine(this.plan, v, coloring)));
   }
 
   // With rounds each vertex has its notes in a column to the right of its line. Otherwise they have the row.
@@ -129,7 +97,9 @@ class Diagram {
     let first;
     if (byEvent) {
       const longest = Math.max(10, ...[...journeys.keys()].map((i) => message(i).text.length));
-      const margin = room < 500 ? 24 : Math.min(LETTER_WIDTH * longest + 36, 0.21 * room);
+      // If the margins cannot hold a message, the lines get all the room.
+      const wanted = Math.min(LETTER_WIDTH * longest + 28, 200);
+      const margin = room - 2 * wanted >= 50 * (count - 1) + 20 ? wanted : 24;
       this.spacing = clamp((room - 2 * margin) / Math.max(1, count - 1), 44, 340);
       this.extent = Math.max(this.width, GUTTER + this.spacing * (count - 1) + 2 * margin);
       first = (GUTTER + this.extent - this.spacing * (count - 1)) / 2;
@@ -183,7 +153,8 @@ class Diagram {
       ...valuesOf(event, "receive", "unread", "lose").map((i) => message(i).sender),
       ...valuesOf(event, "send").map((i) => message(i).receiver),
     ];
-    this.placeCell(cell, this.xOf(event), this.x.get(farEnds[0]));
+    if (byEvent) this.placeCell(cell, this.xOf(event), this.x.get(farEnds[0]));
+    else cell.style.marginLeft = `${this.xOf(event) - 8}px`;
     cell.onclick = (click) => {
       click.stopPropagation();
       this.onPick(event);
@@ -199,9 +170,8 @@ class Diagram {
     return html("div", { class: "row pending" }, cell);
   }
 
-  // Without rounds the notes keep clear of the arrow whose other end is at `far`, if they fit on the other side.
+  // The notes keep clear of the arrow whose other end is at `far`, if they fit on the other side of the line.
   placeCell(cell, x, far) {
-    if (!byEvent) return (cell.style.marginLeft = `${x - 8}px`);
     const [left, right] = [
       { look: "left", from: GUTTER, width: x - GUTTER - 12 },
       { look: "right", from: x + 12, width: this.extent - x - 14 },
@@ -220,113 +190,15 @@ class Diagram {
   // A loss lies on the way to the receiver, and any other event on its vertex's line.
   xOf(event) {
     const [lost] = valuesOf(event, "lose");
-    return lost === undefined ? this.x.get(event.v) : this.partWay(lost, LOST_SHARE);
+    const x = this.x.get(event.v);
+    if (lost === undefined) return x;
+    const goal = this.x.get(message(lost).receiver);
+    return goal - Math.sign(goal - x) * (1 - LOST_SHARE) * this.spacing;
   }
 
-  partWay(i, share) {
-    const [from, to] = [message(i).sender, message(i).receiver].map((v) => this.x.get(v));
-    return byEvent ? to - Math.sign(to - from) * (1 - share) * this.spacing : from + share * (to - from);
-  }
-
-  // Arrows arrive at an event's `top` and leave from its `bottom`.
   spotOf(event, cell) {
     const [x, { offsetTop, offsetHeight }] = [this.xOf(event), cell.parentNode];
     const [top, bottom] = byEvent ? [offsetHeight / 2, offsetHeight / 2] : [0, offsetHeight];
     return { top: { x, y: offsetTop + top }, bottom: { x, y: offsetTop + bottom } };
-  }
-
-  // Those that end at an event, and those of its own that end nowhere.
-  arrowsAt(event) {
-    const { top, bottom } = this.spots.get(event);
-    const stopped = (i, share, look) =>
-      this.arrow(
-        i,
-        {
-          x: bottom.x + share * (this.x.get(message(i).receiver) - bottom.x),
-          y: bottom.y + share * this.gap,
-        },
-        look,
-      );
-    const own = (fate) => valuesOf(event, "send").filter((i) => message(i).fate === fate);
-    return [
-      ...valuesOf(event, "receive").map((i) => this.arrow(i, top, "", event)),
-      ...valuesOf(event, "unread").map((i) => this.arrow(i, top, "unread", event)),
-      ...valuesOf(event, "lose").map((i) => this.arrow(i, top, "lost", event)),
-      ...(byEvent ? [] : own("lost").map((i) => stopped(i, LOST_SHARE, "lost"))),
-      ...own("unsent").map((i) => stopped(i, UNSENT_SHARE, "unsent")),
-    ];
-  }
-
-  arrow(i, to, look, arrival) {
-    const { text, sender, receiver } = message(i);
-    const start = journeys.get(i).from;
-    const from = this.spots.get(start).bottom;
-    const bend = { x: (from.x + to.x) / 2, y: (from.y + to.y) / 2 + 2 * this.sag(from, to) };
-    const d = `M${from.x},${from.y}Q${bend.x},${bend.y} ${to.x},${to.y}`;
-    const arrow = svg(
-      "g",
-      { class: `arrow ${look}`, color: arrowColor(i) },
-      svg("title", {}, `${text} from ${run.labels[sender]} to ${run.labels[receiver]}`),
-      svg("path", { class: "shaft", d }),
-      svg("path", { class: "head", d: look === "lost" ? crossAt(to, 4.5) : arrowHead(bend, to, DOT) }),
-    );
-    for (const event of [start, arrival]) this.parts.get(event)?.push(arrow);
-    return arrow;
-  }
-
-  // How far below its straight course an arrow's middle lies, so that it meets no event on another line.
-  sag(from, to) {
-    const crossed = byEvent ? [...this.dots].filter(([x]) => (x - from.x) * (x - to.x) < 0) : [];
-    // A steep arrow passes close to a dot even if it crosses the dot's line far above.
-    const wanted = CLEARANCE * Math.hypot(1, (to.y - from.y) / (to.x - from.x));
-    const isClear = (sag) =>
-      crossed.every(([x, heights]) => {
-        const share = (x - from.x) / (to.x - from.x);
-        const y = from.y + share * (to.y - from.y) + 4 * share * (1 - share) * sag;
-        const next = heights[firstWhere(heights.length, (i) => heights[i] > y - wanted)] ?? Infinity;
-        return next >= y + wanted;
-      });
-    return SAGS.find(isClear) ?? 0;
-  }
-
-  mark(event) {
-    const { top, bottom } = this.spots.get(event);
-    const mark = svg("g", { class: "mark" });
-    const dot = ({ x, y }, look, r = DOT) => mark.append(svg("circle", { class: look, cx: x, cy: y, r }));
-    const middle = { x: top.x, y: (top.y + bottom.y) / 2 };
-    const acts = event.acts.some(({ kind }) => !["unread", "lose", "crash"].includes(kind));
-    if (!byEvent && (acts || !event.acts.length))
-      mark.append(svg("rect", { class: "step", x: top.x - 2, y: top.y, width: 4, height: bottom.y - top.y }));
-    if (does(event, "unread")) dot(top, "hollow", 3.5);
-    else if (byEvent && !does(event, "lose", "crash")) dot(top, "step");
-    if (does(event, "timeout")) dot(middle, "timeout", 6);
-    if (does(event, "restart")) dot(middle, "restart", 7);
-    if (does(event, "fail")) dot(middle, "fails", 7);
-    if (does(event, "crash", "crash in step")) {
-      const at = does(event, "crash") ? middle : bottom;
-      mark.append(svg("path", { class: "crash", d: crossAt(at, 6.5) }));
-    } else if (does(event, "return"))
-      mark.append(svg("path", { class: "return", d: `M${top.x - 8},${bottom.y + (byEvent ? 8 : 0)}h16` }));
-    this.parts.get(event).push(mark);
-    return mark;
-  }
-
-  // A line is dotted while its vertex is down, and faint once it has returned. It has the vertex's colour.
-  drawLines(coloring) {
-    this.coloring = coloring;
-    const pieces = this.lanes.flatMap((v) => {
-      const own = events.filter((event) => event.v === v && !does(event, "lose"));
-      const ys = [0, ...own.map((event) => this.spots.get(event).top.y), this.bottom];
-      let look = "";
-      return [null, ...own].map((event, place) => {
-        for (const { kind } of event?.acts ?? [])
-          look = { crash: "down", "crash in step": "down", restart: "", return: "ended" }[kind] ?? look;
-        const fill = event && !look && coloring?.line(v, event.moment);
-        const d = `M${this.x.get(v)},${ys[place]}V${ys[place + 1]}`;
-        if (fill) return svg("path", { class: "colored", d, color: fill });
-        return svg("path", { class: look || (byzantine.has(v) ? "byzantine" : ""), d });
-      });
-    });
-    byId("lines").replaceChildren(...pieces);
   }
 }

@@ -127,9 +127,9 @@ function eventCaption(event) {
 }
 
 function writeEvent(event) {
-  byId("event-title").textContent = event
-    ? `Vertex ${run.labels[event.v]} in ${byEvent ? `event ${numberOf(event.moment)}, at tick` : "round"} ${whole(event.round)}`
-    : "Event";
+  const when = ({ moment, round }) =>
+    byEvent ? `event ${numberOf(moment)}, at tick ${whole(round)}` : `round ${whole(round)}`;
+  byId("event-title").textContent = event ? `Vertex ${run.labels[event.v]} in ${when(event)}` : "Event";
   const sentences = event ? sentencesOf(event) : [];
   byId("event-acts").replaceChildren(...sentences.map((parts) => html("li", {}, ...parts)));
   byId("event-hint").hidden = Boolean(event);

@@ -75,6 +75,8 @@ def test_a_loss_a_timeout_a_copy_and_outputs_are_marked_and_stepped_through(page
     assert ends(page, ".arrow:not(.lost)") == [
         *(("a", 2, "b", 3), ("a", 2, "b", 5), ("b", 3, "a", 4), ("b", 5, "a", 6))
     ]
+    line, note = page["#lanes bdi"].rect, page[".row:nth-child(5) .note"].rect
+    assert 0 < line["x"] - note["x"] - note["width"] < 20  # Beside its dot, away from the arrow.
     assert page["#round"].text == "Event 1 of 7"
     outputs = []
     for _ in range(7):
