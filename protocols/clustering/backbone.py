@@ -32,7 +32,8 @@ async def answer_probe(vertex: Vertex, inbox: Mail) -> Tree:
 
 async def _probe(vertex: Vertex, tree: Tree, heard: Mail) -> tuple[Tree, int]:
     onward = [v for v in vertex.neighbors if v not in heard] if tree.depth < tree.height else []
-    found, unheard, children = int(vertex.initiator), len(onward), []
+    found = 1 if vertex.initiator else 0
+    unheard, children = len(onward), []
     with vertex.phase("finding seeds"):
         multicast(vertex, (v for v in heard if v != tree.parent), 0)
         multicast(vertex, onward, (Signal.PROBE, tree.root, tree.depth, tree.height))

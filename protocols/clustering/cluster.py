@@ -75,7 +75,7 @@ async def sweep_region(
     if rule.scale:
         key = _heat(vertex, tokens, rule)
         with vertex.phase(phase_prefix + "priority BFS"):
-            tree = await priority_bfs(vertex, links, parent, key and (-key, vertex.id))
+            tree = await priority_bfs(vertex, links, parent, (-key, vertex.id) if key else None)
         return await sweep_keys(vertex, tree, tokens, key, rule, sweep, seed=seed, phase_prefix=phase_prefix)
     bid = (tokens, vertex.degree, vertex.id) if tokens or rank_all else None
     with vertex.phase(phase_prefix + "priority BFS"):
@@ -87,7 +87,7 @@ async def sweep_region(
     if ranking is None:
         return Standing(tokens, tree)
     with vertex.phase(phase_prefix + "sweep"):
-        return await _judge(vertex, tokens, tree, ranking, rule, sweep, audience=ranking.tree)
+        return await _judge(vertex, tokens, tree, ranking, rule, sweep, listeners=ranking.tree)
 
 
 async def sweep_keys(
@@ -111,7 +111,7 @@ async def sweep_keys(
     with vertex.phase(phase_prefix + "ranking"):
         ranking = await rank_by_key(vertex, tree, key, rule)
     with vertex.phase(phase_prefix + "sweep"):
-        return await _judge(vertex, tokens, tree, ranking, rule, sweep, audience=tree)
+        return await _judge(vertex, tokens, tree, ranking, rule, sweep, listeners=tree)
 
 
 async def _judge(
@@ -121,13 +121,13 @@ async def _judge(
     ranking: Ranking | None,
     rule: CutRule,
     sweep: Sweep,
-    audience: Tree,
+    listeners: Tree,
 ) -> Standing:
-    """Phase 2, whose verdicts go down the branches of `audience`."""
+    """Phase 2, whose verdicts go to all of the tree `listeners`."""
     if ranking:
-        chosen, profile = await SWEEPS[sweep](vertex, ranking, rule, audience)
+        chosen, profile = await SWEEPS[sweep](vertex, ranking, rule, listeners)
     else:
-        chosen, profile = await hear_verdicts(vertex, audience, rule)
+        chosen, profile = await hear_verdicts(vertex, listeners, rule)
     rank = ranking.rank if ranking else None
     inside = tuple(rank is not None and rank <= verdict.size for verdict in chosen)
     vertex.show(member=inside[0])

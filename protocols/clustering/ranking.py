@@ -67,7 +67,7 @@ async def rank_by_key(vertex: Vertex, tree: Tree, key: int | None, rule: CutRule
     )
     routes, length, exchange = await _route_ranks(vertex, tree, [source for _, source in passed])
     rank = _own_rank(vertex, routes)
-    figures = await exchange_keys(vertex, rule, rank and length + 1 - rank, exchange)
+    figures = await exchange_keys(vertex, rule, length + 1 - rank if rank else None, exchange)
     return Ranking(_pruned(tree, routes.values()), length, rank, figures, routes) if routes else None
 
 

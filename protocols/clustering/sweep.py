@@ -28,12 +28,12 @@ class Verdicts(NamedTuple):
     profile: list[Prefix]
 
 
-async def upcast_sweep(vertex: Vertex, ranking: Ranking, rule: CutRule, audience: Tree) -> Verdicts:
+async def upcast_sweep(vertex: Vertex, ranking: Ranking, rule: CutRule, listeners: Tree) -> Verdicts:
     """Every ranked vertex upcasts its (rank, L, R), and the root runs the recurrences."""
     own = in_tuples(vertex, rule, ranking.figures, ranking.rank) if ranking.rank else []
     reports = await stream_up(vertex, ranking.tree, own)
-    if audience.parent is not None:
-        return await hear_verdicts(vertex, audience, rule)
+    if listeners.parent is not None:
+        return await hear_verdicts(vertex, listeners, rule)
     figures = defaultdict[int, list[int]](list)
     for rank, *numbers in reports:
         figures[rank] += numbers
@@ -45,18 +45,18 @@ async def upcast_sweep(vertex: Vertex, ranking: Ranking, rule: CutRule, audience
         if chosen:
             await vertex.next_round()
         chosen.append(judge.choose(volumes, cuts, frees))
-        await _send_verdict(vertex, audience.children, rule, chosen[-1])
+        await _send_verdict(vertex, listeners.children, rule, chosen[-1])
     return Verdicts(chosen, profile[1 : chosen[0].size + 1 if rule.stops(chosen[0]) else None])
 
 
-async def sequential_sweep(vertex: Vertex, ranking: Ranking, rule: CutRule, audience: Tree) -> Verdicts:
+async def sequential_sweep(vertex: Vertex, ranking: Ranking, rule: CutRule, listeners: Tree) -> Verdicts:
     """A baton with the current and the best prefix visits the vertices in order, hop by hop over the tree."""
     verdicts = Verdicts([], [])
     for judge in rule.in_turn(verdicts.chosen):
         if ranking.rank == 1:  # The edges down are still carrying the end of the order, or the last verdict.
-            await idle_until(vertex, round_at_leaves(vertex, audience) if verdicts.chosen else 0)
+            await idle_until(vertex, round_at_leaves(vertex, listeners) if verdicts.chosen else 0)
             await vertex.next_round()
-        best, own = await _carry_baton(vertex, ranking, judge, audience)
+        best, own = await _carry_baton(vertex, ranking, judge, listeners)
         verdicts.chosen.append(best)
         verdicts.profile[:] = own or verdicts.profile
     return verdicts
@@ -72,16 +72,16 @@ async def hear_verdicts(vertex: Vertex, tree: Tree, rule: CutRule) -> Verdicts:
 
 
 async def _carry_baton(
-    vertex: Vertex, ranking: Ranking, rule: CutRule, audience: Tree
+    vertex: Vertex, ranking: Ranking, rule: CutRule, listeners: Tree
 ) -> tuple[Prefix, list[Prefix]]:
     """The baton is bytes. The last vertex turns it into the verdict, a tuple, which climbs to the root."""
-    parent, profile = audience.parent, list[Prefix]()
+    parent, profile = listeners.parent, list[Prefix]()
     message: Any = pack_prefixes(vertex, rule, (EMPTY, EMPTY)) if ranking.rank == 1 else None
     while True:
         if message is None:
             [(sender, message)] = (await vertex.receive()).items()
             if sender == parent and isinstance(message, tuple):
-                return await _relay_verdict(vertex, audience.children, rule, message), profile
+                return await _relay_verdict(vertex, listeners.children, rule, message), profile
             while len(message) < (
                 packed_length(vertex, rule, 2) if isinstance(message, bytes) else figure_count(rule)
             ):
@@ -99,7 +99,7 @@ async def _carry_baton(
             assert next_hop is not None
             await send_in_turn(vertex, [next_hop], in_pieces(vertex, message))
         elif parent is None:
-            await _send_verdict(vertex, audience.children, rule, Prefix(*message))
+            await _send_verdict(vertex, listeners.children, rule, Prefix(*message))
             return Prefix(*message), profile
         else:
             await _send_verdict(vertex, (parent,), rule, Prefix(*message))

@@ -32,12 +32,17 @@ def split_mass(walk: Walk, step: int, holding: Amount, degree: Amount) -> tuple[
         due = holding * walk.stop_chances[step]
         kept = int(due) if isinstance(due, float) else due.astype(np.int64)
     share = moving_mass(walk, step, holding, kept) // degree
-    return kept, share * (share >= walk.least_share_at(step))
+    least = walk.least_share_at(step)
+    if isinstance(share, int):
+        return kept, share if share >= least else 0
+    return kept, np.where(share >= least, share, 0)
 
 
 def moving_mass(walk: Walk, step: int, holding: Amount, kept: Amount) -> Amount:
     """What a vertex has to split over its edges."""
-    return holding * (step < walk.cap) if walk.tallies else holding - kept
+    if not walk.tallies:
+        return holding - kept
+    return holding if step < walk.cap else holding * 0
 
 
 def edge_shares(moving: Amount, strength: Amount, units: NDArray[np.int64]) -> NDArray[np.int64]:

@@ -191,7 +191,7 @@ class _Steps:
             if len(degrees) < len(holding):
                 degrees = region.degrees.astype(np.float64)
             shares = np.floor(holding / degrees)
-            shares *= shares >= walk.least_share_at(step)
+            shares = np.where(shares >= walk.least_share_at(step), shares, 0)
             if not step % 8 and not shares.any():
                 break
             recent.append(holding := region.spread(shares, holding))

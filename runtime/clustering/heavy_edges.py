@@ -11,7 +11,7 @@ import numpy as np
 
 from protocols.rules.community import typical_weight
 from protocols.rules.cuts import CutRule, Prefix
-from runtime.clustering.surroundings import edges_at
+from runtime.clustering.surroundings import edge_slots, edges_at
 from runtime.clustering.weights import weighing
 from runtime.graphs.graph import Graph
 from runtime.wording import Caution, quoted
@@ -30,11 +30,11 @@ def heavy_edge_notes(graph: Graph, rule: CutRule, chosen: Prefix, members: Seque
         return
     weights = weighing(graph)
     least = _MATTERS * chosen.size * typical_weight(rule, chosen)
-    near, ties = np.unique(np.concatenate([edges_at(graph, v)[0] for v in members]), return_counts=True)
-    degrees = graph.degrees[near]
-    beside_seeds = np.isin(near, [v for seed in members[: rule.seeds] for v in graph.neighbors(seed)])
-    close = beside_seeds | (2 * ties > degrees)
-    for v in near[close & (degrees >= _LEAST_DEGREE) & (weights.strengths[near] >= least)].tolist():
+    near, ties = np.unique(graph.indices[edge_slots(graph, members)], return_counts=True)
+    possible = (weights.strengths[near] >= least) & (graph.degrees[near] >= _LEAST_DEGREE)
+    near, ties = near[possible], ties[possible]
+    beside_seeds = np.isin(near, graph.indices[edge_slots(graph, members[: rule.seeds])])
+    for v in near[beside_seeds | (2 * ties > graph.degrees[near])].tolist():
         edge = _outstanding_edge(graph, v)
         if edge is None or edge[1] < least * weights.unit:
             continue

@@ -6,11 +6,14 @@ A `Caution` is also a warning: the result may be wrong, and an option settles it
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
+import numpy as np
+
 from protocols.rules.chance import could_be_chance
 from protocols.rules.community import DISTINCT, CommunityRule
 from protocols.rules.cuts import CutRule, Prefix
 from protocols.rules.parameters import Walk
 from runtime.clustering.results import Swept
+from runtime.clustering.surroundings import edge_slots
 from runtime.graphs.graph import Graph
 from runtime.wording import Caution
 
@@ -70,8 +73,8 @@ def _is_chance(graph: Graph, rule: CutRule, chosen: Prefix, members: Sequence[in
         return False
     if not rule.scale:
         return True
-    inside, ends = set(members), [v for member in members for v in graph.neighbors(member)]
-    counted = Prefix(chosen.size, len(ends), len([v for v in ends if v not in inside]))
+    ends = graph.indices[edge_slots(graph, members)]
+    counted = Prefix(chosen.size, len(ends), int(np.count_nonzero(~np.isin(ends, members))))
     return could_be_chance(replace(rule, scale=None, total_volume=2 * graph.m), counted, graph.n)
 
 

@@ -46,7 +46,7 @@ def notebook_html(result: Cluster | Pagerank) -> str:
         key += f" The first {len(fills)} of {len(inside):,} {noun} are drawn."
 
     rows = [(_name(graph, v, 30), f"{scores.get(v, 0):.3g}", graph.degree(v)) for v in inside[:MOST_ROWS]]
-    more = [(f"and {len(inside) - MOST_ROWS:,} more", "", "")] * (len(inside) > MOST_ROWS)
+    more = [(f"and {len(inside) - MOST_ROWS:,} more", "", "")] if len(inside) > MOST_ROWS else []
     tables += _table((noun, "pagerank", "degree"), rows + more)
     warnings = "".join(f"<p><b>Warning:</b> {escape(printable(text))}.</p>" for text in result.warnings)
     # The classes keep MathJax from typesetting a label with dollar signs.

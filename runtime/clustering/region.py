@@ -142,11 +142,11 @@ class _Growing(Region):
 
     def spread(self, shares: Floats, moving: Ints | Floats) -> Floats:
         sending = shares > 0
-        if len(first_time := (sending > self._opened).nonzero()[0]):
+        if len(first_time := (sending & ~self._opened).nonzero()[0]):
             self._open(first_time)
         tails = self._tails
         if self.weighted:
-            amounts = np.asarray(moving * sending, np.int64)
+            amounts = np.where(sending, moving, 0).astype(np.int64, copy=False)
             carried: Any = edge_shares(amounts.take(tails), self.strengths.take(tails), self._units)
         else:
             carried = shares.take(tails)

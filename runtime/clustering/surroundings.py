@@ -15,6 +15,15 @@ def edges_at(graph: Graph, v: int) -> tuple[NDArray[np.int32], NDArray[Any]]:
     return graph.indices[own], np.ones(graph.degree(v)) if graph.weights is None else graph.weights[own]
 
 
+def edge_slots(graph: Graph, vertices: Sequence[int]) -> NDArray[np.int64]:
+    """The places of these vertices' edges in `graph.indices` and `graph.weights`, end to end."""
+    own = np.asarray(vertices, np.int64)
+    starts, ends = graph.indptr[own].astype(np.int64), graph.indptr[own + 1].astype(np.int64)
+    degrees = ends - starts
+    slots: NDArray[np.int64] = (ends - degrees.cumsum()).repeat(degrees) + np.arange(degrees.sum())
+    return slots
+
+
 def strength(graph: Graph, v: int) -> float:
     """The weight of a vertex's edges, by which a sweep divides its score."""
     return float(edges_at(graph, v)[1].sum(dtype=float))

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
+from typing import Any
 from weakref import WeakKeyDictionary, proxy
 
 import numpy as np
@@ -10,7 +11,9 @@ from numpy.typing import NDArray
 
 from actors import InputError
 from protocols.rules.weights import Scale, choose_scale
+from runtime.clustering.surroundings import edge_slots
 from runtime.graphs.graph import Graph
+from runtime.graphs.weights import as_numbers
 from runtime.wording import Caution
 
 # Weights are read this many at a time, since under MPI no rank may hold them all.
@@ -93,12 +96,10 @@ class Weighing:
 
     def measure(self, members: Sequence[int]) -> tuple[float, float, float]:
         """The volume, cut and conductance of a set, from the user's own weights and not from the units."""
-        inside, graph = set(members), self._graph
-        ends = [
-            end for v in members for end in zip(graph.neighbors(v), graph.neighbor_weights(v), strict=True)
-        ]
-        volume = _added([weight for _, weight in ends])
-        cut = _added([weight for v, weight in ends if v not in inside])
+        graph = self._graph
+        slots = edge_slots(graph, members)
+        weights = np.ones(len(slots), np.int64) if graph.weights is None else graph.weights[slots]
+        volume, cut = _added(weights), _added(weights[~np.isin(graph.indices[slots], members)])
         rest = self.to_user(self.total - int(self.strengths[list(members)].sum()))
         if rest < volume * (1 + 1e-6) and graph.weights is not None:
             rest = self._volume_outside(members)  # A difference of two volumes would lose a light side.
@@ -132,5 +133,9 @@ class Weighing:
         )
 
 
-def _added(weights: list[float]) -> float:
-    return sum(weights) if all(isinstance(weight, int) for weight in weights) else math.fsum(weights)
+def _added(weights: NDArray[Any]) -> float:
+    """The exact sum, which is an int if every weight is whole."""
+    if (weights % 1).any():
+        return math.fsum(weights.tolist())
+    numbers = as_numbers(weights)
+    return sum(numbers) if all(isinstance(weight, int) for weight in numbers) else math.fsum(numbers)

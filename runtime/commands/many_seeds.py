@@ -47,7 +47,8 @@ def answer_each(path: str, jobs: int, options: dict[str, Any]) -> int:
     ):
         for line, bad in chain.from_iterable(answers):
             print(line, flush=True)
-            refused += bad
+            if bad:
+                refused += 1
             advance()
     if refused:
         say(f'error: {refused} of {len(labels)} seeds could not be used; see the lines with an "error"')

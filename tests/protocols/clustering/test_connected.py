@@ -71,7 +71,7 @@ def test_every_piece_holds_a_seed(case, goal, sweep, estimator, epsilon):
     assert found.cut == nx.cut_size(graph, found.members)
 
 
-def test_a_path_longer_than_the_first_spell_is_followed_to_its_end():
+def test_a_path_longer_than_the_first_period_is_followed_to_its_end():
     # The rim's widest path avoids the hub, which its leaves cool, and is far longer than the tree is high.
     graph = nx.path_graph(40)
     nx.set_edge_attributes(graph, 1000, "weight")
