@@ -95,7 +95,11 @@ function sentencesOf(event) {
     const { text, sender } = message(i);
     return [isCopy(i, event) ? "a copy of " : "", code(text), ` from ${run.labels[sender]}`];
   };
-  const loss = ({ text, receiver }) => ["loses ", code(text), ` on the way to ${run.labels[receiver]}`];
+  const loss = ({ text, receiver }) => [
+    "has sent ",
+    code(text),
+    ` to ${run.labels[receiver]}, and it is lost`,
+  ];
   return [
     does(event, "crash") && ["crashes"],
     does(event, "restart") && ["restarts, with nothing but its storage"],

@@ -44,7 +44,7 @@ def witness(notes):
             if not draw(3):
                 vertex.output = next(numbers)
                 own.append(("output", vertex.output))
-            await listen(int(draw(1, 9)))
+            await listen(int(draw(0 if vertex.asynchronous else 1, 9)))
         own.append(("output", "None"))
 
     return protocol
