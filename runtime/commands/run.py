@@ -77,6 +77,8 @@ def _simulate(name: str, options: dict[str, Any]) -> Simulation:
 
 def _deliver(result: Simulation, settings: Settings, as_json: bool, output: str | None) -> None:
     """Under MPI only rank 0 is given `output`, and the others learn from it that they have rows to send."""
+    if settings.gather and not settings.writes_files:
+        return
     holders = OneProcess() if settings.gather else settings.transport(result.graph)
     wanted = any(holders.share(output is not None))
     print_summary = None if as_json else _summary(result, holders)
