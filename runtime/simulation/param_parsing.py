@@ -1,4 +1,9 @@
-"""Turning the text of `--param key=value` into what a protocol's annotations ask for."""
+"""Turning the text of `--param key=value` into what a protocol's annotations ask for.
+
+A union takes the first type that fits, with `str` last. The items of a list, tuple or set are converted too.
+Any other class, such as `Fraction` or `Path`, is called with the text. With no annotation the type is that of
+the default, and failing that the text is a JSON or Python literal, or else stays text.
+"""
 
 import ast
 import json

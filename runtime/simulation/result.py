@@ -106,7 +106,20 @@ class Simulation(Noted):
         return by_label(self.graph, states)
 
     def to_json(self) -> dict[str, Any]:
-        """`ids` gives the id behind each label of `outputs`, or of every label if ids are not sorted."""
+        """What `run --json` prints. Labels are text.
+
+        The keys are `protocol`, `outputs`, `ids`, `asleep`, `waiting`, `crashed`, `byzantine`, `stopped`,
+        `cost`, `notes` and `warnings`. `ids` has the id of each label of `outputs`, or of every label if ids
+        are not sorted. An anonymous run adds `ports`: each vertex's neighbours in order of port. `record`
+        adds `history`, and `shown`: each vertex's pairs of a round and what it showed, or null at a restart.
+
+        Outputs become plain values, and one that has no such form is a `HeatsweepError`:
+            a tuple, an array or another sequence: a list; a set: a sorted list.
+            a dataclass, a named tuple or a dict: an object. A key that is not text becomes its JSON.
+            infinity and NaN: "Infinity", "-Infinity" and "NaN".
+            bytes: hexadecimal text; a member of an Enum: its name.
+            a Fraction, Decimal, complex or Path: text.
+        """
         graph, naming = self.graph, self._naming
         outputs = zip(self._ids, self.outputs.values(), strict=True)
         ids = self._id_by_index() if naming else {v: v for v in self._ids}
