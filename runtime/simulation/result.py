@@ -77,6 +77,8 @@ class Simulation(Noted):
 
     def label(self, id: int, at: Hashable | None = None) -> Hashable:
         """The label behind an id in an output. For a port, say `at` which vertex it is."""
+        if self._naming is None and isinstance(id, int) and 0 <= id < self.graph.n:
+            return self.graph.label(int(id))  # With no table of n labels, which a rank may have no room for.
         if not isinstance(self._naming, Ports):
             labels = self._labels
         elif at is None:
