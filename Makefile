@@ -6,7 +6,7 @@ BIN = $(VENV)/bin
 .PHONY: run test reference lint
 
 run: $(VENV)/.has-core
-	$(BIN)/python -m runtime.main cluster lesmis --seed Myriel
+	$(BIN)/python -m runtime.main cluster lesmis --seed Myriel --size 10 --phi 0.2
 
 test: $(VENV)/.has-test
 	$(BIN)/python -m pytest -n auto

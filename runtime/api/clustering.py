@@ -41,14 +41,17 @@ def local_cluster(
     """The cluster around the vertex labelled `seed`, or around a list of them.
 
     With `phi`, the conductance hoped for, this is the paper's Algorithm 2. Without it, the `goal` is the
-    seed's natural "community", or the least "conductance" by a search for φ, and the answer is connected.
+    seed's natural "community", or the least "conductance" by a search for φ. The answer is then connected,
+    unless several seeds lie in separate pieces, which a warning names. Several seeds also help to settle a
+    community's size, and `Cluster.prefix` gives any other size.
     `size` (σ) admits σ/2 to 2σ vertices, `volume` (ς) likewise, and `max_size` sets an upper limit alone.
     `epsilon` bounds the walk's error.
 
     `weight` is True or the name of the edges' weights, where higher means closer. A graph that was loaded
     with weights keeps them. The walk then follows them, and every volume and cut is a sum of them.
 
-    `engine="direct"` simulates no network, and finds the cluster of `estimator="mass"` in milliseconds.
+    The `estimator` is "tokens" by default if `phi` is given, and else "mass". `engine="direct"` simulates no
+    network, and finds the cluster of "mass" in milliseconds.
 
     The keywords from `rng` on are those of `simulate`.
 

@@ -72,7 +72,8 @@ walk_options = stack(
     click.option(
         "--estimator",
         type=click.Choice(get_args(Estimator)),
-        help="Random tokens (the default), exact shares of mass, or PageRank tokens.",
+        help="Random tokens (the default with --phi, and for hkpr), exact shares of mass (the default "
+        "otherwise), or PageRank tokens.",
     ),
     click.option(
         "--walk-cap",
