@@ -1,7 +1,7 @@
 """A result as a notebook shows it: a small picture and a table, in static SVG and HTML."""
 
 import math
-from collections.abc import Container, Iterable, Iterator, Sequence
+from collections.abc import Container, Iterator
 from html import escape
 
 import networkx as nx
@@ -9,8 +9,9 @@ import numpy as np
 
 from runtime.clustering.results import Cluster, Pagerank
 from runtime.clustering.surroundings import strength, surroundings
+from runtime.engines.notebook import display, note_list, side_by_side, table
 from runtime.graphs.graph import Graph
-from runtime.wording import clipped, printable
+from runtime.wording import clipped
 
 MOST_INSIDE, MOST_AROUND, MOST_ROWS = 50, 25, 8
 WIDTH, HEIGHT, MARGIN, RADIUS = 480, 320, 30, 7
@@ -47,15 +48,12 @@ def notebook_html(result: Cluster | Pagerank) -> str:
 
     rows = [(_name(graph, v, 30), f"{scores.get(v, 0):.3g}", graph.degree(v)) for v in inside[:MOST_ROWS]]
     more = [(f"and {len(inside) - MOST_ROWS:,} more", "", "")] if len(inside) > MOST_ROWS else []
-    tables += _table((noun, "pagerank", "degree"), rows + more)
-    warnings = "".join(f"<p><b>Warning:</b> {escape(printable(text))}.</p>" for text in result.warnings)
-    # The classes keep MathJax from typesetting a label with dollar signs.
-    return (
-        f'<div class="tex2jax_ignore mathjax_ignore"><p><b>{escape(title)}</b></p>'
-        '<div style="display:flex;flex-wrap:wrap;gap:8px 24px;align-items:flex-start">'
+    tables += table((noun, "pagerank", "degree"), rows + more)
+    picture = (
         f'<div style="max-width:{WIDTH}px">{_picture(graph, fills, around, seeds, title)}'
-        f'<div style="font-size:12px;opacity:0.75">{key}</div></div><div>{tables}</div></div>{warnings}</div>'
+        f'<div style="font-size:12px;opacity:0.75">{key}</div></div>'
     )
+    return display(title, side_by_side(picture, tables), note_list(result.warnings))
 
 
 def _scales(cluster: Cluster) -> str:
@@ -67,20 +65,7 @@ def _scales(cluster: Cluster) -> str:
         (name, f"{size:,}", f"{cut:,}" if isinstance(cut, int) else f"{cut:,.6g}", f"{conductance:.3g}")
         for name, size, cut, conductance in sorted(cuts, key=lambda cut: cut[1])
     ]
-    return _table(("scale", "size", "cut", "conductance"), rows)
-
-
-def _table(heading: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
-    def line(tag: str, cells: Sequence[object]) -> str:
-        sides = ["left", *["right"] * (len(cells) - 1)]
-        own = (
-            f'<{tag} style="padding:2px 8px;text-align:{side}">{escape(str(cell))}</{tag}>'
-            for side, cell in zip(sides, cells, strict=True)
-        )
-        return f"<tr>{''.join(own)}</tr>"
-
-    head, body = line("th", heading), "".join(line("td", row) for row in rows)
-    return f'<table style="margin:0 0 10px;width:100%"><thead>{head}</thead><tbody>{body}</tbody></table>'
+    return table(("scale", "size", "cut", "conductance"), rows)
 
 
 def _picture(graph: Graph, fills: dict[int, str], around: list[int], seeds: list[int], title: str) -> str:

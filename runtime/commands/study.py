@@ -88,10 +88,6 @@ _ITEM = re.compile(r'\s*(?:"([^"]*)"|((?:\[[^\]]*\]|\([^)]*\)|\{[^}]*\}|[^,])*?)
 def study(protocol: str, graph: str, vary: tuple[str, ...], as_json: bool, **given: Any) -> int:
     """Measure a protocol, cluster or hkpr against any parameter.
 
-    \b
-      heatsweep study luby "gnp:{n}x0.05" --vary n=64,256,1024 --repeats 20 --plot luby.png
-      heatsweep study cluster lesmis --seed Myriel --phi 0.2 --vary epsilon=0.3,0.1,0.03
-
     Each repeat has its own rng, and its own draw of a random family, unless the graph names its draw, as
     in gnp:64x0.05@0. A {NAME} may stand in PROTOCOL, GRAPH or an option's value, and so may {rng}. The
     varied value "default" leaves an option out. Values that hold commas go in brackets or double quotes.
