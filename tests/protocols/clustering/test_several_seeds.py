@@ -8,8 +8,10 @@ import pytest
 from scipy.stats import poisson
 
 from protocols.rules import several_seeds
+from protocols.rules.community import CommunityRule
+from protocols.rules.cuts import Prefix
 from protocols.rules.several_seeds import support
-from runtime import local_cluster
+from runtime import load_graph, local_cluster
 from tests.protocols.rules.merit import exact_merit
 
 
@@ -117,3 +119,21 @@ def test_the_support_of_a_range_bounds_that_of_each_size_in_it():
         ranks, smallest = [draw.randint(1, 300) for _ in range(3)], draw.randint(1, 300)
         sizes = np.arange(smallest, smallest + draw.randint(1, 200))
         assert support(ranks, sizes, sizes).max() <= support(ranks, sizes[0], sizes[-1])
+
+
+def test_no_prefix_has_more_merit_than_the_ceiling_of_its_stretch():
+    order = local_cluster(nx.ring_of_cliques(12, 8), [2, 3], engine="direct").profile
+    prefixes = [Prefix(own["size"], own["volume"], own["cut"]) for own in order]
+    rule = CommunityRule(696, 1000, 696, seeds=2, seed_ranks=(6, 30))
+    for first in range(len(prefixes) - 6):
+        before, *between, after = prefixes[first : first + 6]
+        ceiling = rule.ceiling(before, after, min(own.cut for own in between))
+        assert max(rule.merit(*own) for own in between) <= ceiling
+
+
+def test_each_seed_walks_as_far_as_it_would_alone():
+    graph, seeds = load_graph("regular:20000x6"), [0, 1, 2]
+    alone = [local_cluster(graph, seed, engine="direct").parameters["left_behind"] for seed in seeds]
+    together = local_cluster(graph, seeds, engine="direct").parameters["left_behind"]
+    assert together == pytest.approx(fmean(alone), rel=1e-6)
+    assert together > 0.1
