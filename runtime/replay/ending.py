@@ -1,7 +1,7 @@
 """What a page says of how its run ended: a cluster, a pagerank, the vertices' outputs or a failure."""
 
 import os
-from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import chain, islice
 from typing import Any, NamedTuple
 
@@ -21,36 +21,31 @@ MAX_NEARBY = 300
 MAX_SWEPT = 1_000
 # The room for the whole labels of that order, which the page can copy.
 MAX_ORDER_BYTES = 500_000
+# A page lists this many of a counterexample's last steps.
 MAX_STEPS = 500
 _SENTENCE_WIDTH = 600
 
 
-class Step(NamedTuple):
-    """A sentence about a run, and if they are known, the round or tick and the vertex that it is about."""
-
-    text: str
-    round: int | None = None
-    vertex: Hashable | None = None
-
-
 class Verdict(NamedTuple):
-    """Why a run is a counterexample to the `protocol` so named, and the `steps` that lead there."""
+    """Why a run is a counterexample to the `protocol` so named.
+
+    Each of the `steps` has its round or tick, a sentence, and the index of its vertex if it has one. The last
+    is the failure, which may come before the end of the run.
+    """
 
     protocol: str
     reason: str
-    steps: Sequence[Step]
+    steps: Sequence[tuple[int, str, int | None]]
 
 
 def describe_verdict(verdict: Verdict, drawn: DrawnGraph) -> dict[str, Any]:
-    def slot(label: Hashable | None) -> int | None:
-        return None if label is None else next(iter(drawn.slots_of([drawn.graph.find(label)])), None)
-
+    slots = {v: slot for slot, v in enumerate(drawn.vertices)}
     return {
         "title": f"Counterexample to {clipped(verdict.protocol)}",
         "verdict": clipped(verdict.reason, _SENTENCE_WIDTH),
         "steps": [
-            (clipped(text, _SENTENCE_WIDTH), round, slot(label))
-            for text, round, label in verdict.steps[-MAX_STEPS:]
+            (round, clipped(text, _SENTENCE_WIDTH), None if v is None else slots.get(v))
+            for round, text, v in verdict.steps[-MAX_STEPS:]
         ],
         "stepCount": len(verdict.steps),
     }

@@ -14,8 +14,8 @@ function stillUnderWay() {
 }
 
 class Diagram {
-  constructor({ onPick, onSeek }) {
-    Object.assign(this, { onPick, onSeek, box: byId("diagram"), sheet: byId("sheet") });
+  constructor({ onPick, onSeek, failsAt }) {
+    Object.assign(this, { onPick, onSeek, failsAt, box: byId("diagram"), sheet: byId("sheet") });
     this.lanes = [...vertices].sort((u, v) => naturalOrder(run.labels[u], run.labels[v]));
     new ResizeObserver(() => this.state && this.show(this.state)).observe(this.box);
   }
@@ -50,6 +50,7 @@ class Diagram {
     [this.rows, this.parts] = [new Map(), new Map(events.map((event) => [event, []]))];
     const cells = new Map(events.map((event) => [event, this.addCell(event)]));
     const pending = stillUnderWay().map((i) => ({ i, row: byEvent ? this.pendingRow(i) : null }));
+    this.rows.get(this.failsAt)?.classList.add("failing");
     const end = html(
       "div",
       { class: "end" },

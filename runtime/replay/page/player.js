@@ -31,10 +31,10 @@ let [part, scene, flights, drawPending, layoutJob, playback] = [null, null, [], 
 
 const stage = new Stage({ onPick: select, onChange: redraw, onCleared: draw });
 const traffic = run.played && !byEvent ? new TrafficChart({ onSeek: stepTo }) : null;
-const diagram = events.length
-  ? new Diagram({ onPick: ({ moment, v }) => visit(moment, v), onSeek: visit })
-  : null;
 const stepList = run.verdict ? new StepList({ onSeek: visit }) : null;
+const diagram = events.length
+  ? new Diagram({ onPick: ({ moment, v }) => visit(moment, v), onSeek: visit, failsAt: stepList?.failsAt })
+  : null;
 const mailPanel = new MailPanel({ onSeek: stepTo });
 const stateTable = new StateTable({ onPick: select });
 const describeCut = chosen && drawProfile({ onProbe: probe, onDrag: showScale, onPick: pickScale });
@@ -348,7 +348,7 @@ function onKey(event) {
 }
 
 // An address that ends in #round=7&vertex=Valjean, #event=12, #view=graph or #scale=wider opens there.
-// Otherwise a walk, a failure or a counterexample opens at its end.
+// Otherwise a walk opens at its end, and a run that fails opens where it does.
 function followAddress() {
   const asked = new URLSearchParams(location.hash.slice(1));
   if (chosen) pickScale(scales.find(({ name }) => name === asked.get("scale")) ?? chosen);
@@ -357,7 +357,7 @@ function followAddress() {
   const [round, event] = ["round", "event"].map((name) => Number.parseInt(asked.get(name)));
   if (byEvent && !Number.isNaN(event)) stepTo(event - 1);
   else if (!Number.isNaN(round)) stepTo(lastMomentOf(round));
-  else stepTo(run.kind === "simulation" && !run.verdict ? 0 : lastMoment);
+  else stepTo(stepList?.failsAt ?? (run.kind === "simulation" ? 0 : lastMoment));
   if (asked.has("vertex")) find(asked.get("vertex"));
   else select(run.blamed?.[0] ?? null);
 }

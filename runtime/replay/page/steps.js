@@ -1,31 +1,29 @@
-// The steps of a counterexample. The failure itself is the last, at the end of the run.
+// The steps of a counterexample. The last is the failure.
 
 class StepList {
   constructor({ onSeek }) {
-    const told = run.steps.map(([text, round, v]) => ({ text, v, moment: this.momentOf(round, v) }));
-    this.steps = [...told, { text: run.verdict, v: run.blamed?.[0] ?? null, moment: lastMoment }];
-    this.list = byId("step-list");
-    this.list.start = run.stepCount - told.length + 1;
-    for (const step of this.steps) {
-      step.item = this.list.appendChild(html("li", {}, step.text));
-      if (step.moment === null) continue;
-      step.item.classList.add("linked");
+    this.steps = run.steps.map(([round, text, v]) => ({ round, v, item: html("li", {}, text) }));
+    // A vertex's last step in a tick is its last event there, and so on backwards.
+    const free = [...events];
+    for (const step of this.steps.toReversed()) {
+      const place = free.findLastIndex(({ round, v }) => round === step.round && v === step.v);
+      step.moment =
+        place < 0 ? lastMomentOf(Math.min(step.round, run.rounds)) : free.splice(place, 1)[0].moment;
       step.item.onclick = () => {
         this.picked = step;
         onSeek(step.moment, step.v);
       };
     }
+    this.failsAt = this.steps.at(-1).moment;
+    this.list = byId("step-list");
+    this.list.start = run.stepCount - this.steps.length + 1;
+    this.list.append(...this.steps.map(({ item }) => item));
     byId("steps").hidden = false;
-  }
-
-  momentOf(round, v) {
-    if (round === null) return null;
-    return events.findLast((event) => event.round === round && event.v === v)?.moment ?? lastMomentOf(round);
   }
 
   // The latest step that has been taken stands out.
   show(moment) {
-    const latest = this.steps.findLast((step) => step.moment !== null && step.moment <= moment);
+    const latest = this.steps.findLast((step) => step.moment <= moment);
     const current = this.picked?.moment === moment ? this.picked : latest;
     for (const step of this.steps) step.item.ariaCurrent = step === current ? "step" : null;
     if (!current) return;
