@@ -17,21 +17,25 @@ function sentTogether(event, apart = () => "") {
   return [...groups.values()];
 }
 
-function changesIn({ v, moment }, fields) {
-  return fields
-    .filter(({ at }) => at(v, moment) !== null && at(v, moment) !== at(v, moment - 1))
-    .map(({ name, at }) => `${name} = ${valueText(at(v, moment))}`);
+// After a restart, all but the storage is new.
+function isNew(event, field) {
+  const { v, moment } = event;
+  const forgotten = does(event, "restart") && !storedFields.includes(field);
+  return field.at(v, moment) !== null && (forgotten || field.at(v, moment) !== field.at(v, moment - 1));
 }
+
+const changesIn = (event, fields) =>
+  fields
+    .filter((field) => isNew(event, field))
+    .map(({ name, at }) => `${name} = ${valueText(at(event.v, event.moment))}`);
 
 // What an event does to its vertex's output, if anything. A step may set it several times.
 function outputText(event) {
-  const { v, moment } = event;
   const given = valuesOf(event, "output").filter((value, i, all) => value !== all[i - 1]);
   const texts = given.map((value) => valueText(value)).join(", then ");
   if (does(event, "return"))
     return given.length === 1 ? `returns ${texts}` : `${texts && `output ${texts}, and `}returns`;
-  const changed = given.length > 1 || outputField?.at(v, moment) !== outputField?.at(v, moment - 1);
-  return given.length && changed ? `output ${texts}` : "";
+  return given.length > 1 || (given.length && isNew(event, outputField)) ? `output ${texts}` : "";
 }
 
 const isCopy = (i, event) => journeys.get(i).arrivals[0] !== event;
