@@ -75,7 +75,7 @@ def text_format(text: Text) -> str | None:
     if cx.looks_like(start):
         return "cx"
     for format, signature in _SIGNATURES.items():
-        if re.match(signature, start, re.IGNORECASE * (format != "dimacs")):
+        if re.match(signature, start, re.NOFLAG if format == "dimacs" else re.IGNORECASE):
             return format
     if re.match(_DOT, start, re.IGNORECASE | re.DOTALL):
         return "dot"

@@ -44,7 +44,7 @@ def read(table: Table) -> Listing:
 
 
 def _other_shape(body: Body, frames: list[matrix.Frame]) -> Listing | None:
-    """The table as something else than a list of edges, if it would be an absurd one."""
+    """The table as something other than a list of edges, if it would be an absurd one."""
     table, source = body.table, body.table.source
 
     def guessed(listing: Listing, what: str) -> Listing:
@@ -54,7 +54,8 @@ def _other_shape(body: Body, frames: list[matrix.Frame]) -> Listing | None:
     lists, named_as_lists = adjlist.looks_like(body), format_by_name(source.filename) == "adjlist"
     if not body.header and sif.has_relations(table.cells) and not named_as_lists:
         return guessed(sif.read(table), "column 2 as a kind of relation, as in SIF")
-    if lists and not (named_as_lists or source.wants_weights):
+    weighed = source.wants_weights and all(len(row) == 3 for row in body.rows)
+    if lists and not (named_as_lists or weighed):
         return guessed(adjlist.read(table), "each row as a vertex and its neighbours")
     if _lies_on_its_side(table) and not named_as_lists:
         return guessed(_transposed(table), "each column as an edge")

@@ -63,6 +63,8 @@ def named_ends(header: Sequence[str], *, sure: bool = False) -> tuple[int, int] 
     >>> named_ends(["Weight", "ToNodeId", "FromNodeId"]), named_ends(["id", "gene_a", "gene_b"])
     ((2, 1), (1, 2))
     """
+    if all(map(str.isdecimal, header)):
+        return None
     places = _places(header)
     stems = list(_around_a_stem(places, _ENDS))
     found = _exactly(places, _GENE_SYMBOLS) + _exactly(places, _ENDS)

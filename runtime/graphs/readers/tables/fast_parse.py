@@ -138,7 +138,7 @@ def _fields(block: bytes, separator: bytes) -> tuple[_Places, _Places] | None:
     if b'"' in block:
         starts, stops = starts + is_quote[starts], stops - is_quote[starts]
     blanks = b'"' in block or any(blank in block for blank in {b" ", b"\t"} - {separator})
-    for bounds, step, look in ((starts, 1, 0), (stops, -1, -1)) * blanks:
+    for bounds, step, look in ((starts, 1, 0), (stops, -1, -1)) if blanks else ():
         for _ in range(_MOST_PADDING):
             if not (padded := (codes[bounds + look] <= 32) & (starts < stops)).any():
                 break

@@ -24,7 +24,14 @@ from runtime.graphs.readers.tables.columns import (
     squashed,
 )
 from runtime.graphs.readers.tables.doubts import question_density
-from runtime.graphs.readers.tables.numbers import MARKS, is_missing, is_number, is_zero, parse_weight
+from runtime.graphs.readers.tables.numbers import (
+    MARKS,
+    is_amount,
+    is_missing,
+    is_number,
+    is_zero,
+    parse_weight,
+)
 from runtime.graphs.readers.tables.rows import trimmed
 from runtime.graphs.readers.tables.table import MOST_TITLE_ROWS, Table, column
 from runtime.graphs.readers.weights import WeightList
@@ -73,6 +80,8 @@ class Frame:
         by_place = self.square and _are_numbered(self.names) and self.hollow and self.symmetric
         cut_short = down == across[: len(down)] and self._width > 3
         mostly = 2 * len(shared) > len(down) and not any(map(is_number, shared))
+        if not any(self._values) or (self.owner and self.aside and any(map(is_number, shared))):
+            return False
         return by_place or (len(shared) > 1 and (set(across) == set(down) or cut_short or mostly))
 
     def is_absurd_as_edges(self) -> bool:
@@ -89,7 +98,8 @@ class Frame:
         )
         large = len(rows) > 3 and width > (3 if self.square else 4)
         zero_ends = width > 4 and all(8 * column(rows, p).count("0") >= len(rows) for p in (0, 1))
-        wide = width > 3 or (not cornered and (width > 2 or not all(map(str.isdecimal, values))))
+        fractions = not all(map(str.isdecimal, column(rows, 0) if cornered else values))
+        wide = width > (3 if cornered else 2) or (fractions and (width > 2 or not cornered))
         pivoted = (
             all(map(is_number, self.names)) and self.names[:2] != ["0", "1"] and not (words and cornered)
         )
@@ -225,6 +235,7 @@ def _vertices(
     shape = f"it has {len(across):,} columns and {counted(len(down), 'row')}"
     two_kinds = "use --two-mode if rows and columns are two kinds of vertex"
     cut = all(_loosely(a) == _loosely(b) for a, b in zip(down, across, strict=False))
+    cut = cut and not (is_total(down[-1]) or is_total(across[-1]))
     if cut if labelled else frame.hollow and frame.symmetric:
         raise source.error(f"the matrix is not square: {shape}; {two_kinds}", line)
     if not labelled:
@@ -255,4 +266,4 @@ def _loosely(label: str) -> str:
 
 
 def _is_entry(cell: str) -> bool:
-    return is_number(cell) or is_missing(cell) or cell.lower() in MARKS
+    return is_amount(cell) or is_missing(cell) or cell.lower() in MARKS

@@ -33,10 +33,13 @@ def is_missing(cell: str) -> bool:
     return cell.lower() in _MISSING
 
 
+def is_amount(cell: str) -> bool:
+    """Whether the cell is a number, perhaps with blanks or apostrophes between its thousands."""
+    return is_number(cell) or bool(_GROUPED.fullmatch(cell))
+
+
 def is_value(cell: str) -> bool:
-    return (
-        is_number(cell) or is_missing(cell) or cell.startswith("{") or cell.lower().lstrip("+-") in _INFINITE
-    )
+    return is_amount(cell) or is_missing(cell) or cell[0] == "{" or cell.lower().lstrip("+-") in _INFINITE
 
 
 def is_zero(cell: str) -> bool:

@@ -131,7 +131,9 @@ def _leading_fault(body: Body, first: int, second: int, third: int) -> str:
     if not (named or (alike and lead.consecutive and lead.cells[0] in ("0", "1"))):
         return ""
     if 2 * len(tails.values & lead.values) >= len(tails.values):
-        leads = (named and _meet(tails, heads, 0)) or _is_no_tree(lead, tails, heads)
+        leads = (named and (heads.values <= lead.values or _meet(tails, heads, 0))) or _is_no_tree(
+            lead, tails, heads
+        )
     else:
         varied = heads.whole and len(heads.values) > 9 and len(tails.values) > 1
         leads = named or not tails.numeric or varied or (rows >= 5 and _meet(tails, heads, 0.25))
@@ -142,6 +144,9 @@ def _is_no_tree(rows: Column, tails: Column, heads: Column) -> bool:
     """Row numbers and then edges look much like `child, parent, weight`. But a tree has no loop or cycle."""
     simple = heads.whole and not tails.loops(heads) and tails.pairs(heads) == len(rows.cells)
     if simple and (rows.loops(tails) or (len(rows.cells) >= 40 and tails.shares(heads) >= 0.7)):
+        return True
+    ordered = simple and tails.rising and len(rows.cells) >= 10 and heads.values <= rows.values
+    if ordered and all(int(tail) < int(head) for tail, head in zip(tails.cells, heads.cells, strict=True)):
         return True
     above = {child: parent for child, parent in zip(rows.cells, tails.cells, strict=True) if child != parent}
     for _ in range(len(above).bit_length()):
@@ -188,7 +193,8 @@ def _is_likelier(body: Body, pair: Pair, plain: Pair) -> bool:
     many = min(len(a.values), len(b.values)) >= 10 and a.loops(b) <= 0.02 and a.shares(b) > 0.7
     odd = first.rising or first.moments or first.distinct or first.numeric != second.numeric or kind.category
     matching = rows > 4 and first.distinct and second.distinct and not a.loops(b)
-    return _meet(a, b, 0.6) and (few or matching or of_kinds or (odd and many))
+    times = rows > 4 and first.rising and not a.loops(b) and len(first.cells[0]) > 1 + max(map(len, a.cells))
+    return _meet(a, b, 0.6) and (few or matching or times or of_kinds or (odd and many))
 
 
 def _weight(body: Body, ends: Pair, others: list[int]) -> tuple[int | None, str]:

@@ -35,6 +35,7 @@ READ = {
     "adjlist": [
         ("1 2 3 4\n2 3\n3\n4\n5\n", "1~2 1~3 1~4 2~3 5"),
         ("a b c\nb a\nc a\n", "a~b a~c"),
+        ("b;a;c;d\na;b\nc;b;e;f\nd;b\ne;c\nf;c\n", "a~b b~c b~d c~e c~f"),
         ("a;b\nb;c;d\n", "a~b b~c b~d"),
         ("1: 2 3\n2: 1\n3:\n", "1~2 1~3"),
         ("a: b, c\nb: d\n", "a~b a~c b~d"),
