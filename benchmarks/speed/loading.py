@@ -119,7 +119,7 @@ def bytes_held(path: Path) -> int:
 
 
 def measure(jobs: list[tuple[str, str]], files: dict[str, Path], repeats: int) -> dict[tuple[str, str], Load]:
-    """Medians. The readers take turns, so that a busy spell falls on all of them."""
+    """Medians. The readers take turns, so that other work on the machine slows all of them alike."""
     runs: dict[tuple[str, str], list[Load]] = {job: [] for job in jobs}
     with ProcessPoolExecutor(1, multiprocessing.get_context("spawn"), max_tasks_per_child=1) as pool:
         for _ in range(repeats):

@@ -1,8 +1,27 @@
 """heatsweep's own graph file, which is mapped into memory instead of being read.
 
 Opening costs the same at any size, and a process holds only the pages that it touches. For that reason the
-file has a checksum for each block, which is verified when the block is first used. docs/input.md gives the
-layout.
+file has a checksum for each block, which is verified when the block is first used.
+A file of up to 1 MiB is verified whole on opening, and a wrong length or a newer version is refused.
+
+The parts come in this order, little-endian and without padding. Version 2 adds weights, warnings and the
+vertices' other names. A graph with none of those is written as version 1.
+
+    Magic           8 bytes          89 48 53 47 0D 0A 1A 0A
+    Version         uint32           1 or 2
+    Flags           uint32           1: labels are in numeric order. 2: labels are int in Python.
+                                     4: weights are int64. 8: weights are float64
+    Counts          4 uint64         Vertices n, edges m, bytes of labels, bytes of notes
+    Bytes of names  uint64           Version 2 only: the size of the other names
+    Rows            n + 1 int64      Where each vertex's neighbours start
+    Label offsets   n + 1 int64      Where each vertex's label starts
+    Neighbours      2m int32         Increasing within each row
+    Weights         2m of 8 bytes    One beside each neighbour, if flag 4 or 8 is set
+    Labels          UTF-8            In the order of the ids, which is sorted, for bisection
+    Other names     JSON             Version 2 only: lists of n strings each, or nothing
+    Notes           JSON             Version 1: a list of strings. Version 2: an object with that list as
+                                     "notes", with "warnings", and with the weights' name or null as "weight"
+    Checksums       uint32 each      The CRC-32 of each 64 KiB block of all the above
 """
 
 import json
@@ -73,7 +92,7 @@ class _Layout(NamedTuple):
             8 * (n + 1),
             8 * (n + 1),
             8 * m,
-            16 * m * weighted,
+            16 * m if weighted else 0,
             label_bytes,
             alias_bytes,
             note_bytes,
@@ -93,10 +112,9 @@ def write_graph(path: str | os.PathLike[str], graph: Graph) -> None:
         texts += graph.text(v).encode(errors="surrogatepass")
         offsets[v + 1] = len(texts)
     labels = graph.labels
-    flags = _NUMERIC_ORDER * (not isinstance(labels, TextLabels) or labels.numeric)
-    flags |= _INTEGER_LABELS * (
-        isinstance(labels, NumberLabels | _IntegerLabels) and labels.label(0) != labels.text(0)
-    )
+    flags = _NUMERIC_ORDER if not isinstance(labels, TextLabels) or labels.numeric else 0
+    if isinstance(labels, NumberLabels | _IntegerLabels) and labels.label(0) != labels.text(0):
+        flags |= _INTEGER_LABELS
     weights: Weights = np.empty(0)
     if graph.weights is not None:
         kind = _INTEGER_WEIGHTS if graph.weights.dtype.kind == "i" else _FLOAT_WEIGHTS
@@ -143,7 +161,7 @@ def map_graph(file: IO[bytes], name: str) -> Graph:
             f"{name} is a graph file of version {version}, and this heatsweep reads up to version {VERSION}; "
             "upgrade heatsweep, or convert the original again"
         )
-    more = file.read(_MORE_HEADER.size * (version > 1))
+    more = file.read(_MORE_HEADER.size) if version > 1 else b""
     weight_flags = flags & (_INTEGER_WEIGHTS | _FLOAT_WEIGHTS)
     layout = _Layout.of(
         n,
