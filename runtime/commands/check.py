@@ -14,10 +14,11 @@ import click
 from actors import InputError
 from actors.errors import UnsavedError
 from runtime.commands import options as shared
-from runtime.commands.exits import FAILED
-from runtime.commands.progress import count_progress
+from runtime.commands.exits import FAILED, INTERRUPTED
+from runtime.commands.progress import round_progress
 from runtime.commands.run_options import fault_options, instance_options, simulate_keywords
 from runtime.commands.terminal import print_json, say_notes
+from runtime.experiments.check.budgets import Budgets
 from runtime.experiments.check.call import RUNS
 from runtime.experiments.check.properties import BY_NAME
 from runtime.experiments.check.report import CheckReport
@@ -29,8 +30,8 @@ from runtime.wording import printable, quoted
 
 # What these options of `run` mean here.
 _HELP = {
-    "ids": "What the vertices call each other; sorted ids are tried in all orders.",
-    "model": "Rounds, or messages whose delays are varied.",
+    "ids": "Fix what the vertices call each other.  [default: 0 to n - 1, in every order]",
+    "model": "Rounds, or messages that arrive in every order.",
     "max_rounds": "A run fails after N rounds.  [default: max(10000, 10 (n + m))]",
 }
 
@@ -45,6 +46,8 @@ class _Check(click.Command):
         for param in self.params:
             if isinstance(param, click.Option) and param.name in _HELP:
                 param.help = _HELP[param.name]
+                if param.name == "ids":
+                    param.default, param.show_default = None, False
 
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
         ctx.meta["words"] = list(args)
@@ -54,6 +57,12 @@ class _Check(click.Command):
 @click.command(cls=_Check, epilog=f"The properties with names are {', '.join(BY_NAME)}.")
 @click.argument("protocol")
 @click.option("--holds", metavar="PROPERTY", multiple=True, help="file.py:function, or a name; repeatable.")
+@click.option(
+    "--always",
+    metavar="FILE.py:NAME",
+    multiple=True,
+    help="A function of the graph and what is shown, which must hold at every moment; repeatable.",
+)
 @click.option(
     "--graph",
     "graphs",
@@ -65,9 +74,21 @@ class _Check(click.Command):
     "--inputs", metavar="V1,V2,...", help="The values that a vertex may be given, or a file as in `run`."
 )
 @click.option("--crashes", type=int, default=0, metavar="F", help="Let up to F vertices crash, at any point.")
+@click.option(
+    "--restarts", type=int, default=0, metavar="K", help="Let vertices restart, up to K times in all."
+)
+@click.option("--losses", type=int, default=0, metavar="K", help="Let up to K messages vanish.")
+@click.option("--duplicates", type=int, default=0, metavar="K", help="Let up to K messages arrive twice.")
+@click.option("--traitors", type=int, default=0, metavar="F", help="Let up to F vertices be Byzantine.")
+@click.option(
+    "--lies", metavar="M1,M2,...", help="The messages that a traitor may send, or a JSON list of them."
+)
 @click.option("--weighted", is_flag=True, help="Vary the weights, unless a graph has its own.")
 @click.option("--weights", metavar="W1,W2,...", help="The weights that an edge may be given.")
-@click.option("--runs", type=int, default=RUNS, show_default=True, help="The most runs of the search.")
+@click.option(
+    "--states", type=int, metavar="N", help="The most states to explore.  [default: some seconds' worth]"
+)
+@click.option("--runs", type=int, default=RUNS, show_default=True, help="The most runs to sample.")
 @click.option("--rng", type=int, default=0, show_default=True, help="The seed of the search.")
 @click.option("--report", metavar="FILE.html", help="Write a page that replays the counterexample.")
 @click.option("--trace", metavar="FILE", help="Write the counterexample's messages as JSON Lines.")
@@ -90,7 +111,9 @@ def check(protocol: str, as_json: bool, **options: Any) -> int:
             _show(error.result, as_json)
         raise
     _show(report, as_json)
-    return 0 if report else FAILED
+    if not report:
+        return FAILED
+    return INTERRUPTED if report._interrupted else 0
 
 
 def _check(protocol: str, options: dict[str, Any]) -> CheckReport:
@@ -99,20 +122,35 @@ def _check(protocol: str, options: dict[str, Any]) -> CheckReport:
     shared.refuse_shared_paths(options)
     for graph in options["graphs"]:
         shared.refuse_shared_paths({**options, "graph": graph})
-    holds, graphs, crashes, runs, case = map(options.pop, ("holds", "graphs", "crashes", "runs", "case"))
-    inputs, weights = options.pop("inputs"), options.pop("weights")
+    holds, always, graphs = options.pop("holds"), options.pop("always"), options.pop("graphs")
+    runs, states, case = options.pop("runs"), options.pop("states"), options.pop("case")
+    inputs, weights, lies = options.pop("inputs"), options.pop("weights"), options.pop("lies")
     if inputs is not None:
         inputs = Path(inputs) if names_a_file(inputs) else _values("--inputs", inputs)
     if weights is not None:
         weights = _values("--weights", weights)
+    counts = {name: options.pop(name) for name in Budgets().counts}
+    budgets = Budgets.of(None if lies is None else _values("--lies", lies), **counts)
     options["weight"] = options.pop("weighted") or None
+    if options["ids"] is None:
+        del options["ids"]
     with reading_each_file_once():
-        keywords = simulate_keywords(Protocol(find_protocol(protocol)), options)
-        job = Check(protocol, holds, graphs or None, inputs, crashes, weights, keywords)
+        job = Check(
+            protocol,
+            holds=holds,
+            always=always,
+            graphs=graphs or None,
+            inputs=inputs,
+            weights=weights,
+            budgets=budgets,
+            options=simulate_keywords(Protocol(find_protocol(protocol)), options),
+        )
     if case is not None:
         return job.repeat(case)
-    with count_progress("runs", runs) as advance:
-        return job.search(runs, advance)
+    with round_progress() as show:
+        if show is None:
+            return job.search(runs, states)
+        return job.search(runs, states, lambda states, runs: show(0, 0, f"{states:,} states, {runs:,} runs"))
 
 
 def _values(flag: str, text: str) -> list[Any]:

@@ -6,7 +6,7 @@ from collections.abc import Callable, Hashable, Iterable, Mapping
 from typing import Any, NamedTuple
 
 from actors import InputError
-from runtime.experiments.check.properties import BY_NAME
+from runtime.experiments.check.properties import BY_NAME, consensus
 from runtime.graphs.graph import Graph
 from runtime.simulation.failures import add_lines, frames_of, source_lines
 from runtime.simulation.registry import find_function
@@ -14,7 +14,8 @@ from runtime.simulation.result import Simulation
 from runtime.simulation.signatures import definition_site
 from runtime.wording import did_you_mean, quoted
 
-Property = Callable[[Any, Simulation], object]
+# It is given a graph, and a result or, as an invariant, a state.
+Property = Callable[[Any, Any], object]
 Holds = Property | str
 
 _HERE = os.path.dirname(__file__) + os.sep
@@ -32,6 +33,25 @@ def find_properties(holds: Any) -> list[Property]:
     if holds is None:
         return []
     return [_find(one) for one in (holds if isinstance(holds, list | tuple) else [holds])]
+
+
+def find_invariants(always: Any) -> list[Property]:
+    """`always` is None, a function, "file.py:function", or a list of those."""
+    if always is None:
+        return []
+    given = always if isinstance(always, list | tuple) else [always]
+    found = [find_function(one) if isinstance(one, str) and _names_a_function(one) else one for one in given]
+    for one in found:
+        if isinstance(one, str) or one in BY_NAME.values():
+            raise InputError(
+                "always takes a function of (graph, state), or file.py:function; a name goes in holds"
+            )
+    return [_checked(one, "always", "state") for one in found]
+
+
+def needs_record(properties: Iterable[Property]) -> bool:
+    """Whether a run must keep its history for one of them."""
+    return consensus in properties
 
 
 def property_graph(
@@ -70,7 +90,7 @@ def node_attributes(source: Any) -> dict[Hashable, dict[str, Any]]:
     return {label: data for label, data in nodes if data}
 
 
-def ask(holds: Property, graph: Any, result: Simulation) -> Refusal | None:
+def ask(holds: Property, graph: Any, result: Simulation | Mapping[Hashable, Any]) -> Refusal | None:
     """None if the property holds: it gave a true value, or gave None and failed no assertion."""
     try:
         verdict = holds(graph, result)
@@ -98,20 +118,30 @@ def name_of(function: Any) -> str:
 
 def _find(holds: Any) -> Property:
     found: Any = holds
-    if isinstance(holds, str) and (":" in holds or holds.endswith(".py")):
+    if isinstance(holds, str) and _names_a_function(holds):
         found = find_function(holds)
     elif isinstance(holds, str) and (found := BY_NAME.get(holds.replace("_", "-"))) is None:
         advice = did_you_mean(holds, BY_NAME) or f"; give file.py:function, or one of {', '.join(BY_NAME)}"
         raise InputError(f"no property is called {quoted(holds)}{advice}")
-    if not callable(found):
-        raise InputError(f"holds is a function of the graph and the result, not {type(found).__name__}")
+    return _checked(found, "holds", "result")
+
+
+def _names_a_function(text: str) -> bool:
+    return ":" in text or text.endswith(".py")
+
+
+def _checked(function: Any, keyword: str, second: str) -> Property:
+    if not callable(function):
+        raise InputError(
+            f"{keyword} is a function of the graph and the {second}, not {type(function).__name__}"
+        )
     try:
-        inspect.signature(found).bind(None, None)
+        inspect.signature(function).bind(None, None)
     except TypeError:
-        raise _misuse(found, "must take (graph, result)") from None
+        raise _misuse(function, f"must take (graph, {second})") from None
     except ValueError:
         pass  # Some built-ins have no signature to check.
-    return found  # type: ignore[no-any-return]
+    return function  # type: ignore[no-any-return]
 
 
 def _raised(holds: Property, error: BaseException) -> Refusal:

@@ -1,6 +1,12 @@
 """`check`: the search for a run that breaks a protocol. docs/check.md describes it.
 
-call.py is the way in. A run is a `Case` (cases.py) from a `Space` (space.py, graphs.py, crashes.py), which a
-`Trial` (trial.py, endless.py) runs and judges. search.py spends the runs, shrink.py makes a failure small,
-and report.py tells of it. properties.py has the usual things to ask of a result.
+call.py is the way in, and course.py has the stages of one call.
+
+- What is tried: a `Case` (cases.py) from a `Space` (space.py, graphs.py, symmetry.py, budgets.py).
+- Searching: search.py shares out the effort. It explores (explore.py) and samples (walks.py) the states that
+  model/ gives, and verdicts.py asks the properties of them. doubts.py collects why that may be no proof.
+- Running: a `Trial` (trial.py, log.py, endless.py) gives a case to the real `simulate`. Only that can refute.
+- Telling: shrink.py makes a failure small, and story.py, account.py and report.py put it all into words.
+
+properties.py has the usual things to ask of a result, and sketch.py the result that stands for many runs.
 """

@@ -4,125 +4,189 @@ from collections.abc import Iterator
 from pathlib import PurePath
 from typing import Any
 
+from runtime.experiments.check.doubts import Doubts
 from runtime.experiments.check.report import Counterexample, Tried
 from runtime.experiments.check.search import Search, Stage
 from runtime.experiments.check.space import Space
+from runtime.experiments.check.spelling import slow_links
+from runtime.experiments.check.story import Telling, joined, steps_of
 from runtime.experiments.check.trial import Failure, Trial
-from runtime.simulation.instance import find_starts
+from runtime.simulation.instance import find_inputs, find_starts
+from runtime.simulation.neighbor import Neighbor
+from runtime.simulation.scripts import Liar, MessageDelays
 from runtime.wording import Caution, counted
 
+_SINGULAR = {
+    "crashes": "crash",
+    "restarts": "restart",
+    "losses": "loss",
+    "duplicates": "duplicate",
+    "traitors": "traitor",
+}
 
-def counterexample(failure: Failure, space: Space, protocol: str) -> Counterexample:
+
+def counterexample(failure: Failure, space: Space, trial: Trial, protocol: str) -> Counterexample:
     """`protocol` is as a line of Python would name it."""
-    case, graph = failure.case, space.graph(failure.case)
-    options = space.keywords(case, graph)
-    first, late = find_starts(graph, options.get("start"))
-    if "start" in options:
-        rounds = {graph.label(v): late.get(v, 0) for v in (*first, *late)}
-        options["start"] = rounds if late else list(rounds)
-    chosen = {"weight": graph.weighted, "max_rounds": failure.max_rounds, "rng": case.rng}
-    options |= {name: value for name, value in chosen.items() if value}
-    drawn = space.networkx(case, graph, (*first, *late))
+    case, graph, drawn = failure.case, space.graph(failure.case), space.networkx(failure.case)
+    options = _options(failure, space)
+    spelt = {name: _spelt(name, value) for name, value in options.items()}
+    if case.slow is not None:
+        spelt["adversary"] = f"heatsweep.link_delays({slow_links(case, graph)})"
 
     edges = list(drawn.edges(data="weight" if graph.weighted else False))
     name = None if case.shape.listed is None else space.listed[case.shape.listed].name
-    own_weights = graph.weighted and (space.varies_weights(case.shape) or space.weight_name)
-    source = repr(name if name and not own_weights else edges)
-    if source == repr(edges) and not all(graph.degrees):
+    is_named = name and not (graph.weighted and (space.varies_weights(case.shape) or space.weight_name))
+    source = repr(name if is_named else edges)
+    if not is_named and not all(graph.degrees):
         adjacency = {label: dict(drawn[label]) if graph.weighted else list(drawn[label]) for label in drawn}
         source = repr("path:1") if list(drawn) == [0] else f"networkx.Graph({adjacency})"
-    spelt = {name: _spelt(name, value) for name, value in options.items()}
-    if case.slow is not None:
-        spelt["adversary"] = f"heatsweep.link_delays({space.link_delays(case, graph)})"
     line = f"heatsweep.simulate({', '.join([source, protocol, *map('='.join, spelt.items())])})"
 
     size = f"{counted(graph.n, 'vertex', 'vertices')}, {counted(graph.m, 'edge')}"
     links = ", ".join(f"{u}-{v}" + "".join(f" ({w})" for w in weight) for u, v, *weight in edges)
-    facts = {
-        "graph": f"{name} ({size})" if name else size,
-        "edges": "" if name and not own_weights else links,
-    }
+    facts = {"graph": f"{name} ({size})" if name else size, "edges": "" if is_named else links}
     facts |= {key: spelt.get(key, "") for key in ("start", "ids", "inputs", "rng")}
-    facts["crashes"] = "; ".join(
-        f"{graph.label(v)} in round {round}"
-        + (f", reaching only {', '.join(map(str, graph.labels_of(reaching)))}" if reaching else "")
-        for v, round, reaching in sorted(case.crashes, key=lambda crash: (crash.round, crash.vertex))
-    )
-    if case.slow is not None:
-        slow = (
-            f"{graph.label(u)} to {graph.label(v)} by {counted(delay, 'tick')}" for u, v, delay in case.slow
-        )
-        facts["late"] = "; ".join(slow) or "no message"
-    if failure.result is not None:
+    facts["traitors"] = ", ".join(map(str, graph.labels_of(case.traitors)))
+    if failure.result is not None and failure.round is None:
         facts["outputs"] = repr(failure.result.outputs)
         facts["waiting"] = ", ".join(map(str, failure.result.waiting))
-    facts = {key: fact for key, fact in facts.items() if fact}
+    traitors = [graph.find(label) for label in options.get("byzantine", ())]
+    steps = steps_of(failure, Telling(graph, traitors, space.asynchronous, shows=bool(trial.always)))
     return Counterexample(
-        drawn, options, failure.reason, line, failure.result, failure.error, failure.lines, facts, case.text()
+        graph=drawn,
+        options=options,
+        reason=failure.reason,
+        line=line,
+        result=failure.result,
+        error=failure.error,
+        _source=failure.lines,
+        _facts={key: fact for key, fact in facts.items() if fact},
+        _case=case.text(),
+        steps=tuple(step.text for step in steps),
+        _times=tuple(step.time for step in steps),
     )
 
 
-def tried(stage: Stage, space: Space, search: Search) -> Tried:
-    settled, most = search.is_settled(stage), space.most_crashes(stage.most)
+def tried(stage: Stage, space: Space, search: Search, doubts: Doubts) -> Tried:
     if search.failure and stage is search.stages[-1]:
         extent = "until the first failure"
     elif stage.on_offer is None:
         extent = "random graphs"
-    elif not stage.runs:
+    elif not (stage.runs or stage.states):
         extent = "not tried"
-    elif stage.exhausted < 0:
-        extent = "sampled" + (f", of {stage.on_offer:,} graphs" if len(stage.shapes) < stage.on_offer else "")
+    elif stage.complete:
+        extent = _covered(stage, space, _schedules(space))
+        sampled = [*doubts.sampled, *(["other labels"] if stage.unlabelled else [])]
+        if search.is_settled(stage):
+            extent = f"exhaustive: {extent}"
+        else:
+            extent += f"; {joined(sampled)} sampled" if sampled else "; but see the notes"
+    elif stage.faults is not None:
+        extent = f"{_covered(stage, space, _some_schedules(stage.faults, space))}; the rest sampled"
     else:
-        weighted = any(map(space.varies_weights, stage.shapes)) and stage.most > 1
-        kinds = [
-            *["order of ids"] * space.varies_ids,
-            *["input"] * bool(space.inputs),
-            *[f"weight in {list(space.few_weights)}"] * weighted,
-            *[f"schedule of up to {counted(stage.exhausted, 'crash', 'crashes')}"] * bool(stage.exhausted),
-        ]
-        extent = (
-            f"{'exhaustive: ' * settled}every {_and(kinds or ['graph'])}{', up to symmetry' * stage.thinned}"
-        )
-        sampled = [
-            *[f"{'more ' * bool(stage.exhausted)}crashes"] * (stage.exhausted < most),
-            *["delays" if space.asynchronous else "rng"] * search.depends_on_rng,
-        ]
-        extent += f"; {_and(sampled)} sampled" if sampled else ""
+        extent = "sampled" + (f", of {stage.on_offer:,} graphs" if len(stage.shapes) < stage.on_offer else "")
     graphs = min(len(stage.shapes), stage.on_offer or len(stage.shapes))
-    return Tried(stage.least, stage.most, graphs, stage.runs, settled, extent)
+    return Tried(stage.least, stage.most, graphs, stage.runs, search.is_settled(stage), extent, stage.states)
 
 
-def notes_on_passing(space: Space, trial: Trial) -> Iterator[str]:
+def notes_on_passing(space: Space, trial: Trial, search: Search) -> Iterator[str]:
     """A pass is easily taken for more than it is."""
-    untried = [
-        *["inputs"] * (not space.inputs and "inputs" not in space.options),
-        *["weights"] * (not space.weights and not any(listed.graph.weighted for listed in space.listed)),
-        *["crashes"] * (not space.crashes and "crash" not in space.options),
-        *["a late or single start"] * ("start" not in space.options),
-        *["ids beyond n - 1"] * space.varies_ids,
-        *["asynchrony"] * (not space.asynchronous),
-    ]
-    if untried:
-        yield f"not asked for, and so not tried: {', '.join(untried)}"
-    if trial.runs_with_idlers:
+    options, budgets = space.options, space.budgets
+    if not (trial.holds or trial.always):
+        yield "no property was given, so only errors and endless runs were failures"
+    was_tried = {
+        "inputs": space.inputs or "inputs" in options,
+        "weights": space.weights or any(listed.graph.weighted for listed in space.listed),
+        "crashes": budgets.crashes or "crash" in options,
+        "restarts": budgets.restarts or "restart" in options,
+        "losses": budgets.losses or "loss" in options,
+        "duplicates": budgets.duplicates,
+        "traitors": budgets.traitors or "byzantine" in options,
+        "a late or single start": "start" in options,
+        "ids beyond n - 1": not space.varies_ids,
+        "other ids": space.varies_ids or options["ids"] in ("random", "anonymous"),
+        "asynchrony": space.asynchronous,
+        "overtaking on an edge": "fifo" in options or options.get("model") != "async",
+    }
+    untried = [name for name, done in was_tried.items() if not done]
+    yield f"not asked for, and so not tried: {', '.join(untried)}"
+    if any(stage.unbounded for stage in search.stages):
+        yield "some runs were too long to explore, so they were only sampled"
+    elif any(stage.states and not stage.complete for stage in search.stages) and space.listed:
+        yield "there were too many states to explore them all; `states` (--states) allows more"
+    if trial.idlers:
         yield Caution(
-            f"in {counted(trial.runs_with_idlers, 'run')} a vertex was left waiting for mail, with no "
-            "output, and the property accepted that; to refuse it, assert not result.waiting"
+            "in some runs a vertex was left waiting for mail, with no output, and the property accepted "
+            "that; to refuse it, assert not result.waiting"
         )
+
+
+def notes_on_failing(failure: Failure, space: Space) -> Iterator[str]:
+    case, graph = failure.case, space.graph(failure.case)
+    if "inputs" in space.options and list(case.ids) != sorted(case.ids):
+        inputs = find_inputs(graph, space.keywords(case)["inputs"], lambda note: None)
+        named = {v: value for v, value in inputs.items() if value is not None}
+        if named and all(type(value) is int and value in graph.neighbors(v) for v, value in named.items()):
+            yield Caution(
+                "the inputs look like the ids of neighbours, but this run has the ids in another order; if "
+                "they are, wrap each in heatsweep.Neighbor, or keep the ids with ids='sorted' (--ids sorted)"
+            )
+
+
+def _options(failure: Failure, space: Space) -> dict[str, Any]:
+    graph, options = space.graph(failure.case), space.keywords(failure.case)
+    if "start" in options:
+        first, late = find_starts(graph, options["start"])
+        rounds = {graph.label(v): late.get(v, 0) for v in (*first, *late)}
+        options["start"] = rounds if late else list(rounds)
+    chosen = {"weight": graph.weighted, "max_rounds": failure.max_rounds, "rng": failure.case.rng}
+    return options | {name: value for name, value in chosen.items() if value}
+
+
+def _covered(stage: Stage, space: Space, schedules: list[str]) -> str:
+    kinds = ["order of ids"] if space.varies_ids else []
+    if space.inputs:
+        kinds.append("input")
+    if any(map(space.varies_weights, stage.shapes)) and stage.most > 1:
+        kinds.append(f"weight in {list(space.few_weights)}")
+    kinds += schedules
+    words = f"every {joined(kinds)}" if kinds else "the one run of each graph"
+    if stage.thinned:
+        words += ", up to symmetry"
+    if not space.varies_ids and space.listed and space.options["ids"] not in ("random", "anonymous"):
+        words += ", with the given ids only"
+    return words
+
+
+def _schedules(space: Space) -> list[str]:
+    kinds = ["order of deliveries"] if space.asynchronous else []
+    faults = [counted(count, _SINGULAR[name], name) for name, count in space.budgets.counts.items() if count]
+    return [*kinds, f"way to have up to {joined(faults)}"] if faults else kinds
+
+
+def _some_schedules(faults: int, space: Space) -> list[str]:
+    kinds = ["fault"] if space.budgets else []
+    if space.budgets.traitors:
+        kinds.append("lie")
+    if space.asynchronous:
+        kinds.append("timeout")
+    if faults > 1:
+        return [f"run with up to {faults} {joined([f'{kind}s' for kind in kinds], 'or')}"]
+    return [f"run with {'up to 1' if faults else 'no'} {joined(kinds, 'or')}"]
 
 
 def _spelt(name: str, value: Any) -> str:
     """As in a program. A function goes by its own name, or if it has none, by the `name` of its place."""
     if isinstance(value, dict):
         return f"{{{', '.join(f'{key!r}: {_spelt(str(key), item)}' for key, item in value.items())}}}"
-    if isinstance(value, list):
+    if type(value) is list:
         return f"[{', '.join(_spelt(name, item) for item in value)}]"
+    if type(value) is tuple and len(value) > 1:
+        return f"({', '.join(_spelt(name, item) for item in value)})"
     if isinstance(value, PurePath):
         return f"pathlib.Path({str(value)!r})"
+    if isinstance(value, Neighbor | Liar | MessageDelays):
+        return f"heatsweep.{value!r}"
     if callable(value):
         return own if (own := getattr(value, "__name__", "")).isidentifier() else name
     return repr(value)
-
-
-def _and(words: list[str]) -> str:
-    return " and ".join(filter(None, (", ".join(words[:-1]), words[-1])))

@@ -1,15 +1,15 @@
-"""All that a check chooses for one run. Vertices go by their index in the graph."""
+"""All that a check chooses for one run of `simulate`. Vertices go by their index in the graph."""
 
 import json
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 from actors import InputError
 
 Edge = tuple[int, int]
 
-# The version of a case's text.
-_FORMAT = 1
+# The version of a case's text. Version 1 had only crashes and `slow` links as faults.
+_FORMAT = 2
 
 
 class Shape(NamedTuple):
@@ -36,27 +36,101 @@ class Shape(NamedTuple):
 
 
 class Crash(NamedTuple):
-    """In its `round`, only the vertex's messages to those that it is `reaching` leave."""
+    """It is before the vertex's step in `round`, or during it if only the messages to `reaching` leave."""
 
     vertex: int
     round: int
-    reaching: tuple[int, ...] = ()
+    reaching: tuple[int, ...] | None = None
+
+
+class Restart(NamedTuple):
+    vertex: int
+    round: int
+
+
+class Fate(NamedTuple):
+    """How late each copy of a message is. `place` counts the earlier messages on its edge."""
+
+    sender: int
+    receiver: int
+    place: int
+    delays: tuple[int, ...]
+
+
+class Lie(NamedTuple):
+    """A traitor's message that arrives after `round`. `place` says which of the lies it is."""
+
+    sender: int
+    receiver: int
+    round: int
+    place: int
 
 
 class Case(NamedTuple):
     """What is not varied is empty. `inputs` and `weights` are places in the lists of their values.
 
-    `slow` has a sender, a receiver and a delay for each link that is not prompt. Where it is None, the
-    asynchronous model draws each message's delay from `rng`.
+    Messages that are not in `fates` are on time. Where that is None, the asynchronous model draws its delays
+    from `rng`. `slow` has a sender, a receiver and a delay for some links, and comes only from version 1.
     """
 
     shape: Shape
     ids: tuple[int, ...] = ()
     inputs: tuple[int, ...] = ()
     weights: tuple[int, ...] = ()
-    crashes: tuple[Crash, ...] = ()
-    slow: tuple[tuple[int, int, int], ...] | None = None
+    traitors: tuple[int, ...] = ()
     rng: int = 0
+    crashes: tuple[Crash, ...] = ()
+    restarts: tuple[Restart, ...] = ()
+    fates: tuple[Fate, ...] | None = None
+    lies: tuple[Lie, ...] = ()
+    slow: tuple[tuple[int, int, int], ...] | None = None
+
+    @property
+    def faults(self) -> int:
+        """How many there are. A message that is only late is none."""
+        messages = [fate for fate in self.fates or () if len(fate.delays) != 1]
+        return sum(map(len, (self.crashes, self.restarts, messages, self.traitors, self.lies)))
+
+    @property
+    def waiting_time(self) -> int:
+        """The most ticks by which its delays can prolong a run."""
+        delays = sum(max(fate.delays, default=0) for fate in self.fates or ())
+        rounds = [restart.round for restart in self.restarts] + [lie.round for lie in self.lies]
+        return delays + max(rounds, default=0)
+
+    def renamed(self, names: Mapping[int, int], shape: Shape) -> "Case":
+        """The same on `shape`, where vertex v is `names[v]`. Faults at what is not there are dropped.
+
+        Ids keep their order. An edge that is new gets the first of the weights.
+        """
+        kept, arcs = sorted(names, key=names.__getitem__), set(shape.arcs)
+
+        def on_edges(faults: Sequence[Any]) -> tuple[Any, ...]:
+            moved = (f._replace(sender=names.get(f.sender), receiver=names.get(f.receiver)) for f in faults)
+            return tuple(fault for fault in moved if (fault.sender, fault.receiver) in arcs)
+
+        def crash(v: int, round: int, reaching: tuple[int, ...] | None) -> Crash:
+            if reaching is not None:
+                reaching = tuple(sorted(names[u] for u in reaching if (names[v], names.get(u)) in arcs))
+            return Crash(names[v], round, reaching)
+
+        weight = {
+            frozenset((names.get(u), names.get(v))): place
+            for (u, v), place in zip(self.shape.edges, self.weights, strict=False)
+        }
+        ids = [self.ids[v] for v in kept] if self.ids else []
+        return Case(
+            shape,
+            ids=tuple(map(sorted(ids).index, ids)),
+            inputs=self.inputs and tuple(self.inputs[v] for v in kept),
+            weights=self.weights and tuple(weight.get(frozenset(edge), 0) for edge in shape.edges),
+            traitors=tuple(sorted(names[v] for v in self.traitors if v in names)),
+            rng=self.rng,
+            crashes=tuple(crash(*old) for old in self.crashes if old.vertex in names),
+            restarts=tuple(Restart(names[v], round) for v, round in self.restarts if v in names),
+            fates=self.fates and on_edges(self.fates),
+            lies=on_edges(self.lies),
+        )
 
     def text(self) -> str:
         """What `--case` takes. It means this run only beside the same options."""
@@ -73,15 +147,19 @@ class Case(NamedTuple):
     def from_text(cls, text: str, listed: Sequence[Shape]) -> "Case":
         try:
             fields = {name: _frozen(value) for name, value in json.loads(text).items()}
-            if fields.pop("format") != _FORMAT:
+            if (version := fields.pop("format")) not in (1, _FORMAT):
                 raise ValueError
             shape = (
                 listed[fields.pop("graph")] if listed else Shape(fields.pop("vertices"), fields.pop("edges"))
             )
             if not 0 < shape.n <= len(shape.edges) + 1 and not listed:
                 raise ValueError
-            crashes = tuple(Crash(*crash) for crash in fields.pop("crashes", ()))
-            return cls(shape, crashes=crashes, **fields)
+            if version == 1:
+                fields["crashes"] = [(v, round, ends or None) for v, round, ends in fields.get("crashes", ())]
+            for name, kind in {"crashes": Crash, "restarts": Restart, "fates": Fate, "lies": Lie}.items():
+                if name in fields:
+                    fields[name] = tuple(kind(*row) for row in fields[name])
+            return cls(shape, **fields)
         except (ValueError, TypeError, LookupError, AttributeError, RecursionError):
             raise unfit_case() from None
 
@@ -93,6 +171,6 @@ def unfit_case() -> InputError:
 def _frozen(value: object) -> Any:
     if isinstance(value, list):
         return tuple(map(_frozen, value))
-    if type(value) is not int or value < 0:
+    if value is not None and (type(value) is not int or value < 0):
         raise ValueError
     return value

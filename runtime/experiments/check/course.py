@@ -2,7 +2,7 @@
 
 import inspect
 import os
-from collections.abc import Awaitable, Callable, Mapping
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import replace
 from random import Random
@@ -12,18 +12,24 @@ import trio
 
 from actors import InputError, ProtocolError, require_whole
 from actors.errors import UnsavedError
+from actors.guards.collector import relaxed_collector
 from protocols.classics.built_ins import BUILT_INS
 from runtime.api.observing import run_observed
 from runtime.atomic import check_writable
 from runtime.engines.job import Settings
 from runtime.experiments.check import account, properties
+from runtime.experiments.check.budgets import Budgets
+from runtime.experiments.check.doubts import Doubts
 from runtime.experiments.check.endless import breaking_endless_steps
+from runtime.experiments.check.model.hidden import HiddenState
 from runtime.experiments.check.report import CheckReport
-from runtime.experiments.check.search import Search
+from runtime.experiments.check.search import Progress, Search
 from runtime.experiments.check.shrink import Shrinker
 from runtime.experiments.check.space import Space
 from runtime.experiments.check.trial import Failure, Trial
-from runtime.experiments.holds import find_properties
+from runtime.experiments.check.worlds import Worlds
+from runtime.experiments.holds import find_invariants, find_properties, needs_record
+from runtime.simulation.failures import interrupted_frames, source_line
 from runtime.simulation.registry import find_protocol, reading_each_file_once
 from runtime.simulation.signatures import Protocol
 from runtime.wording import Caution
@@ -35,11 +41,13 @@ class Check:
     def __init__(
         self,
         protocol: Any,
+        *,
         holds: Any,
+        always: Any,
         graphs: Any,
         inputs: Any,
-        crashes: int,
         weights: Any,
+        budgets: Budgets,
         options: Mapping[str, Any],
     ) -> None:
         options = dict(options)
@@ -53,89 +61,125 @@ class Check:
             check_writable(path)
         with reading_each_file_once():
             function = find_protocol(protocol) if isinstance(protocol, str) else protocol
-            asked = find_properties(holds)
-        checked = Protocol(function)
+            asked, invariants = find_properties(holds), find_invariants(always)
+        self._function, checked = function, Protocol(function)
         checked.bind(options.get("params") or {})
         built_in = next((key for key, known in BUILT_INS.items() if known is function), None)
         name = protocol if isinstance(protocol, str) else built_in
         self._name, self._spelt = built_in or checked.name, repr(name) if name else _spelt(function)
-        self._space = Space(graphs, inputs, weights, crashes, options)
-        self._trial = Trial(checked, asked, self._space)
+        if invariants or needs_record(asked):
+            options["record"] = True
+        self._space, self._doubts = Space(graphs, inputs, weights, budgets, options), Doubts()
+        self._trial = Trial(checked, asked, invariants, self._space, self._doubts)
         self._notes = [warning for listed in self._space.listed for warning in listed.graph.warnings]
         if properties.distances in asked and "start" not in self._space.options:
             self._notes.append(
                 Caution("every vertex was an initiator, so every distance was 0; give a start, such as 0")
             )
-        self._has_property = bool(asked)
 
-    def search(self, runs: int, after_run: Callable[[], None] = lambda: None) -> CheckReport:
-        self._trial.after_run = after_run
-        return self._complete(self._search, require_whole("runs", runs, 1))
+    def search(self, runs: int, states: int | None, progress: Progress | None = None) -> CheckReport:
+        runs = require_whole("runs", runs, 1)
+        most_states = None if states is None else require_whole("states", states, 0)
+        return self._complete(lambda: self._search(runs, most_states, progress))
 
     def repeat(self, case: str) -> CheckReport:
         """Run the one case that an earlier report gave."""
-        return self._complete(self._repeat, case)
+        return self._complete(lambda: self._repeat(case))
 
-    def _complete(
-        self, work: Callable[[Any], Awaitable[tuple[CheckReport, Any]]], argument: Any
-    ) -> CheckReport:
+    def _complete(self, work: Callable[[], tuple[CheckReport, Failure | None]]) -> CheckReport:
         if trio.lowlevel.in_trio_run():
             raise InputError("trio is already running here; call check in trio.to_thread.run_sync")
-        with breaking_endless_steps():
-            report, failure = trio.run(work, argument)
-        if self._files and not (failure and failure.repeatable):
+        with breaking_endless_steps(), relaxed_collector():
+            report, failure = work()
+        if not self._files:
+            return report
+        if failure is None or not failure.repeatable:
             names = " and ".join(map(os.fspath, self._files.values()))
             return replace(
                 report, notes=(*report.notes, f"did not write {names}, for want of a run to replay")
             )
-        if self._files:
-            self._write_replay(failure, report)
+        self._write_replay(failure, report)
         return report
 
-    async def _search(self, runs: int) -> tuple[CheckReport, Failure | None]:
-        space, trial = self._space, self._trial
-        search = Search(space, trial, self._random)
-        await search.run(runs)
-        runs, failure = trial.runs, search.failure
-        tried = tuple(account.tried(stage, space, search) for stage in search.stages)
+    def _search(
+        self, runs: int, states: int | None, progress: Progress | None
+    ) -> tuple[CheckReport, Failure | None]:
+        space, trial, hidden = self._space, self._trial, self._hidden_state()
+        worlds = Worlds(space, trial, self._doubts, hidden)
+        search, shrinker, interrupted = Search(worlds, self._random, states, progress), None, False
+        try:
+            with worlds.memory.in_use():
+                search.run(runs)
+                if search.failure is not None:
+                    shrinker = Shrinker(search.failure, space, trial, search, self._random)
+                    shrinker.run()
+        except KeyboardInterrupt as interrupt:
+            interrupted, place = True, source_line(interrupted_frames(interrupt))
+            at = f" at {place}" if place else ""
+            self._notes.append(Caution(f"the search was interrupted{at}; this is what it had by then"))
+        hidden.look()
+        failure = shrinker.failure if shrinker else search.failure
         if failure is None:
-            if not self._has_property:
-                self._notes.append("no property was given, so only errors and endless runs were failures")
-            self._notes += account.notes_on_passing(space, trial)
-            return replace(self._report(runs, None), tried=tried), None
-        trial.after_run = lambda: None
-        shrinker = Shrinker(failure, space, trial, search, self._random)
-        await shrinker.run()
-        failure, shrink_runs = shrinker.failure, trial.runs - runs
-        if not shrinker.may_go_on:
-            self._notes.append("shrinking stopped early, to save time; a smaller case may fail too")
-        if failure.repeatable and await trial.run(failure.case) is None:
-            self._notes.append(
-                Caution(
-                    "this case passed when it was run again, so something besides the case decides it: "
-                    "look for a global variable, a parameter that is changed, or random numbers that are not "
-                    "from vertex.rng"
-                )
-            )
-        return replace(self._report(runs, failure), tried=tried, shrink_runs=shrink_runs), failure
+            self._notes += [*self._doubts.notes, *account.notes_on_passing(space, trial, search)]
+        else:
+            if shrinker and not shrinker.may_go_on:
+                self._notes.append("shrinking stopped early, to save time; a smaller case may fail too")
+            failure = self._repeated(failure)
+            self._notes += [note for note in self._doubts.notes if isinstance(note, Caution)]
+        tried = tuple(account.tried(stage, space, search, self._doubts) for stage in search.stages)
+        report = replace(
+            self._report(search.runs, failure),
+            tried=tried,
+            shrink_runs=shrinker.runs if shrinker else 0,
+            states=search.states,
+            exhaustive=not (failure or interrupted)
+            and all(one.exhaustive for one in tried)
+            and bool(space.listed),
+            _interrupted=interrupted,
+        )
+        return report, failure
 
-    async def _repeat(self, text: str) -> tuple[CheckReport, Failure | None]:
-        failure = await self._trial.run(self._space.read(text))
+    def _hidden_state(self) -> HiddenState:
+        options = self._space.options
+        others = {f"the parameter `{name}`": value for name, value in options.get("params", {}).items()}
+        others |= {
+            f"the state of `{name}`": options[name] for name in ("adversary", "byzantine") if name in options
+        }
+        return HiddenState(self._function, others, self._doubts)
+
+    def _repeated(self, failure: Failure) -> Failure:
+        """The same case once more, now with a log for its steps."""
+        if not failure.repeatable:
+            return failure
+        if again := self._trial.run(failure.case, logged=True).failure:
+            return again
+        self._notes.append(
+            Caution(
+                "this case passed when it was run again, so something besides the case decides it: "
+                "look for a global variable, a parameter that is changed, or random numbers that are not "
+                "from vertex.rng"
+            )
+        )
+        return failure
+
+    def _repeat(self, text: str) -> tuple[CheckReport, Failure | None]:
+        failure = self._trial.run(self._space.read(text), logged=True).failure
+        self._notes += [note for note in self._doubts.notes if isinstance(note, Caution)]
         return self._report(1, failure), failure
 
     def _report(self, runs: int, failure: Failure | None) -> CheckReport:
-        found = account.counterexample(failure, self._space, self._spelt) if failure else None
-        of_the_run = failure.result.notes if failure and failure.result else ()
-        notes = dict.fromkeys((*self._notes, *self._trial.warnings, *of_the_run))
+        if failure is None:
+            return CheckReport(self._name, runs, None, (), 0, tuple(dict.fromkeys(self._notes)))
+        found = account.counterexample(failure, self._space, self._trial, self._spelt)
+        of_the_run = failure.result.notes if failure.result else ()
+        notes = dict.fromkeys((*self._notes, *account.notes_on_failing(failure, self._space), *of_the_run))
         return CheckReport(self._name, runs, found, (), 0, tuple(notes))
 
     def _write_replay(self, failure: Failure, report: CheckReport) -> None:
-        graph = self._space.graph(failure.case)
+        """Write the files of `report=` and `trace=`. `report.counterexample` has the reason and steps."""
         try:
             with suppress(ProtocolError):
-                trio.run(
-                    run_observed, self._trial.job(failure.case, graph, failure.max_rounds, **self._files)
-                )
+                trio.run(run_observed, self._trial.job(failure.case, failure.max_rounds, **self._files))
         except InputError as error:
             unsaved = UnsavedError(str(error))
             unsaved.result = report

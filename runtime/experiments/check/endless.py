@@ -39,7 +39,8 @@ def breaking_endless_steps() -> Iterator[None]:
         if (step := running_vertex()) is None:
             return
         last, looks = step, looks + 1 if step == last else 0
-        if looks >= _LOOKS and not trio.lowlevel.currently_ki_protected():
+        protected = trio.lowlevel.in_trio_run() and trio.lowlevel.currently_ki_protected()
+        if looks >= _LOOKS and not protected:
             signal.setitimer(signal.ITIMER_VIRTUAL, 0.005, 0.005)  # Other vertices may be about to loop too.
             raise Stuck(step)
 

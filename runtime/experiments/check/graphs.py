@@ -48,7 +48,7 @@ class Listed:
         return node_attributes(self.source)
 
 
-class Familiar(Graph):
+class CachedGraph(Graph):
     """A graph for thousands of runs. It keeps what each would look up again: labels and neighbours."""
 
     def __init__(self, graph: Graph) -> None:
@@ -57,8 +57,8 @@ class Familiar(Graph):
         self._index = {label: v for v, label in enumerate(self.by_index)}
         self._rows = [graph.neighbors(v) for v in range(graph.n)]
 
-    def with_weights(self, weights: Weights) -> "Familiar":
-        twin = object.__new__(Familiar)
+    def with_weights(self, weights: Weights) -> "CachedGraph":
+        twin = object.__new__(CachedGraph)
         vars(twin).update(vars(self), _weights=weights)
         return twin
 

@@ -1,8 +1,8 @@
 """The usual things to ask of a result, for `check(protocol, holds)`.
 
 Each takes the networkx graph and the `Simulation`, and gives True or fails an assertion that says what is
-wrong. Nothing is asked of a vertex that crashed, and every other must have an output. An output names a
-vertex by its id, or by its port if the vertices are anonymous.
+wrong. Nothing is asked of a vertex that crashed or is Byzantine, and every other must have an output. An
+output names a vertex by its id, or by its port if the vertices are anonymous.
 """
 
 import math
@@ -13,11 +13,13 @@ from typing import Any, Literal
 import numpy as np
 
 from actors import InputError
+from runtime.experiments.check.sketch import Sketch
 from runtime.simulation.result import Simulation
 
 __all__ = [
     "agreement",
     "colouring",
+    "consensus",
     "distances",
     "independent_set",
     "matching",
@@ -104,7 +106,7 @@ def distances(graph: Any, result: Simulation) -> Literal[True]:
         return dict(nx.multi_source_dijkstra_path_length(within, sources)) if sources else {}
 
     least = lengths(graph)
-    most = lengths(_survivors(graph, result)) if result.crashed else least
+    most = lengths(_survivors(graph, result)) if _faulty(result) else least
     for v in _survivors(graph, result):
         output = result.outputs.get(v)
         given = math.inf if output is None else getattr(output, "distance", output)
@@ -147,6 +149,28 @@ def agreement(graph: Any, result: Simulation) -> Literal[True]:
     return True
 
 
+def consensus(graph: Any, result: Simulation) -> Literal[True]:
+    """No vertex changes its output, and all outputs ever given are equal, those before a crash too.
+
+    If there are inputs, that value is an honest vertex's. It reads the history of the run, which `check`
+    keeps for it, and `simulate` with `record=True`.
+    """
+    given = {v: outputs for v, outputs in _outputs_given(result).items() if outputs}
+    for v, (first, *later) in given.items():
+        for output in later:
+            if output != first:
+                raise AssertionError(f"{v!r} decides {first!r}, and then {output!r}")
+    if given:
+        value = _common({v: outputs[0] for v, outputs in given.items()})
+        honest = [input for v, input in result.inputs.items() if v not in result.byzantine]
+        if result.inputs and value not in honest:
+            raise AssertionError(f"all decide {value!r}, which was no honest vertex's input")
+    for v, output in _outputs(graph, result).items():
+        if output != given[v][0]:
+            raise AssertionError(f"{v!r} decides {given[v][0]!r}, and then {output!r}")
+    return True
+
+
 BY_NAME: dict[str, Callable[[Any, Simulation], object]] = {
     name.replace("_", "-"): globals()[name] for name in __all__
 }
@@ -154,13 +178,27 @@ BY_NAME: dict[str, Callable[[Any, Simulation], object]] = {
 
 def _outputs(graph: Any, result: Simulation) -> dict[Hashable, Any]:
     for v in graph:
-        if v not in result.outputs and v not in result.crashed:
+        if v not in result.outputs and v not in _faulty(result):
             raise AssertionError(f"{v!r} has no output")
     return result.outputs
 
 
+def _outputs_given(result: Simulation) -> dict[Hashable, list[Any]]:
+    if isinstance(result, Sketch) and result.given is not None:
+        return result.given
+    given: dict[Hashable, list[Any]] = {}
+    for event in result.history:
+        if event.kind == "output":
+            given.setdefault(event.vertex, []).append(event.value)
+    return given
+
+
+def _faulty(result: Simulation) -> tuple[Hashable, ...]:
+    return *result.crashed, *result.byzantine
+
+
 def _survivors(graph: Any, result: Simulation) -> Any:
-    return graph.subgraph(v for v in graph if v not in result.crashed) if result.crashed else graph
+    return graph.subgraph(v for v in graph if v not in _faulty(result)) if _faulty(result) else graph
 
 
 def _common(outputs: dict[Hashable, Any]) -> Any:

@@ -9,9 +9,12 @@ from actors.cost import Record
 from runtime.engines.results import json_versions
 from runtime.simulation.json_outputs import json_form
 from runtime.simulation.result import Simulation
+from runtime.simulation.scripts import Liar, MessageDelays
 from runtime.wording import Caution, Noted, counted
 
 _WIDEST = 400
+# A report prints this many of the first steps, and of the last.
+_STEPS_AT_EACH_END = 20
 
 
 @dataclass(frozen=True)
@@ -19,7 +22,7 @@ class Counterexample:
     """A run that fails: `simulate(graph, protocol, **options)`, which `line` spells out.
 
     `graph` is a networkx graph. Either the run raised the `error`, or a property refused the `result`;
-    `reason` says which and why.
+    `reason` says which and why. `steps` tells the run in short sentences.
     """
 
     graph: Any
@@ -32,6 +35,9 @@ class Counterexample:
     _source: tuple[str, ...] = field(repr=False, compare=False)
     _facts: dict[str, str] = field(repr=False, compare=False)
     _case: str = field(repr=False, compare=False)
+    steps: tuple[str, ...] = field(default=(), repr=False, compare=False)
+    # The round or tick of each step.
+    _times: tuple[int, ...] = field(default=(), repr=False, compare=False)
 
     def __eq__(self, other: object) -> bool:
         """networkx's graphs are equal only to themselves, and the line says all."""
@@ -39,7 +45,12 @@ class Counterexample:
 
     def __str__(self) -> str:
         facts = (f"  {name:<9}{_cut(fact)}" for name, fact in self._facts.items())
-        return "\n".join([self.reason, *self._source, *facts, "To repeat it:", f"  {self.line}"])
+        steps = [f"  {_cut(step)}" for step in self.steps]
+        if (hidden := len(steps) - 2 * _STEPS_AT_EACH_END) > 1:
+            steps[_STEPS_AT_EACH_END:-_STEPS_AT_EACH_END] = [f"  ... {hidden:,} more steps ..."]
+        return "\n".join(
+            [self.reason, *self._source, *facts, "Steps:", *steps, "To repeat it:", f"  {self.line}"]
+        )
 
     def to_json(self) -> dict[str, Any]:
         outputs = self.result and {str(label): _plain(value) for label, value in self.result.outputs.items()}
@@ -53,14 +64,15 @@ class Counterexample:
             "options": {name: _plain(value) for name, value in self.options.items()},
             "outputs": outputs,
             "line": self.line,
+            "steps": list(self.steps),
         }
 
 
 @dataclass(frozen=True)
 class Tried(Record):
-    """The runs on graphs of `least_vertices` to `most_vertices`, and their `extent` in words.
+    """The runs and `states` on graphs of `least_vertices` to `most_vertices`, and their `extent` in words.
 
-    They were `exhaustive` if no other case on those graphs could have ended otherwise.
+    They were `exhaustive` if no run on those graphs, within the options, could fail.
     """
 
     least_vertices: int
@@ -69,13 +81,15 @@ class Tried(Record):
     runs: int
     exhaustive: bool
     extent: str
+    states: int = 0
 
 
 @dataclass(frozen=True, repr=False)
 class CheckReport(Noted):
     """It is true if there is no `counterexample`, which proves nothing beyond what was `tried`.
 
-    `runs` counts the search, up to the first failure, and `shrink_runs` the work of making that small.
+    It is `exhaustive` only if no run within the options could fail. `states` counts those that were explored
+    and `runs` those that were made, up to the first failure, and `shrink_runs` the work of making that small.
     """
 
     protocol: str
@@ -84,6 +98,9 @@ class CheckReport(Noted):
     tried: tuple[Tried, ...]
     shrink_runs: int
     notes: tuple[str, ...]
+    states: int = 0
+    exhaustive: bool = False
+    _interrupted: bool = False
 
     def __bool__(self) -> bool:
         return self.counterexample is None
@@ -93,16 +110,20 @@ class CheckReport(Noted):
         return "\n".join([*self._lines(), *notes])
 
     def assert_passed(self) -> None:
-        """Fail a test with the whole report, if it has a counterexample."""
+        """Fail a test with the whole report, if it has a counterexample. After Ctrl-C, raise that."""
         __tracebackhide__ = True
         if not self:
             raise AssertionError(str(self))
+        if self._interrupted:
+            raise KeyboardInterrupt
 
     def to_json(self) -> dict[str, Any]:
         return {
             **json_versions(),
             "protocol": self.protocol,
             "runs": self.runs,
+            "states": self.states,
+            "exhaustive": self.exhaustive,
             "shrink_runs": self.shrink_runs,
             "counterexample": self.counterexample and self.counterexample.to_json(),
             "tried": [tried.to_json() for tried in self.tried],
@@ -110,17 +131,26 @@ class CheckReport(Noted):
         }
 
     def _lines(self) -> Iterator[str]:
+        """Where each case is one run, its state is not worth a word."""
+        with_states = any(tried.states > tried.runs for tried in self.tried)
+        effort = counted(self.runs, "run")
+        if with_states:
+            effort = f"{counted(self.states, 'state')} and {effort}"
         if self.counterexample is not None:
             shrunk = f", shrunk in {self.shrink_runs:,} more" if self.shrink_runs else ""
-            yield f"Counterexample to {self.protocol}, found in run {self.runs:,}{shrunk}:"
+            when = f"after {effort}" if with_states else f"in run {self.runs:,}"
+            yield f"Counterexample to {self.protocol}, found {when}{shrunk}:"
             yield from str(self.counterexample).split("\n")
             return
-        yield f"No counterexample to {self.protocol} in {counted(self.runs, 'run')}."
-        if self.tried:
-            yield f"  {'vertices':>8}  {'graphs':>6}  {'runs':>7}"
+        verdict = " The search was exhaustive." if self.exhaustive else ""
+        yield f"No counterexample to {self.protocol} in {effort}.{verdict}"
+        rows = [("vertices", "graphs", "states", "runs", "")] if self.tried else []
         for tried in self.tried:
             sizes = " to ".join(map(str, dict.fromkeys((tried.least_vertices, tried.most_vertices))))
-            yield f"  {sizes:>8}  {tried.graphs:>6,}  {tried.runs:>7,}  {tried.extent}"
+            rows.append((sizes, f"{tried.graphs:,}", f"{tried.states:,}", f"{tried.runs:,}", tried.extent))
+        for sizes, graphs, states, runs, extent in rows:
+            column = f"  {states:>9}" if with_states else ""
+            yield f"  {sizes:>8}  {graphs:>6}{column}  {runs:>7}  {extent}".rstrip()
 
 
 def _cut(text: str) -> str:
@@ -129,6 +159,10 @@ def _cut(text: str) -> str:
 
 def _plain(value: object) -> Any:
     """A report is worth having even if JSON has no form for one of its values."""
+    if isinstance(value, Liar | MessageDelays):
+        return repr(value)
+    if isinstance(value, dict) and any(isinstance(item, Liar) for item in value.values()):
+        return {str(label): _plain(item) for label, item in value.items()}
     try:
         return json_form(value)
     except ValueError:

@@ -1,28 +1,44 @@
-"""Spending a check's runs: on each size of graph in turn, on all of its cases if they are few enough."""
+"""Sharing out a check's states and runs among the sizes of graph, from the smallest."""
 
-from collections.abc import Iterator
+import math
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
-from itertools import cycle, islice
+from itertools import cycle
 from random import Random
+from typing import Any
 
+from runtime.experiments.check import properties, symmetry
 from runtime.experiments.check.cases import Case, Shape
-from runtime.experiments.check.crashes import BEGINNING, Moment, Sends, with_a_crash, with_each_crash
+from runtime.experiments.check.explore import Exploration
 from runtime.experiments.check.graphs import LARGEST, LARGEST_SMALL, Tier, larger_shape, small_shapes, tiers
-from runtime.experiments.check.space import Space
-from runtime.experiments.check.trial import Failure, Trial
+from runtime.experiments.check.sampler import RNGS, Sampler
+from runtime.experiments.check.space import AllCases
+from runtime.experiments.check.trial import Failure
+from runtime.experiments.check.worlds import CASE_WORK, Worlds
 
+# Told the states and the runs so far.
+Progress = Callable[[int, int], None]
+
+# Unless `states` is given, exploring ends after this much work, in units of about one state. On our own
+# graphs there is no last one to reach, so it ends sooner.
+WORK, _WORK_ON_OUR_GRAPHS = 2_000_000, 500_000
 # The share of the runs that goes to the larger random graphs, each of which costs more.
 _LARGER_SHARE = 0.1
 # Where only `rng` is left to vary, the most draws for each case while larger graphs are waiting.
 _DRAWS_PER_CASE = 50
+# Sampling finds most slips sooner. So after this share of the exploring comes half of the sampling.
+_FIRST_SHARE = 1 / 20
+_STATES_PER_REPORT = 2000
 
 
 @dataclass
 class Stage:
     """What was done on some sizes of graph. `on_offer` counts those graphs, unless they are random.
 
-    Every case with up to `exhausted` crashes was run (-1 for not even those with none), or if `thinned`, one
-    that is symmetric to it.
+    It is `complete` if every run of every case was met. Otherwise, every run with up to `faults` faults, lies
+    and timeouts was, unless that is None. It is `unbounded` if exploring met a run that was too long. If it
+    was `thinned`, one case stood for those with other labels, and if `unlabelled` a property might have seen
+    that.
     """
 
     least: int
@@ -30,99 +46,181 @@ class Stage:
     on_offer: int | None
     shapes: set[Shape] = field(default_factory=set)
     runs: int = 0
-    exhausted: int = -1
+    states: int = 0
+    complete: bool = False
+    faults: int | None = None
+    unbounded: bool = False
     thinned: bool = False
+    unlabelled: bool = False
 
 
 class Search:
-    def __init__(self, space: Space, trial: Trial, random: Random) -> None:
-        self._space, self._trial, self._random = space, trial, random
+    """It stops at the first `failure`. `states` is the most to explore, or None for the default."""
+
+    def __init__(self, worlds: Worlds, random: Random, states: int | None, progress: Progress | None) -> None:
+        self._worlds, self._random, self._progress = worlds, random, progress
+        self._space, self._trial, self._doubts = worlds.space, worlds.trial, worlds.doubts
+        self._counts_work = states is None
+        work = WORK if self._space.listed else _WORK_ON_OUR_GRAPHS
+        self._effort_left = work if states is None else states
+        self.sampler = Sampler(worlds, random)
         self.stages: list[Stage] = []
         self.failure: Failure | None = None
+        self.runs = self.states = 0
 
-    async def run(self, runs: int) -> None:
-        """Until the first failure."""
+    def run(self, runs: int) -> None:
         space, fewest = self._space, max(self._space.named, default=0) + 1
-        shapes = [listed.shape for listed in space.listed] or small_shapes()
-        todo = [tier for tier in tiers(shapes) if tier.n >= fewest]
+        todo = [tier for tier in tiers(space.shapes or small_shapes()) if tier.n >= fewest]
         end = runs if space.listed else runs - int(runs * _LARGER_SHARE)
+        for name in "ids", "loss", "delay":
+            if name in space.options and (name != "ids" or space.options[name] in ("random", "anonymous")):
+                self._doubts.chance(f"`{name}` is drawn by chance")
         for place, tier in enumerate(todo):
-            await self._search_tier(tier, end - self._trial.runs, later=len(todo) - place - 1)
+            self.stages.append(stage := Stage(tier.n, tier.n, len(tier.shapes)))
+            search_tier = self._search_states if space.has_choices else self._search_runs
+            search_tier(stage, tier, end - self.runs, len(todo) - place - 1)
             if self.failure:
                 return
-        if not space.listed and (left := runs - self._trial.runs):
+        if not space.listed and (left := runs - self.runs):
             least = max(fewest, LARGEST_SMALL + 1)
             self.stages.append(stage := Stage(least, least, None))
-            await self._sample(stage, self._growing(stage, left), left)
-
-    @property
-    def depends_on_rng(self) -> bool:
-        """Whether the same case may end otherwise. The warnings of a run are about hidden chance."""
-        return bool(self._space.has_chance or self._trial.drew or self._trial.warnings)
+            self._sample(stage, self._growing(stage, left), left)
 
     def is_settled(self, stage: Stage) -> bool:
-        """Whether another run on these graphs could show nothing new."""
-        return stage.exhausted == self._space.most_crashes(stage.most) and not self.depends_on_rng
+        """Whether no run on these graphs can fail."""
+        return stage.complete and not stage.unlabelled and not self._doubts
 
-    async def try_one(self, shape: Shape, crashes: int, most_runs: int) -> Failure | None:
-        """Draw a case, and add crashes to it one by one. Each of those steps is a run."""
-        random = self._random
-        case, chained = self._space.draw(shape, random), random.random() < 0.5
-        for _ in range(min(crashes, most_runs - 1)):
-            if failure := await self._trial.run(case, sends := Sends(shape.n)):
-                return failure
-            case = with_a_crash(case, sends, random, chained=chained)
-        return await self._trial.run(case)
+    @property
+    def _sees_labels(self) -> bool:
+        """Whether a property may treat the labels of the user's graph differently. Ours never do."""
+        asked = (*self._trial.holds, *self._trial.always)
+        return bool(self._space.listed) and any(one not in properties.BY_NAME.values() for one in asked)
 
-    async def _search_tier(self, tier: Tier, left: int, later: int) -> None:
-        """It may take two thirds of the runs that are `left` to be exhaustive, and else its even share."""
-        self.stages.append(stage := Stage(tier.n, tier.n, len(tier.shapes)))
-        share = -(-left // (later + 1))
-        await self._exhaust(stage, tier, 2 * left // 3 if later else left)
-        if self.failure or self.is_settled(stage):
-            return
-        more = min(left - stage.runs, max(share - stage.runs, share // 2))
-        if later and stage.exhausted == self._space.most_crashes(tier.n):
-            more = min(share - stage.runs, _DRAWS_PER_CASE * stage.runs)
-        shapes = list(tier.shapes)
-        if len(shapes) * (1 + self._space.most_crashes(tier.n)) > more:
-            self._random.shuffle(shapes)  # Or only the sparsest would be tried.
-        await self._sample(stage, cycle(shapes), more)
-
-    async def _exhaust(self, stage: Stage, tier: Tier, room: int) -> None:
-        """All cases with no crash, then all with one, and so on, for as long as they fit."""
-        most = self._space.most_crashes(tier.n)
-        # Half is kept for sampling, unless these are the last cases that there are.
-        if (plain := self._space.every(tier, room // 2 if most else room, self._random)) is None:
-            return
-        level, stage.thinned = [(case, BEGINNING) for case in plain[0]], plain[1]
-        for crashes in range(most + 1):
-            fitting = (room if crashes + 1 == most else room // 2) - stage.runs - len(level)
-            following: list[tuple[Case, Moment]] = []
-            for case, moment in level:
-                wanted, sends = crashes < most and len(following) <= fitting, Sends(tier.n)
-                self.failure = await self._trial.run(case, *[sends] * wanted)
-                stage.runs += 1
-                stage.shapes.add(case.shape)
+    def _search_runs(self, stage: Stage, tier: Tier, left: int, later: int) -> None:
+        """Each case is one run. They may take two thirds of those that are `left`, or else an even share."""
+        room = min(2 * left // 3 if later else left, self._effort_left)
+        count = self._space.count(tier)
+        thinned = count > room if self._sees_labels else 4 * count > room
+        if found := self._space.every(tier, room, self._random, thinned=thinned):
+            stage.thinned, stage.unlabelled = found.thinned, found.thinned and self._sees_labels
+            for case in found.cases:
+                self._effort_left -= 1
+                self._count_state(stage)
+                self._count_run(stage, case.shape)
+                self.failure = self._trial.run(case._replace(rng=self._random.randrange(RNGS))).failure
+                self._worlds.hidden.after_step()
                 if self.failure:
                     return
-                if wanted:
-                    following += islice(with_each_crash(case, sends, moment), fitting + 1 - len(following))
-            stage.exhausted = crashes
-            if len(following) > fitting:
-                return
-            level = following
+            stage.complete = True
+            self._worlds.hidden.look()
+        if not self.is_settled(stage):
+            share = _share(left, later)
+            more = min(left - stage.runs, max(share - stage.runs, share // 2))
+            if later and stage.complete:
+                more = min(share - stage.runs, _DRAWS_PER_CASE * stage.runs)
+            self._sample(stage, self._in_turn(tier, more), more)
 
-    async def _sample(self, stage: Stage, shapes: Iterator[Shape], runs: int) -> None:
-        trial = self._trial
-        start, before = trial.runs, stage.runs
-        while (left := start + runs - trial.runs) > 0 and not self.failure:
-            stage.shapes.add(shape := next(shapes))
-            self.failure = await self.try_one(shape, self._space.most_crashes(shape.n), left)
-            stage.runs = before + trial.runs - start
+    def _search_states(self, stage: Stage, tier: Tier, left: int, later: int) -> None:
+        """Exploring may take two thirds of the effort that is left, and sampling an even share of runs."""
+        effort, runs = 2 * self._effort_left // 3 if later else self._effort_left, _share(left, later)
+        shapes = self._in_turn(tier, runs)
+        if runs:
+            self._count_run(stage, shape := next(shapes))
+            self.failure = self.sampler.plain(shape)
+        exploring = self._exploring(stage, tier, effort)
+        first = int(effort * _FIRST_SHARE)
+        for more_effort, share in (first, 1 / 2), (effort - first, 1):
+            if self.failure:
+                return
+            # With doubts there will be no proof, and sampling is the better search.
+            if share < 1 or not (self._counts_work and self._doubts.sampled):
+                self._explore(stage, exploring, more_effort)
+            if not self.is_settled(stage):
+                self._sample(stage, shapes, int(runs * share) - stage.runs)
+        self._worlds.forget()
+
+    def _explore(self, stage: Stage, exploring: Iterator[Failure | None], effort: int) -> None:
+        memory, spent = self._worlds.memory, 0
+        work_before, states_before = memory.work, self.states
+        for failure in exploring if effort > 0 else ():
+            self._count_state(stage)
+            self.failure = failure
+            spent = memory.work - work_before if self._counts_work else self.states - states_before
+            if failure or spent >= effort:
+                break
+        self._effort_left = max(0, self._effort_left - spent)
+        self._worlds.hidden.look()
+
+    def _exploring(self, stage: Stage, tier: Tier, effort: int) -> Iterator[Failure | None]:
+        """A verdict for each state: of all cases with no fault, then of all with one, and so on."""
+        if names := self._worlds.unmodelled(
+            self._space.draw(tier.shapes[0], self._random)._replace(traitors=())
+        ):
+            self._doubts.fixed_options(names)
+            return
+        most = effort // (2 * CASE_WORK) if self._counts_work else min(effort, WORK)
+        if (found := self._space.every(tier, most, self._random, thinned=True)) is None:
+            return
+        stage.thinned, faults = found.thinned, 0
+        explorations = self._explorations(found)
+        while True:
+            unfinished = []
+            for exploration in explorations:
+                stage.shapes.add(exploration.examiner.world.case.shape)
+                yield from exploration.next_level()
+                if exploration.unbounded:
+                    stage.unbounded = True
+                    return
+                if not exploration.is_complete:
+                    unfinished.append(exploration)
+            stage.faults, stage.complete = faults, not unfinished
+            if stage.complete:
+                return
+            explorations, faults = iter(unfinished), faults + 1
+
+    def _explorations(self, found: AllCases) -> Iterator[Exploration[Any]]:
+        namings: dict[Shape, list[tuple[int, ...]]] = {}
+        for case in found.cases:
+            if found.thinned and self._sees_labels and case.shape not in namings:
+                namings[case.shape] = symmetry.automorphisms(case.shape, self._space.fixed_labels(case.shape))
+            yield Exploration(self._worlds.examiner(self._seeded(case), namings.get(case.shape, ())))
+
+    def _seeded(self, case: Case) -> Case:
+        return case._replace(rng=self._random.randrange(RNGS)) if self._doubts.about_rng else case
+
+    def _sample(self, stage: Stage, shapes: Iterator[Shape], runs: int) -> None:
+        for _ in range(runs):
+            if self.failure:
+                return
+            self._count_run(stage, shape := next(shapes))
+            self.failure = self.sampler.sample(shape)
+
+    def _in_turn(self, tier: Tier, runs: int) -> Iterator[Shape]:
+        shapes = list(tier.shapes)
+        if len(shapes) > runs:
+            self._random.shuffle(shapes)  # Or only the sparsest would be tried.
+        return cycle(shapes)
 
     def _growing(self, stage: Stage, runs: int) -> Iterator[Shape]:
         """Most of them are at the small end, where a run is cheap."""
         while True:
             stage.most = stage.least + round((LARGEST - stage.least) * (stage.runs / runs) ** 2)
             yield larger_shape(stage.most, self._random)
+
+    def _count_state(self, stage: Stage) -> None:
+        stage.states += 1
+        self.states += 1
+        if self._progress and not self.states % _STATES_PER_REPORT:
+            self._progress(self.states, self.runs)
+
+    def _count_run(self, stage: Stage, shape: Shape) -> None:
+        stage.shapes.add(shape)
+        stage.runs += 1
+        self.runs += 1
+        if self._progress:
+            self._progress(self.states, self.runs)
+
+
+def _share(left: int, later: int) -> int:
+    """Of the runs that are left, for one size of graph before some later ones."""
+    return math.ceil(left / (later + 1))

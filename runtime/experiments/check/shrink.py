@@ -10,7 +10,7 @@ from itertools import chain, combinations, cycle, islice
 from random import Random
 from typing import TypeVar
 
-from runtime.experiments.check.cases import Case, Crash, Edge, Shape
+from runtime.experiments.check.cases import Case, Shape
 from runtime.experiments.check.graphs import LARGEST, is_connected, small_shapes
 from runtime.experiments.check.search import Search
 from runtime.experiments.check.space import Space
@@ -27,74 +27,86 @@ _PLAIN_RNGS = 10
 
 
 class Shrinker:
-    """`failure` is the smallest so far."""
+    """`failure` is the smallest so far, after some `runs`. All but the fresh searches are in `simulate`."""
 
     def __init__(self, failure: Failure, space: Space, trial: Trial, search: Search, random: Random) -> None:
-        self.failure = failure
+        self.failure, self.runs = failure, 0
         self._space, self._trial, self._search, self._random = space, trial, search, random
-        self._end = trial.runs + _MOST_RUNS * LARGEST // max(LARGEST, failure.case.shape.n)
+        self._most_runs = _MOST_RUNS * LARGEST // max(LARGEST, failure.case.shape.n)
         self._passed: set[Case] = set()
 
-    async def run(self) -> None:
-        steps = self._fixed_delays, self._smaller_graphs, _first_rng, _fewer_faults, _plainer_values
+    def run(self) -> None:
+        steps = (
+            self._named_delays,
+            self._smaller_graphs,
+            _first_rng,
+            _fewer_faults,
+            _shorter_delays,
+            _plainer_values,
+        )
         while True:
             before = self.failure
             for step in steps:
-                await self._descend(step)
-            if self.failure is before and not await self._search_afresh():
+                self._descend(step)
+            if self.failure is before and not self._search_afresh():
                 return
 
     @property
     def may_go_on(self) -> bool:
-        return self._trial.runs < self._end and self.failure.repeatable
+        return self.runs < self._most_runs and self.failure.repeatable
 
-    async def _descend(self, simpler: Callable[[Case], Iterator[Case]]) -> None:
+    def _descend(self, simpler: Callable[[Case], Iterator[Case]]) -> None:
         cases = simpler(self.failure.case)
         while self.may_go_on and (case := next(cases, None)):
-            if case not in self._passed:
-                if self._keep(await self._trial.run(case)):
-                    cases = simpler(case)
-                else:
-                    self._passed.add(case)
+            if case in self._passed:
+                continue
+            self.runs += 1
+            failure = self._trial.run(case).failure if _is_possible(case) else None
+            if failure and not (simpler is _shorter_delays and _has_more_ties(failure, self.failure)):
+                self._keep(failure)
+                cases = simpler(case)
+            else:
+                self._passed.add(case)
 
-    async def _search_afresh(self) -> bool:
-        """On smaller graphs, and with fewer crashes on this one."""
+    def _search_afresh(self) -> bool:
+        """On smaller graphs, and for fewer faults on this one."""
         case, space, search = self.failure.case, self._space, self._search
         settled = {stage.most for stage in search.stages if search.is_settled(stage)}
-        shapes = [listed.shape for listed in space.listed] or list(small_shapes())
         shapes = [
             shape
-            for shape in shapes
+            for shape in space.shapes or small_shapes()
             if max(space.named, default=0) < shape.n and shape.size < case.shape.size
         ]
-        near = [smaller.shape for smaller in self._smaller_graphs(case)]
-        self._random.shuffle(near)
         # The least first, turn by turn with the nearest.
-        shapes = [shape for shape in sorted(shapes, key=lambda shape: shape.size) if shape.n not in settled]
-        goals = [(shape, space.most_crashes(shape.n)) for shape in shapes]
-        beside = [(shape, space.most_crashes(shape.n)) for shape in near if shape.n not in settled]
-        if case.crashes and search.stages[-1].exhausted < len(case.crashes) - 1:
-            beside.insert(0, (case.shape, len(case.crashes) - 1))
-        draws = min(_FRESH_DRAWS, _FRESH_DRAWS_PER_GRAPH * len({*goals, *beside}))
-        turns = zip(*(cycle(kind) for kind in (goals, beside) if kind), strict=False)
-        for shape, crashes in islice(chain.from_iterable(turns), draws):
+        least = [shape for shape in sorted(shapes, key=lambda shape: shape.size) if shape.n not in settled]
+        near = [smaller.shape for smaller in self._smaller_graphs(case) if smaller.shape.n not in settled]
+        self._random.shuffle(near)
+        if case.faults - len(case.traitors) > 1 + (search.stages[-1].faults or 0):
+            near.insert(0, case.shape)
+        draws = min(_FRESH_DRAWS, _FRESH_DRAWS_PER_GRAPH * len({*least, *near}))
+        turns = zip(*(cycle(kind) for kind in (least, near) if kind), strict=False)
+        for shape in islice(chain.from_iterable(turns), draws):
             if not self.may_go_on:
                 break
-            if self._keep(await search.try_one(shape, crashes, self._end - self._trial.runs)):
+            self.runs += 1
+            failure = search.sampler.sample(shape)
+            if failure and (shape.size, failure.case.faults) < (case.shape.size, case.faults):
+                self._keep(failure)
                 return True
         return False
 
-    def _keep(self, failure: Failure | None) -> bool:
-        if failure is not None:
-            self.failure = failure
-            self._end -= failure.error.round // _ROUNDS_PER_RUN if failure.error else 0
-        return failure is not None
+    def _keep(self, failure: Failure) -> None:
+        self.failure = failure
+        if failure.error is not None:
+            self._most_runs -= failure.error.round // _ROUNDS_PER_RUN
 
-    def _fixed_delays(self, case: Case) -> Iterator[Case]:
-        """No slow link, or one, is easier to follow than a random delay for each message."""
-        if self._space.varies_links and case.slow is None and case.shape.edges:
-            yield case._replace(slow=())
-            yield from (case._replace(slow=((u, v, 4 * case.shape.n),)) for u, v in case.shape.arcs)
+    def _named_delays(self, case: Case) -> Iterator[Case]:
+        """No delay at all, or those that `rng` drew, each by its name."""
+        log, options = self.failure.log, self._space.options
+        if self._space.asynchronous and case.fates is None and not options.keys() & {"delay", "adversary"}:
+            yield case._replace(fates=())
+            if log is not None and log.is_whole and "loss" not in options:
+                yield case._replace(fates=log.fates())
 
     def _smaller_graphs(self, case: Case) -> Iterator[Case]:
         """Without a vertex, with an edge contracted, and without half of the edges, a quarter, or one."""
@@ -102,60 +114,35 @@ class Shrinker:
         if listed is not None:
             return
         named = self._space.named
-        merges = (
-            [*((v, None) for v in reversed(range(n))), *case.shape.arcs]
-            if n > 1 and n - 1 not in named
-            else []
-        )
+        merges: list[tuple[int, int | None]] = []
+        if n > 1 and n - 1 not in named:
+            merges = [*((v, None) for v in reversed(range(n))), *case.shape.arcs]
+        same = {v: v for v in range(n)}
         smaller = chain(
             (_without_vertex(case, v, into) for v, into in merges if v not in named),
-            (_without_edges(case, set(part)) for part in _parts(edges)),
+            (case.renamed(same, Shape.of(n, {*edges} - {*part})) for part in _parts(edges)),
         )
-        for candidate in smaller:
-            if len(candidate.crashes) < candidate.shape.n and is_connected(candidate.shape):
-                yield candidate
+        yield from (candidate for candidate in smaller if is_connected(candidate.shape))
+
+
+def _is_possible(case: Case) -> bool:
+    """Never do all vertices crash or lie, and none restarts in the round of a crash while sending."""
+    crashes = {(v, round) for v, round, reaching in case.crashes if reaching is not None}
+    return max(len(case.crashes), len(case.traitors)) < case.shape.n and crashes.isdisjoint(case.restarts)
+
+
+def _has_more_ties(failure: Failure, other: Failure) -> bool:
+    """The order of messages that arrive in one tick cannot be read from the delays."""
+    return bool(failure.log and other.log and failure.log.ties() > other.log.ties())
 
 
 def _without_vertex(case: Case, gone: int, into: int | None) -> Case:
     """Its edges go `into` a neighbour, or away. The last vertex takes its label."""
     last = case.shape.n - 1
-    kept = [last if v == gone else v for v in range(last)]
-    new = {old: v for v, old in enumerate(kept)}
-    ends = new if into is None else {**new, gone: new[into]}
-    pairs = [(ends[u], ends[v]) if u in ends and v in ends else (0, 0) for u, v in case.shape.edges]
-    shape = Shape.of(last, pairs)
-    weight = {(min(pair), max(pair)): weight for pair, weight in zip(pairs, case.weights, strict=False)}
-    crashes = [
-        Crash(new[v], round, tuple(sorted({ends[end] for end in reaching if end in ends})))
-        for v, round, reaching in case.crashes
-        if v != gone
-    ]
-    slow = {(ends[u], ends[v]): delay for u, v, delay in case.slow or () if u in ends and v in ends}
-    moved = case._replace(
-        shape=shape,
-        ids=case.ids and tuple(case.ids[v] - (case.ids[v] > case.ids[gone]) for v in kept),
-        inputs=case.inputs and tuple(case.inputs[v] for v in kept),
-        weights=case.weights and tuple(weight[edge] for edge in shape.edges),
-        crashes=tuple(crashes),
-        slow=case.slow and tuple((*arc, delay) for arc, delay in sorted(slow.items())),
-    )
-    return _without_edges(moved, set())
-
-
-def _without_edges(case: Case, gone: set[Edge]) -> Case:
-    """Faults on edges that are not there go too."""
-    edges = case.shape.edges
-    shape = Shape(case.shape.n, tuple(edge for edge in edges if edge not in gone))
-    arcs = set(shape.arcs)
-    return case._replace(
-        shape=shape,
-        weights=tuple(weight for edge, weight in zip(edges, case.weights, strict=False) if edge not in gone),
-        crashes=tuple(
-            Crash(v, round, tuple(end for end in reaching if (v, end) in arcs))
-            for v, round, reaching in case.crashes
-        ),
-        slow=case.slow and tuple(link for link in case.slow if link[:2] in arcs),
-    )
+    names = {last if v == gone else v: v for v in range(last)}
+    ends = names if into is None else {**names, gone: names[into]}
+    pairs = [(ends[u], ends[v]) for u, v in case.shape.edges if u in ends and v in ends]
+    return case.renamed(names, Shape.of(last, pairs))
 
 
 def _first_rng(case: Case) -> Iterator[Case]:
@@ -165,18 +152,35 @@ def _first_rng(case: Case) -> Iterator[Case]:
 
 
 def _fewer_faults(case: Case) -> Iterator[Case]:
+    for v in case.traitors:
+        lies = tuple(lie for lie in case.lies if lie.sender != v)
+        yield case._replace(traitors=tuple(u for u in case.traitors if u != v), lies=lies)
+    yield from (case._replace(lies=_without(case.lies, part)) for part in _parts(case.lies))
+    for place, restart in enumerate(case.restarts):
+        yield case._replace(restarts=_spliced(case.restarts, place))
+        earlier = (restart._replace(round=round) for round in _lower(restart.round) if round)
+        yield from (case._replace(restarts=_spliced(case.restarts, place, other)) for other in earlier)
     for place, crash in enumerate(case.crashes):
         yield case._replace(crashes=_spliced(case.crashes, place))
         simpler = [crash._replace(round=round) for round in _lower(crash.round)]
-        simpler += [
-            crash._replace(reaching=tuple(sorted({*crash.reaching} - {*part})))
-            for part in _parts(crash.reaching)
-        ]
+        if crash.reaching is not None:
+            simpler += [crash._replace(round=crash.round + later, reaching=None) for later in (0, 1)]
+            simpler += [
+                crash._replace(reaching=_without(crash.reaching, part)) for part in _parts(crash.reaching)
+            ]
         yield from (case._replace(crashes=_spliced(case.crashes, place, other)) for other in simpler)
-    slow = case.slow or ()
-    yield from (case._replace(slow=tuple(link for link in slow if link not in part)) for part in _parts(slow))
-    for place, (u, v, delay) in enumerate(slow):
-        yield from (case._replace(slow=_spliced(slow, place, (u, v, less))) for less in _lower(delay) if less)
+    fates = case.fates or ()
+    for place, fate in enumerate(fates):
+        if len(fate.delays) != 1:
+            yield case._replace(fates=_spliced(fates, place, fate._replace(delays=fate.delays[:1] or (0,))))
+
+
+def _shorter_delays(case: Case) -> Iterator[Case]:
+    fates = case.fates or ()
+    yield from (case._replace(fates=_without(fates, part)) for part in _parts(fates))
+    for place, fate in enumerate(fates):
+        shorter = (fate._replace(delays=delays) for delays in _each_lower(fate.delays))
+        yield from (case._replace(fates=_spliced(fates, place, other)) for other in shorter)
 
 
 def _plainer_values(case: Case) -> Iterator[Case]:
@@ -198,6 +202,10 @@ def _lowered(values: tuple[int, ...]) -> Iterator[tuple[int, ...]]:
         yield ranks
     for old in distinct:
         yield from (tuple(less if value == old else value for value in values) for less in _lower(old))
+    yield from _each_lower(values)
+
+
+def _each_lower(values: tuple[int, ...]) -> Iterator[tuple[int, ...]]:
     for place, value in enumerate(values):
         yield from (_spliced(values, place, less) for less in _lower(value))
 
@@ -212,6 +220,11 @@ def _parts(items: Sequence[T]) -> Iterator[Sequence[T]]:
     while size:
         yield from (items[start : start + size] for start in range(0, len(items), size))
         size //= 2
+
+
+def _without(items: tuple[T, ...], part: Sequence[T]) -> tuple[T, ...]:
+    gone = set(part)
+    return tuple(item for item in items if item not in gone)
 
 
 def _spliced(items: tuple[T, ...], place: int, *others: T) -> tuple[T, ...]:

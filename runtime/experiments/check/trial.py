@@ -1,20 +1,21 @@
-"""Running one case, and judging it."""
+"""Running one case in the real `simulate`, and judging it."""
 
 import os
-from collections.abc import Awaitable, Callable, Sequence
+from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from typing import Any
+from itertools import groupby
+from typing import Any, NamedTuple
 
 import trio
 
-from actors import InputError, ProtocolError, RoundLimitError, Vertex
-from actors.guards.blame import Frame, raising_stack
-from actors.network import Observer
-from actors.wire import Letter
+from actors import ProtocolError, RoundLimitError
+from actors.guards.blame import raising_stack
+from actors.outcome import Outcome
 from runtime.engines.job import Job, Settings
 from runtime.experiments.check import endless
 from runtime.experiments.check.cases import Case
-from runtime.experiments.check.graphs import Familiar
+from runtime.experiments.check.doubts import Doubts
+from runtime.experiments.check.log import Flooded, Log
 from runtime.experiments.check.space import Space
 from runtime.experiments.holds import Property, Refusal, ask
 from runtime.simulation.failures import add_lines
@@ -31,7 +32,7 @@ _SETTINGS = ("bandwidth", "machines")
 
 @dataclass(frozen=True)
 class Failure:
-    """Either the run raised an `error`, or a property refused its `result`.
+    """Either the run raised an `error`, or a property refused its `result`: at its end, or after a `round`.
 
     `lines` are the user's that were at fault, with any advice. `max_rounds` is the limit that a repeat needs,
     and `repeatable` is false if that would hang or wait.
@@ -42,115 +43,171 @@ class Failure:
     lines: tuple[str, ...] = ()
     result: Simulation | None = None
     error: ProtocolError | None = None
+    round: int | None = None
     max_rounds: int | None = None
     repeatable: bool = True
+    log: Log | None = None
 
 
-class _Flooded(Exception):
-    """The messages have passed their limit, in the round that is its argument."""
+class Run(NamedTuple):
+    result: Simulation | None
+    failure: Failure | None
 
 
 class Trial:
-    """Runs cases, and remembers what the report should say of them."""
+    """`holds` judge the end of a run, and `always` each of its moments.
 
-    def __init__(self, protocol: Protocol, properties: Sequence[Property], space: Space) -> None:
-        self._protocol, self._properties, self._space = protocol, properties, space
-        self._in_thread = False
-        self.runs = self.runs_with_idlers = 0
-        self.drew = False
-        self.warnings: tuple[str, ...] = ()
-        self.after_run: Callable[[], None] = lambda: None
+    `idlers` says that they accepted a run in which a vertex was left waiting. `last_size` is the number of
+    messages and of steps, roughly, in the last run that ended.
+    """
 
-    async def run(self, case: Case, *observers: Observer) -> Failure | None:
-        graph = self._space.graph(case)
-        failure = await self._run(case, graph, observers, self._first_limit(graph))
-        self.runs += 1
-        self.after_run()
-        return failure
+    def __init__(
+        self,
+        protocol: Protocol,
+        holds: Sequence[Property],
+        always: Sequence[Property],
+        space: Space,
+        doubts: Doubts,
+    ) -> None:
+        self._protocol, self._space, self._doubts = protocol, space, doubts
+        self.holds, self.always = holds, always
+        self.idlers = False
+        self.last_size = 0
 
-    def job(self, case: Case, graph: Familiar, limit: int | None, **settings: Any) -> Job[Simulation]:
-        keywords = self._space.keywords(case, graph)
+    def job(self, case: Case, limit: int | None = None, **settings: Any) -> Job[Simulation]:
+        keywords = self._space.keywords(case)
         settings |= {name: keywords.pop(name) for name in _SETTINGS if name in keywords}
         if limit is not None:
             keywords["max_rounds"] = limit
-        return plan_simulation(
-            graph, Settings(rng=case.rng, **settings), Options(protocol=self._protocol, **keywords)
-        )
+        options = Options(protocol=self._protocol, **keywords)
+        return plan_simulation(self._space.graph(case), Settings(rng=case.rng, **settings), options)
 
-    def _first_limit(self, graph: Familiar) -> int | None:
-        options = self._space.options
-        if self._space.asynchronous or "max_rounds" in options or "stop_after" in options:
+    def run(self, case: Case, *, logged: bool = False) -> Run:
+        """A failure has a log if that is asked for, or if there are no rounds."""
+        result, failure, log, limit = self._simulate(case, logged)
+        if result is not None:
+            failure = self._judge(case, result)
+        return Run(result, failure and replace(failure, log=log, max_rounds=failure.max_rounds or limit))
+
+    def result(self, case: Case) -> Simulation | None:
+        """The run alone, with no judgement."""
+        return self._simulate(case, logged=False)[0]
+
+    def refusal(self, case: Case, result: Simulation) -> Refusal | None:
+        for holds in self.holds:
+            if refusal := ask(holds, self._space.networkx(case), result):
+                return refusal
+        if result.waiting and "stop_after" not in self._space.options:
+            self.idlers = True
+        return None
+
+    def refusal_of_moment(self, graph: Any, state: dict[Hashable, dict[str, Any]]) -> Refusal | None:
+        return next(filter(None, (ask(always, graph, state) for always in self.always)), None)
+
+    def _simulate(
+        self, case: Case, logged: bool
+    ) -> tuple[Simulation | None, Failure | None, Log | None, int | None]:
+        """Also gives the `max_rounds` that the run needs besides the options, if any."""
+        options, (n, m), asynchronous = self._space.options, case.shape.size, self._space.asynchronous
+        limited = "max_rounds" in options or (not asynchronous and "stop_after" in options)
+        room = max(_MOST_MESSAGES, 500 * n * m)
+
+        def attempt(
+            limit: int | None, *, strict: bool = False
+        ) -> tuple[Simulation | None, Failure | None, Log | None]:
+            log = Log(room, strict=strict) if logged or asynchronous else None
+            return *self._attempt(case, limit, log), log
+
+        if asynchronous:
+            limit = self._limit_with_delays(case)
+            try:
+                return *attempt(limit, strict=not limited), limit
+            except Flooded as flooded:
+                result, failure, log = attempt(flooded.args[0])
+                why = "That limit is where its messages and timeouts became too many for a check."
+                return result, failure and replace(failure, lines=(why, *failure.lines)), log, limit
+        limit = None if limited else max(_MOST_ROUNDS, 10 * (n + m))
+        result, failure, log = attempt(limit)
+        if limit and failure and failure.max_rounds and failure.error and failure.error.round < limit:
+            result, failure, log = attempt(None)  # It was asleep, which costs nothing.
+        return result, failure, log, None
+
+    def _limit_with_delays(self, case: Case) -> int | None:
+        """A run that is long only because its messages were held back is not endless."""
+        if not (waiting := case.waiting_time):
             return None
-        return max(_MOST_ROUNDS, 10 * (graph.n + graph.m))
+        usual = self._space.options.get("max_rounds")
+        if usual is None and waiting > _MOST_ROUNDS:
+            usual = self.job(case).scenario.max_rounds
+        return None if usual is None else int(usual) + waiting
 
-    async def _run(
-        self, case: Case, graph: Familiar, observers: Sequence[Observer], limit: int | None
-    ) -> Failure | None:
-        job, vertices = self.job(case, graph, limit), list[Vertex]()
-        program = job.program
+    def _attempt(
+        self, case: Case, limit: int | None, log: Log | None
+    ) -> tuple[Simulation | None, Failure | None]:
+        job = self.job(case, limit)
 
-        def watched(vertex: Vertex) -> Awaitable[Any]:
-            vertices.append(vertex)
-            return program(vertex)
+        def gather(outcome: Outcome) -> Simulation:
+            if outcome.drew:
+                self._doubts.chance("the protocol draws from vertex.rng")
+            return job.gather(outcome)
 
-        unbounded = self._space.asynchronous and limit is None and "max_rounds" not in self._space.options
         try:
-            result = await replace(job, program=watched).run([*observers, *[_flood_gauge(graph)] * unbounded])
-        except _Flooded as flooded:
-            failure = await self._run(case, graph, observers, flooded.args[0])
-            why = "That limit is where its messages became too many for a check."
-            return failure and replace(failure, lines=(why, *failure.lines))
+            result = trio.run(replace(job, gather=gather).run, [] if log is None else [log])
         except endless.Stuck as stuck:
-            reason = f"the run does not end: a step took {endless.STEP_SECONDS:g} s with no await"
-            endless_error = RoundLimitError(reason, stuck.label, stuck.round, raising_stack(stuck))
-            add_lines(endless_error, _theirs(endless_error.frames))
-            return replace(_failed(case, endless_error, None), repeatable=False)
+            return None, _stuck(case, stuck)
         except ProtocolError as error:
             if isinstance(error.__cause__, MemoryError):
                 raise
-            at_limit = isinstance(error, RoundLimitError)
-            if at_limit and limit is not None and error.round < limit and not self._space.asynchronous:
-                return await self._run(case, graph, observers, None)  # It was asleep, which costs nothing.
-            return _failed(case, error, limit if at_limit else None)
-        finally:
-            self.drew = self.drew or any(vertex._around.roster.drew for vertex in vertices)
-        if not self.warnings:
-            self.warnings = tuple(warning for warning in result.warnings if warning not in graph.warnings)
-        for holds in self._properties:
-            starters = *job.initiators, *job.scenario.late_starts
-            if refusal := await self._ask(holds, self._space.networkx(case, graph, starters), result):
-                return Failure(case, *refusal, result=result)
-        self.runs_with_idlers += bool(result.waiting) and not result.stopped
-        return None
+            return None, _failed(case, error, limit if isinstance(error, RoundLimitError) else None)
+        for warning in result.warnings:
+            if warning not in job.graph.warnings:
+                self._doubts.warned(warning)
+        self.last_size = result.cost.messages + case.shape.n * (
+            1 + min(result.cost.rounds, result.cost.messages)
+        )
+        return result, None
 
-    async def _ask(self, holds: Property, graph: Any, result: Simulation) -> Refusal | None:
-        """A property that runs a simulation of its own is refused inside trio, so it moves to a thread."""
-        if not self._in_thread:
-            try:
-                return ask(holds, graph, result)
-            except InputError:
-                self._in_thread = True
-        return await trio.to_thread.run_sync(ask, holds, graph, result)
+    def _judge(self, case: Case, result: Simulation) -> Failure | None:
+        if self.always:
+            graph = self._space.networkx(case)
+            for round, state in _moments(result):
+                if refusal := self.refusal_of_moment(graph, state):
+                    return Failure(case, *refusal, result=result, round=round)
+        refusal = self.refusal(case, result)
+        return refusal and Failure(case, *refusal, result=result)
+
+
+def _moments(result: Simulation) -> Iterator[tuple[int, dict[Hashable, dict[str, Any]]]]:
+    """What the live, honest vertices have shown after round 0, and after each later one that changes it."""
+    labels = [
+        label for label in result.graph.labels_of(range(result.graph.n)) if label not in result.byzantine
+    ]
+    shown: dict[Hashable, dict[str, Any]] = {label: {} for label in labels}
+    events = [event for event in result.history if event.kind != "output" and event.vertex in shown]
+    by_round = {round: list(group) for round, group in groupby(events, key=lambda event: event.round)}
+    for round in sorted({0, *by_round}):
+        for _, label, kind, value in by_round.get(round, ()):
+            if kind == "crash":
+                shown.pop(label, None)
+            else:
+                shown[label] = shown[label] | value if kind == "show" else {}
+        yield round, {label: dict(shown[label]) for label in labels if label in shown}
 
 
 def _failed(case: Case, error: ProtocolError, limit: int | None) -> Failure:
-    notes = tuple(getattr(error, "__notes__", ()))
-    stalled = error.reason.startswith("held up the round")
-    return Failure(case, str(error), notes, None, error.with_traceback(None), limit, not stalled)
+    return Failure(
+        case,
+        str(error),
+        tuple(getattr(error, "__notes__", ())),
+        error=error.with_traceback(None),
+        round=error.round,
+        max_rounds=limit,
+        repeatable=not error.reason.startswith("held up the round"),
+    )
 
 
-def _theirs(frames: Sequence[Frame]) -> list[Frame]:
-    return [frame for frame in frames if not frame[0].startswith(_HERE)]
-
-
-def _flood_gauge(graph: Familiar) -> Observer:
-    """With no rounds to pace them, messages can double at each hop and fill the memory within a few ticks."""
-    room = max(_MOST_MESSAGES, 500 * graph.n * graph.m)
-
-    def count(round: int, letters: list[Letter]) -> None:
-        nonlocal room
-        room -= sum(len(letter[1]) for letter in letters)
-        if room < 0:
-            raise _Flooded(round)
-
-    return count
+def _stuck(case: Case, stuck: endless.Stuck) -> Failure:
+    reason = f"the run does not end: a step took {endless.STEP_SECONDS:g} s with no await"
+    error = RoundLimitError(reason, stuck.label, stuck.round, raising_stack(stuck))
+    add_lines(error, [frame for frame in error.frames if not frame[0].startswith(_HERE)])
+    return replace(_failed(case, error, None), repeatable=False)

@@ -77,13 +77,13 @@ def test_no_built_in_is_refuted(name, ids):
 )
 def test_nor_without_ids_or_rounds(name, more):
     holds, options = CHECKS[name]
-    check(name, holds, runs=19, **options, **more).assert_passed()
+    check(name, holds, runs=19, states=2000, **options, **more).assert_passed()
 
 
 @pytest.mark.parametrize("name", ["flood", "luby", "convergecast"])
 def test_nor_behind_the_synchroniser(name):
     holds, options = CHECKS[name]
-    check(name, holds, runs=9, model="synchronised", **options).assert_passed()
+    check(name, holds, runs=9, states=2000, model="synchronised", **options).assert_passed()
 
 
 def planted(function, right, wrong):

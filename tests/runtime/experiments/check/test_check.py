@@ -2,7 +2,6 @@
 
 import json
 import random
-import re
 import signal
 from functools import partial
 
@@ -52,7 +51,7 @@ def test_the_least_graph_and_the_order_of_ids_that_it_needs():
 @pytest.mark.parametrize("crashes", [1, 2, 3])
 def test_flood_set_needs_a_round_more_than_it_has_crashes(crashes):
     cliques = [f"clique:{n}" for n in (crashes + 3, crashes + 2)]
-    report = check(flood_set, "agreement", cliques, [0, 1], crashes + 1, {"rounds": crashes}, 1500)
+    report = check(flood_set, "agreement", cliques, [0, 1], crashes + 1, {"rounds": crashes}, 1500, states=0)
     found = report.counterexample
     # The lower bound's chain: there is one 0, and in each round its only holder tells one other and falls.
     chain = sorted(found.options["crash"].values())
@@ -131,14 +130,14 @@ def test_a_graph_keeps_its_own_weights_labels_and_attributes():
     assert seen == {1, 2, 3}
 
 
-def test_asynchronous_schedules_shrink_to_one_slow_link():
+def test_asynchronous_schedules_shrink_to_one_late_message():
     assert check(first_heard, "distances", start=0, runs=150)
-    assert check(corrected, "distances", start=0, model="async", runs=100)
+    assert check(corrected, "distances", start=0, model="async", runs=100, states=5000)
     report = check(first_heard, "distances", start=0, model="async")
     assert nx.is_isomorphic(report.counterexample.graph, nx.complete_graph(3))
     assert 2 in repeat(report.counterexample, first_heard).outputs.values()
-    [late] = [line for line in str(report).splitlines() if line.startswith("  late")]
-    assert re.fullmatch("  late +0 to [12] by [12] ticks?", late)
+    [((sender, _, place), delay)] = report.counterexample.options["adversary"].delays.items()
+    assert (sender, place, delay <= 2) == (0, 0, True)
 
 
 async def tells_all(vertex):

@@ -50,7 +50,7 @@ def test_chance_is_never_called_exhaustive():
     seen = set()
     report = check(draws, lambda graph, result: seen.add(result.outputs[0]), ["path:2"], runs=50)
     assert (report.runs, len(seen), report.tried[0].exhaustive) == (50, 50, False)
-    for options in {"model": "async"}, {"loss": 0.1}, {"ids": "random"}, {"ids": "anonymous"}:
+    for options in {"model": "async", "delay": 3}, {"loss": 0.1}, {"ids": "random"}, {"ids": "anonymous"}:
         assert "exhaustive" not in str(check(nothing, graphs=["path:2"], runs=10, **options))
 
 

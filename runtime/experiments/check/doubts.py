@@ -1,0 +1,80 @@
+"""The reasons why a search that met every state may still have missed a run."""
+
+from dataclasses import dataclass, field
+
+from runtime.wording import Caution
+
+
+@dataclass
+class Doubts:
+    """`notes` explains each. While there are none, a search that comes to its end is exhaustive.
+
+    `sampled` names what only sampling varies. `about_rng` says that `rng` is among those, and `about_model`
+    that remembered steps cannot tell how a run ends, so that `simulate` has to run each sample.
+    """
+
+    notes: dict[str, None] = field(default_factory=dict)
+    sampled: dict[str, None] = field(default_factory=dict)
+    about_rng: bool = False
+    about_model: bool = False
+
+    def __bool__(self) -> bool:
+        return bool(self.notes)
+
+    def chance(self, source: str) -> None:
+        self.about_rng = True
+        self._add("rng", f"{source}, so `rng` was only sampled")
+
+    def fixed_options(self, names: list[str]) -> None:
+        self.about_model = self.about_rng = True
+        options = " and ".join(f"`{name}`" for name in names)
+        self._add("schedules", f"the search over states does not model {options}, so runs were only sampled")
+
+    def unknown_read(self, name: str) -> None:
+        self.about_model = True
+        self._add(
+            f"result.{name}",
+            f"a property reads result.{name}, which differs between runs that the search does not tell "
+            "apart, so it was only sampled",
+        )
+
+    def polling(self) -> None:
+        self.about_model = self.about_rng = True
+        self._add(
+            "timeouts of 0",
+            "receive(timeout=0) depends on which messages arrive in the same tick, which was only sampled",
+        )
+
+    def late_faults(self) -> None:
+        self.notes[
+            "the protocol uses the number of a round, and after a run has fallen silent, a fault was tried "
+            "only in the next round"
+        ] = None
+
+    def hidden_state(self, sign: str) -> None:
+        self.about_model = self.about_rng = True
+        self._add(
+            "hidden state",
+            Caution(
+                f"{sign}, so a run depends on more than its inputs and its mail, and no search is "
+                "exhaustive; keep state in local variables or in vertex.storage, and draw from vertex.rng"
+            ),
+        )
+
+    def warned(self, warning: str) -> None:
+        """A run's own warnings are about chance that `rng` does not fix."""
+        self.about_model = self.about_rng = True
+        self._add("hidden state", warning)
+
+    def untimed(self, reason: str) -> None:
+        self.notes[
+            Caution(
+                f"if timeouts could fire at any moment and steps took no time, a run would fail ({reason}); "
+                "no delays in ticks were found that give that run, so it is not a counterexample, and the "
+                "search is not exhaustive"
+            )
+        ] = None
+
+    def _add(self, sampled: str, note: str) -> None:
+        if sampled not in self.sampled:
+            self.sampled[sampled] = self.notes[note] = None

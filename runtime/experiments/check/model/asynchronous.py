@@ -1,0 +1,268 @@
+"""The states of a run without rounds.
+
+A state has a `Station` for each vertex: the vertex's own state, with the messages on their way to it. Equal
+stations are one object, which remembers what each move and each new letter makes of it. So a move costs a few
+look-ups.
+
+A message is lost or duplicated when it is about to be delivered. A traitor's lies wait at their receivers
+from the beginning, and need never be delivered. A crash takes several moves, since `simulate` lets a vertex
+take several messages in the tick of its crash: "crash", any such steps, "stop", and "reach" for some of the
+neighbours to which those steps sent.
+"""
+
+from collections.abc import Iterator, Sequence
+from operator import attrgetter
+from typing import Literal, NamedTuple
+
+from actors.setup import Setup
+from runtime.experiments.check.budgets import Budgets
+from runtime.experiments.check.cases import Case
+from runtime.experiments.check.model.commuting import Outlook, Turn, outlook, turn_of
+from runtime.experiments.check.model.timing import Timeline
+from runtime.experiments.check.model.vertices import Broken, Letters, Local, Memory
+from runtime.experiments.check.model.world import (
+    BUDGET_OF,
+    Choices,
+    Left,
+    Move,
+    Timed,
+    TooLong,
+    World,
+    last_moves,
+    split_held,
+)
+
+_STEPS = ("start", "deliver", "timeout", "lie")
+_MOST_IN_FLIGHT = 1000
+_OUTLOOK = attrgetter("outlook")
+_SEEN = attrgetter("seen")
+
+
+class Letter(NamedTuple):
+    """One of the two copies of a `duplicated` message has no further fault."""
+
+    sender: int
+    packed: bytes
+    duplicated: bool = False
+
+
+class Situation(NamedTuple):
+    """`mail` is in order of sender, and `lies` are those that have not been told.
+
+    An initiator is `starting` before each life. In a `crash` that has "begun" or is "stepping", what the
+    vertex sends is `held`.
+    """
+
+    vertex: int
+    local: Local
+    mail: tuple[Letter, ...] = ()
+    lies: tuple[Letter, ...] = ()
+    starting: bool = False
+    crash: Literal["none", "begun", "stepping", "over"] = "none"
+    held: Letters = ()
+
+
+class Effect(NamedTuple):
+    """What a move makes of its station, the letters that it sends to each receiver, and what it spends."""
+
+    station: "Station"
+    sent: tuple[tuple[int, Letter], ...]
+    budget: str | None
+
+
+class Station:
+    """`seen` is the vertex as a property sees it, for which one that is crashing is down already."""
+
+    __slots__ = ("effects", "moves", "outlook", "seen", "situation", "with_letter")
+
+    def __init__(self, situation: Situation, outlook: Outlook, seen: Local) -> None:
+        self.situation, self.outlook, self.seen = situation, outlook, seen
+        self.moves: dict[Left, tuple[list[Move], list[Move]]] = {}
+        self.effects: dict[Move, Effect] = {}
+        self.with_letter: dict[Letter, Station] = {}
+
+
+State = tuple[tuple[Station, ...], Left]
+
+
+class Asynchronous(World[State]):
+    def __init__(self, case: Case, setup: Setup, budgets: Budgets, memory: Memory) -> None:
+        super().__init__(case, setup, budgets, memory)
+        self.state_work = 1 + case.shape.n // 12
+        self._fifo = setup.scenario.faults.fifo
+        self._initiators = {*setup.initiators, *setup.scenario.late_starts}
+        self._stations: dict[Situation, Station] = {}
+        self._turns: dict[tuple[tuple[Outlook, ...], bool], Turn] = {}
+        self.start = tuple(map(self._first_station, range(case.shape.n))), self.first_left
+
+    def locals(self, state: State) -> Sequence[Local]:
+        return tuple(map(_SEEN, state[0]))
+
+    def choices(self, state: State, *, every: bool = False) -> Choices:
+        stations, left = state
+        key = tuple(map(_OUTLOOK, stations)), every
+        if (turn := self._turns.get(key)) is None:
+            reduced = not every and not self.memory.keeping.shown  # `always` can see the order.
+            turn = self._turns[key] = turn_of(key[0], reduced=reduced)
+            self.memory.work += len(stations)
+        free: list[Move] = []
+        costly: list[Move] = []
+        for v in turn.movers:
+            station = stations[v]
+            if (moves := station.moves.get(left)) is None:
+                moves = station.moves[left] = self._moves(station.situation, left)
+            free += moves[0]
+            costly += moves[1]
+        return Choices(free, costly, turn.is_end, turn.is_moment)
+
+    def after(self, state: State, move: Move) -> State:
+        stations, left = list(state[0]), state[1]
+        station = stations[move.vertex]
+        if (effect := station.effects.get(move)) is None:
+            effect = station.effects[move] = self._effect(station.situation, move)
+        stations[move.vertex], sent, budget = effect
+        for receiver, letter in sent:
+            station = stations[receiver]
+            stations[receiver] = station.with_letter.get(letter) or self._add_letter(station, letter)
+        return tuple(stations), left if budget is None else left.without(budget)
+
+    def timed(self, moves: Sequence[Move]) -> Iterator[Timed]:
+        timeline, state = Timeline(self.case), self.start
+        for move in moves:
+            before = state[0][move.vertex].situation
+            try:
+                sent = self._step(before, move)[1] if move.kind in _STEPS else ()
+            except Broken:
+                timeline.add(move, before.local, (), self.lies)
+                break
+            timeline.add(move, before.local, sent, self.lies)
+            try:
+                state = self.after(state, move)
+            except TooLong:
+                break
+        return timeline.cases(self.locals(state))
+
+    def _first_station(self, v: int) -> Station:
+        local = self.first_local(v)
+        lies = tuple(Letter(traitor, packed) for traitor in self.traitors_beside(v) for packed in self.lies)
+        starting = v in self._initiators and local.status == "asleep"
+        return self._station(Situation(v, local, lies=lies, starting=starting))
+
+    def _station(self, now: Situation) -> Station:
+        crashing = now.crash in ("begun", "stepping")
+        if self.is_gone(now.local) and not crashing:
+            now = now._replace(mail=(), lies=())
+        if now not in self._stations:
+            if len(now.mail) > _MOST_IN_FLIGHT:
+                raise TooLong
+            self.memory.work += 4 + len(now.mail) // 4
+            seen = self.automata[now.vertex].crashed(now.local) if crashing else now.local
+            self._stations[now] = Station(now, self._outlook(now, crashing), seen)
+        return self._stations[now]
+
+    def _outlook(self, now: Situation, crashing: bool) -> Outlook:
+        local, urgent = now.local, now.starting or (now.crash == "over" and bool(now.held))
+        gone, is_up = self.is_gone(local) and not crashing, local.status in ("asleep", "waiting")
+        open_to = frozenset(() if gone else self.setup.topology.neighbors(now.vertex))
+        if self._fifo:
+            open_to -= {letter.sender for letter in now.mail}
+        busy = crashing or (is_up and (bool(now.mail) or local.deadline is not None))
+        return outlook(open_to, busy, urgent, gone, self.automata[now.vertex].honest)
+
+    def _add_letter(self, station: Station, letter: Letter) -> Station:
+        now = station.situation
+        mail = self._in_order([*now.mail, letter])
+        station.with_letter[letter] = self._station(now._replace(mail=mail))
+        return station.with_letter[letter]
+
+    def _in_order(self, mail: list[Letter]) -> tuple[Letter, ...]:
+        return tuple(sorted(mail, key=attrgetter("sender")) if self._fifo else sorted(mail))
+
+    def _moves(self, now: Situation, left: Left) -> tuple[list[Move], list[Move]]:
+        """The free ones, and the costly ones."""
+        v, local = now.vertex, now.local
+        if now.crash == "over" and now.held:
+            return last_moves(v, now.held), []
+        honest, is_up = self.automata[v].honest, local.status in ("asleep", "waiting")
+        free = [Move("stop", v)] if now.crash in ("begun", "stepping") else []
+        costly = []
+        # `simulate` has no crash during the step of a restart.
+        if left.crashes and honest and is_up and now.crash == "none" and not (now.starting and local.lives):
+            costly.append(Move("crash", v))
+        if now.starting:
+            return [Move("start", v), *free], costly
+        if left.restarts and honest and local.status in ("waiting", "down") and not free:
+            costly.append(Move("restart", v))
+        if not is_up and not (local.status == "down" and left.restarts):
+            return free, costly
+        for letter in self._next_letters(now.mail):
+            free.append(Move("deliver" if is_up else "discard", v, letter.sender, letter))
+            if left.losses and is_up and not letter.duplicated:
+                costly.append(Move("lose", v, letter.sender, letter))
+            if left.duplicates and not letter.duplicated:
+                costly.append(Move("duplicate", v, letter.sender, letter))
+        if is_up:
+            costly += [Move("lie", v, letter.sender, letter) for letter in now.lies]
+        if local.deadline is not None and now.crash != "stepping":
+            costly.append(Move("timeout", v))
+        return free, costly
+
+    def _next_letters(self, mail: tuple[Letter, ...]) -> list[Letter]:
+        if not self._fifo:
+            return list(dict.fromkeys(mail))
+        first: dict[int, Letter] = {}
+        for letter in mail:
+            first.setdefault(letter.sender, letter)
+        return list(first.values())
+
+    def _effect(self, now: Situation, move: Move) -> Effect:
+        v = now.vertex
+        sent: Letters = ()
+        match move.kind:
+            case "start" | "deliver" | "timeout" | "lie":
+                now, sent = self._step(now, move)
+                if now.crash in ("begun", "stepping"):
+                    now, sent = now._replace(crash="stepping", held=(*now.held, *sent)), ()
+                    if move.kind in ("start", "timeout"):  # Such a tick has no mail.
+                        now = self._stopped(now)
+            case "lose" | "discard":
+                now = now._replace(mail=_replaced(now.mail, move.letter))
+            case "duplicate":
+                copy = move.letter._replace(duplicated=True)
+                now = now._replace(mail=self._in_order([*_replaced(now.mail, move.letter, copy, copy)]))
+            case "crash":
+                now = now._replace(crash="begun")
+            case "stop":
+                now = self._stopped(now)
+            case "reach" | "miss":
+                sent, held = split_held(now.held, move.other)
+                now = now._replace(held=held)
+            case "restart":
+                now = now._replace(
+                    local=self.automata[v].restarted(now.local), starting=v in self._initiators
+                )
+        letters = tuple((receiver, Letter(v, packed)) for receiver, packed in sent)
+        return Effect(self._station(now), letters, BUDGET_OF.get(move.kind))
+
+    def _step(self, now: Situation, move: Move) -> tuple[Situation, Letters]:
+        """A vertex cannot read the clock, so its own steps are simply numbered."""
+        local, letter = now.local, move.letter
+        tick = local.deadline if move.kind == "timeout" else local.round + 1
+        assert tick is not None
+        mail = () if letter is None else ((letter.sender, letter.packed),)
+        sent, after = self.automata[now.vertex].step(local, tick, mail, now.starting)
+        if move.kind == "deliver":
+            now = now._replace(mail=_replaced(now.mail, letter))
+        elif move.kind == "lie":
+            now = now._replace(lies=_replaced(now.lies, letter))
+        return now._replace(local=after, starting=False), sent
+
+    def _stopped(self, now: Situation) -> Situation:
+        held = tuple(sorted(now.held, key=lambda letter: letter[0]))
+        down = self.automata[now.vertex].crashed(now.local)
+        return now._replace(local=down, crash="over", held=held, starting=False)
+
+
+def _replaced(letters: tuple[Letter, ...], old: Letter, *new: Letter) -> tuple[Letter, ...]:
+    place = letters.index(old)
+    return (*letters[:place], *new, *letters[place + 1 :])

@@ -1,0 +1,232 @@
+"""Finding the ticks at which `simulate` makes the moves of a run without rounds happen in their order.
+
+Each rule of the clock bounds the difference between the ticks of two events. A message takes at least a tick.
+A vertex's events come one after another. A timeout of T fires exactly T ticks after the step before it, and
+any other event at that vertex comes by then. The earliest ticks that obey all the rules are the longest paths
+in the graph of those bounds, which Bellman and Ford's method finds. If there are none, no delays give the
+run.
+"""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from runtime.experiments.check.cases import Case, Crash, Fate, Lie, Restart
+from runtime.experiments.check.model.vertices import Letters, Local
+from runtime.experiments.check.model.world import Move, Timed
+
+# Events are numbered, and this one is the beginning of the run, at tick 0.
+_BEGINNING = 0
+_MOST_PASSES = 200
+# Messages that reach a vertex in one tick are shuffled by `rng`. So many values of it are tried.
+_SHUFFLES = 16
+
+
+class _Bound(NamedTuple):
+    """The `later` event is at least `gap` ticks after the `earlier` one. The gap may be negative."""
+
+    earlier: int
+    later: int
+    gap: int
+
+
+@dataclass
+class _Message:
+    """`sent` and `arrivals` are events. `on_the_way` counts the copies that have not arrived."""
+
+    sender: int
+    receiver: int
+    place: int
+    packed: bytes
+    sent: int
+    on_the_way: int = 1
+    duplicated: bool = False
+    arrivals: list[int] = field(default_factory=list)
+
+
+@dataclass
+class _Crash:
+    """It is during the step that is its `event`, or else before any step of that tick."""
+
+    event: int | None = None
+    during_step: bool = True
+    held: list[tuple[int, bytes]] = field(default_factory=list)
+    over: bool = False
+
+
+class Timeline:
+    """The events of one run, as its moves are added."""
+
+    def __init__(self, case: Case) -> None:
+        self._case = case
+        self._events = 1
+        self._bounds: list[_Bound] = []
+        # Between two deliveries to one vertex. Without these, the deliveries may share a tick.
+        self._separations: list[_Bound] = []
+        self._last = [_BEGINNING] * case.shape.n
+        self._last_kind: dict[int, str] = {}
+        self._messages: list[_Message] = []
+        self._mail = defaultdict[int, list[_Message]](list)
+        self._places = Counter[tuple[int, int]]()
+        self._crashes: dict[int, _Crash] = {}
+        # With the vertex, or with the lie whose round is yet to be found.
+        self._restarts: list[tuple[int, int]] = []
+        self._lies: list[tuple[int, Lie]] = []
+
+    def add(self, move: Move, local: Local, sent: Letters, lies: Sequence[bytes]) -> None:
+        """`local` is the vertex before the move, and `sent` is what its step sends."""
+        kind, v, other, letter = move
+        match kind:
+            case "start":
+                self._last_kind[v] = "start" if self._last[v] == _BEGINNING else "restart"
+            case "deliver" | "discard":
+                message = self._take(move)
+                message.arrivals.append(
+                    event := self._next_event(v, local, "delivery" if kind == "deliver" else kind)
+                )
+                self._bounds.append(_Bound(message.sent, event, 1))
+            case "lie":
+                event = self._next_event(v, local, "delivery")
+                self._bounds.append(_Bound(_BEGINNING, event, 1))
+                self._lies.append((event, Lie(letter.sender, v, 0, lies.index(letter.packed))))
+            case "timeout":
+                before = self._last[v]
+                self._bounds.append(_Bound(before, self._next_event(v, local, kind), _timeout(local) or 0))
+            case "restart":
+                self._restarts.append((self._next_event(v, local, kind), v))
+            case "lose":
+                self._take(move)
+            case "duplicate":
+                message = self._take(move)
+                message.on_the_way, message.duplicated = 2, True
+            case "crash":
+                self._crashes[v] = _Crash()
+            case "stop":
+                self._stop(v, local)
+            case "reach":
+                self._send(v, [held for held in self._crashes[v].held if held[0] == other])
+        if kind in ("start", "deliver", "lie", "timeout"):
+            if (crash := self._crashes.get(v)) and not crash.over:
+                crash.event, crash.over = self._last[v], kind in ("start", "timeout")
+                crash.held += sent
+            else:
+                self._send(v, sent)
+
+    def cases(self, locals: Sequence[Local]) -> Iterator[Timed]:
+        """`locals` are the vertices after the last move. Whatever is still to come happens after that."""
+        for v, crash in self._crashes.items():
+            if not crash.over:
+                self._stop(v, locals[v])
+        end = self._events
+        bounds = [*self._bounds, *(_Bound(last, end, 0) for last in self._last)]
+        timers = [
+            _Bound(end, self._last[v], 1 - timeout)
+            for v, local in enumerate(locals)
+            if (timeout := _timeout(local)) is not None
+        ]
+        seen = set()
+        for more in (timers + self._separations, timers, self._separations):
+            if (ticks := _earliest(end + 1, bounds + more)) is None or (key := tuple(ticks)) in seen:
+                continue
+            seen.add(key)
+            case, shuffled = self._case_at(ticks, locals), self._is_shuffled(ticks)
+            holds = all(ticks[b] - ticks[a] >= gap for a, b, gap in timers + self._separations)
+            on_time = all(crash.during_step or crash.event == _BEGINNING for crash in self._crashes.values())
+            yield Timed(case, exact=holds and on_time and not shuffled)
+            if shuffled:
+                yield from (Timed(case._replace(rng=case.rng + k), False) for k in range(1, _SHUFFLES))
+
+    def _next_event(self, v: int, local: Local, kind: str) -> int:
+        """The steps during a crash are one event."""
+        crash, before = self._crashes.get(v), self._last[v]
+        if crash and not crash.over and crash.event is not None:
+            return crash.event
+        event = self._last[v] = self._events
+        self._events += 1
+        if kind == "delivery" and self._last_kind.get(v) == "delivery":
+            self._bounds.append(_Bound(before, event, 0))
+            self._separations.append(_Bound(before, event, 1))
+        else:
+            self._bounds.append(_Bound(before, event, 1))
+        if (timeout := _timeout(local)) is not None:
+            self._bounds.append(_Bound(event, before, -timeout))
+        self._last_kind[v] = kind
+        return event
+
+    def _stop(self, v: int, local: Local) -> None:
+        """A crash between two steps goes at the end of the first, since the run may end before another."""
+        crash = self._crashes[v]
+        if crash.event is None:
+            crash.during_step = self._last_kind.get(v) not in (None, "restart")
+            crash.event = (
+                self._next_event(v, local, "crash") if self._last_kind.get(v) == "restart" else self._last[v]
+            )
+        crash.over = True
+
+    def _send(self, v: int, letters: Sequence[tuple[int, bytes]]) -> None:
+        for receiver, packed in letters:
+            message = _Message(v, receiver, self._places[v, receiver], packed, self._last[v])
+            self._places[v, receiver] += 1
+            self._messages.append(message)
+            self._mail[receiver].append(message)
+
+    def _take(self, move: Move) -> _Message:
+        """Of several equal messages, the oldest."""
+        mail = self._mail[move.vertex]
+        place = next(
+            place
+            for place, message in enumerate(mail)
+            if (message.sender, message.packed, message.duplicated) == move.letter
+        )
+        message = mail[place]
+        message.on_the_way -= 1
+        if not message.on_the_way and move.kind != "duplicate":
+            del mail[place]
+        return message
+
+    def _case_at(self, ticks: list[int], locals: Sequence[Local]) -> Case:
+        fates, receivers = [], defaultdict[tuple[int, int], set[int]](set)
+        for message in self._messages:
+            sent, v = ticks[message.sent], message.receiver
+            receivers[message.sender, sent].add(v)
+            is_over = locals[v].status in ("returned", "down", "traitor")
+            later = 1 + max(sent, ticks[self._last[v]] if is_over else ticks[-1])
+            arrivals = [*(ticks[event] for event in message.arrivals), *[later] * message.on_the_way]
+            if arrivals != [sent + 1]:
+                delays = tuple(arrival - sent - 1 for arrival in arrivals)
+                fates.append(Fate(message.sender, v, message.place, delays))
+        crashes = []
+        for v, crash in self._crashes.items():
+            tick = ticks[crash.event or _BEGINNING]
+            crashes.append(Crash(v, tick, tuple(sorted(receivers[v, tick])) if crash.during_step else None))
+        return self._case._replace(
+            crashes=tuple(crashes),
+            restarts=tuple(Restart(v, ticks[event]) for event, v in self._restarts),
+            fates=tuple(fates),
+            lies=tuple(lie._replace(round=ticks[event] - 1) for event, lie in self._lies),
+        )
+
+    def _is_shuffled(self, ticks: list[int]) -> bool:
+        """Whether some vertex gets several messages in one tick."""
+        arrivals = [(ticks[event], m.receiver) for m in self._messages for event in m.arrivals]
+        arrivals += [(ticks[event], lie.receiver) for event, lie in self._lies]
+        return len(set(arrivals)) < len(arrivals)
+
+
+def _timeout(local: Local) -> int | None:
+    return None if local.deadline is None else local.deadline - local.round
+
+
+def _earliest(events: int, bounds: list[_Bound]) -> list[int] | None:
+    ticks = [0] * events
+    for _ in range(min(events + 1, _MOST_PASSES)):
+        moved = False
+        for earlier, later, gap in bounds:
+            if ticks[later] < ticks[earlier] + gap:
+                ticks[later], moved = ticks[earlier] + gap, True
+        if ticks[_BEGINNING] > 0:
+            return None
+        if not moved:
+            return ticks
+    return None

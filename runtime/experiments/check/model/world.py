@@ -1,0 +1,170 @@
+"""What the search needs of a case, with rounds or without: its states, and the moves between them."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Hashable, Iterator, Sequence
+from typing import Any, Generic, Literal, NamedTuple, TypeVar
+
+from actors import InputError, pack
+from actors.setup import Setup
+from runtime.experiments.check.budgets import Budgets
+from runtime.experiments.check.cases import Case
+from runtime.experiments.check.model.vertices import TRAITOR, Letters, Local, Memory
+
+S = TypeVar("S", bound=Hashable)
+
+Kind = Literal[
+    # With rounds.
+    "step",  # The vertex takes this round's mail, and its step if it has one.
+    "crash sending",  # The same, but it crashes, and its messages are held for "reach" and "miss".
+    "copy arrives",
+    "next round",
+    # Without rounds.
+    "start",
+    "deliver",
+    "timeout",
+    "discard",  # A message reaches a vertex that is down.
+    "stop",  # The end of a crash. What the vertex sent since "crash" is held for "reach" and "miss".
+    # In both.
+    "crash",
+    "reach",  # The messages that are held for one receiver leave, and those for earlier ones never do.
+    "miss",  # None of the rest leaves.
+    "restart",
+    "lose",
+    "duplicate",
+    "lie",
+]
+
+BUDGET_OF = {
+    "crash": "crashes",
+    "crash sending": "crashes",
+    "restart": "restarts",
+    "lose": "losses",
+    "duplicate": "duplicates",
+}
+
+
+class Move(NamedTuple):
+    """Something that happens at a vertex. `other` is the sender of the `letter`, or a receiver."""
+
+    kind: Kind
+    vertex: int
+    other: int | None = None
+    letter: Any = None
+
+
+class Path(NamedTuple):
+    """The moves that lead to a state. The first state has None."""
+
+    earlier: "Path | None"
+    last: Move
+
+
+def moves_of(path: Path | None) -> list[Move]:
+    moves = []
+    while path is not None:
+        path, move = path
+        moves.append(move)
+    return moves[::-1]
+
+
+def last_moves(v: int, held: Letters) -> list[Move]:
+    """Those of a vertex that has crashed. What is `held` is in order of receiver."""
+    return [*(Move("reach", v, receiver) for receiver in dict(held)), Move("miss", v)]
+
+
+def split_held(held: Letters, receiver: int | None) -> tuple[Letters, Letters]:
+    """What leaves by one of those moves, and what is still held."""
+    if receiver is None:
+        return (), ()
+    leaving = tuple(letter for letter in held if letter[0] == receiver)
+    return leaving, tuple(letter for letter in held if letter[0] > receiver)
+
+
+class Choices(NamedTuple):
+    """What can happen in a state. Faults, lies and timeouts are `costly`, and a search takes them last.
+
+    A run may end there if it `is_end`. A state that lies within a round or a step is no `is_moment` of the
+    run.
+    """
+
+    free: Sequence[Move]
+    costly: Sequence[Move]
+    is_end: bool
+    is_moment: bool
+
+
+class Left(NamedTuple):
+    """The faults that a run may still have."""
+
+    crashes: int
+    restarts: int
+    losses: int
+    duplicates: int
+
+    def without(self, budget: str) -> "Left":
+        return self._replace(**{budget: getattr(self, budget) - 1})
+
+
+class Timed(NamedTuple):
+    """A case for `simulate`. It is `exact` if it must give the run that it was made for."""
+
+    case: Case
+    exact: bool
+
+
+class TooLong(Exception):
+    """A run has passed its `max_rounds`, or has more in flight than a search can hold."""
+
+
+class World(ABC, Generic[S]):
+    """A case that has no faults yet, with all the ways to add them. `setup` has no traitors in it."""
+
+    start: S
+    # The time that one of its states takes, in the units of `Memory.work`.
+    state_work: int
+
+    def __init__(self, case: Case, setup: Setup, budgets: Budgets, memory: Memory) -> None:
+        self.case, self.setup, self.budgets, self.memory = case, setup, budgets, memory
+        n = case.shape.n
+        seen = case.shape, case.ids, case.weights, case.rng
+        self.automata = [memory.automaton((seen, case.inputs[v : v + 1]), setup, v) for v in range(n)]
+        self.lies = [pack(lie) for lie in budgets.lies]
+        for lie, packed in zip(budgets.lies, self.lies, strict=True):
+            if setup.bandwidth is not None and 8 * len(packed) > setup.bandwidth:
+                raise InputError(
+                    f"the lie {lie!r} packs to {8 * len(packed)} bits, but an edge carries {setup.bandwidth}"
+                )
+        self.first_left = Left(
+            min(budgets.crashes, n - 1), budgets.restarts, budgets.losses, budgets.duplicates
+        )
+
+    @abstractmethod
+    def choices(self, state: S, *, every: bool = False) -> Choices:
+        """Unless `every` one is wanted, moves may be left out as long as no verdict is lost by that."""
+
+    @abstractmethod
+    def after(self, state: S, move: Move) -> S:
+        """Raises `Broken` or `TooLong`."""
+
+    @abstractmethod
+    def locals(self, state: S) -> Sequence[Local]: ...
+
+    @abstractmethod
+    def timed(self, moves: Sequence[Move]) -> Iterator[Timed]:
+        """Cases in which `simulate` may begin with these moves, the most promising first."""
+
+    def first_local(self, v: int) -> Local:
+        """`crash` can be among the options only for vertices that are dead from the beginning."""
+        automaton, crash = self.automata[v], self.setup.scenario.faults.crashes.get(v)
+        if v in self.case.traitors:
+            return TRAITOR
+        return automaton.crashed(automaton.first) if crash == (0, None) else automaton.first
+
+    def is_gone(self, local: Local) -> bool:
+        """Whether the vertex will never take a step, so that mail to it can be dropped at once."""
+        if local.status == "down":
+            return not self.budgets.restarts
+        return local.status in ("returned", "traitor")
+
+    def traitors_beside(self, v: int) -> list[int]:
+        return [u for u in self.setup.topology.neighbors(v) if u in self.case.traitors]

@@ -1,0 +1,87 @@
+"""Drawing one run on a graph, and judging it."""
+
+from random import Random
+from typing import Any
+
+from actors.faults.plan import USUAL_DELAY
+from runtime.experiments.check.cases import Case, Shape
+from runtime.experiments.check.explore import MOST_MOVES
+from runtime.experiments.check.model.world import moves_of
+from runtime.experiments.check.trial import Failure
+from runtime.experiments.check.verdicts import Examiner
+from runtime.experiments.check.walks import Scheduler, walk
+from runtime.experiments.check.worlds import Worlds
+
+RNGS = 2**20
+# What has been remembered is forgotten after so much work, to bound the memory.
+_WORK_REMEMBERED = 500_000
+
+
+class Sampler:
+    def __init__(self, worlds: Worlds, random: Random) -> None:
+        self._worlds, self._random = worlds, random
+        self._space, self._trial, self._doubts = worlds.space, worlds.trial, worlds.doubts
+        self._examiners: dict[Case, Examiner[Any]] = {}
+        self._forget_at = _WORK_REMEMBERED
+        # The moves of the last run on each number of vertices.
+        self._lengths: dict[int, int] = {}
+
+    def plain(self, shape: Shape) -> Failure | None:
+        """A run with no faults, in `simulate`."""
+        case = self._space.draw(shape, self._random)._replace(traitors=(), rng=self._random.randrange(RNGS))
+        return self._trial.run(case).failure
+
+    def sample(self, shape: Shape) -> Failure | None:
+        if not self._space.has_choices:
+            return self.plain(shape)
+        case = self._space.draw(shape, self._random)
+        if self._doubts.about_rng:
+            case = case._replace(rng=self._random.randrange(RNGS))
+        if self._doubts.about_model:
+            return self._trial.run(self._with_faults(case)).failure
+        examiner = self._examiner(case)
+        done = walk(examiner.world, self._scheduler(examiner), MOST_MOVES, examiner)
+        self._lengths[shape.n] = done.length
+        return done.failure
+
+    def _with_faults(self, case: Case) -> Case:
+        """The model cannot tell how this run ends, but it knows where faults and delays could fall."""
+        options = self._space.options
+        own_delays = options.keys() & {"delay", "adversary"}
+        scripted = not self._space.asynchronous or (not own_delays and self._random.random() < 0.5)
+        if not scripted and not self._space.budgets:
+            return case
+        examiner = self._examiner(case)
+        done = walk(examiner.world, self._scheduler(examiner), 50 + 2 * self._trial.last_size, None)
+        self._lengths[case.shape.n] = done.length
+        if (timed := next(examiner.world.timed(moves_of(done.path)), None)) is None:
+            return case
+        return timed.case if scripted else self._without_delays(timed.case)
+
+    def _without_delays(self, case: Case) -> Case:
+        """`rng` or the user's adversary will choose them, and the run then takes longer."""
+        fates = tuple(
+            fate._replace(delays=(0,) * len(fate.delays))
+            for fate in case.fates or ()
+            if len(fate.delays) != 1
+        )
+        stretch = self._random.randint(1, 1 + self._space.options.get("delay", USUAL_DELAY))
+        return case._replace(
+            fates=fates or None,
+            crashes=tuple(crash._replace(round=crash.round * stretch) for crash in case.crashes),
+            restarts=tuple(restart._replace(round=restart.round * stretch) for restart in case.restarts),
+        )
+
+    def _examiner(self, case: Case) -> Examiner[Any]:
+        memory = self._worlds.memory
+        if memory.work > self._forget_at:
+            self._forget_at = memory.work + _WORK_REMEMBERED
+            self._examiners.clear()
+            self._worlds.forget()
+        if case not in self._examiners:
+            self._examiners[case] = self._worlds.examiner(case)
+        return self._examiners[case]
+
+    def _scheduler(self, examiner: Examiner[Any]) -> Scheduler:
+        n = examiner.world.case.shape.n
+        return Scheduler(examiner.world, max(n, self._lengths.get(n, self._trial.last_size)), self._random)

@@ -1,0 +1,80 @@
+"""The faults of a case, as keywords of `simulate`."""
+
+from collections import Counter
+from collections.abc import Hashable, Iterator, Mapping, Sequence
+from typing import Any
+
+from runtime.experiments.check.cases import Case, Fate
+from runtime.graphs.graph import Graph
+from runtime.simulation.adversaries import Verdict, link_delays
+from runtime.simulation.instance import find_naming, find_starts
+from runtime.simulation.scripts import liar, message_delays
+
+
+def fault_keywords(
+    case: Case, graph: Graph, options: Mapping[str, Any], lies: Sequence[Any]
+) -> dict[str, Any]:
+    """They take the place of those among the `options` that have the same names."""
+    keywords: dict[str, Any] = {}
+    if case.crashes:
+        keywords["crash"] = {
+            graph.label(v): round if reaching is None else (round, graph.labels_of(reaching))
+            for v, round, reaching in sorted(case.crashes, key=lambda crash: (crash.round, crash.vertex))
+        }
+    for v, round in sorted(case.restarts):
+        keywords.setdefault("restart", {}).setdefault(graph.label(v), []).append(round)
+    if case.traitors:
+        keywords["byzantine"] = _traitors(case, graph, options, lies)
+    if case.lies and "start" in options:  # A traitor need not wait to be woken.
+        first, late = find_starts(graph, options["start"])
+        rounds = late | dict.fromkeys((*first, *case.traitors), 0)
+        keywords["start"] = {graph.label(v): round for v, round in rounds.items()}
+    if ours := _adversaries(case, graph, asynchronous="model" in options):
+        theirs = listed_adversaries(options)
+        keywords["adversary"] = [*theirs, *ours] if len(theirs) + len(ours) > 1 else ours[0]
+    return keywords
+
+
+def listed_adversaries(options: Mapping[str, Any]) -> list[Any]:
+    given = options.get("adversary", [])
+    return list(given) if isinstance(given, list | tuple) else [given]
+
+
+def slow_links(case: Case, graph: Graph) -> dict[tuple[Hashable, Hashable], int]:
+    slow = {(graph.label(u), graph.label(v)): delay for u, v, delay in case.slow or ()}
+    return slow | {(v, u): 0 for u, v in slow if (v, u) not in slow}
+
+
+def _traitors(
+    case: Case, graph: Graph, options: Mapping[str, Any], lies: Sequence[Any]
+) -> dict[Hashable, Any]:
+    """Without rounds a traitor sends all its lies at once, and the adversary delays them."""
+    naming = find_naming(graph, options.get("ids"), case.rng, lambda note: None)
+    scripts: dict[int, list[tuple[int, int, Any]]] = {v: [] for v in case.traitors}
+    for sender, receiver, round, place in sorted(case.lies, key=lambda lie: lie.round):
+        name = receiver if naming is None else naming.names_at(sender)[receiver]
+        scripts[sender].append((0 if "model" in options else round, name, lies[place]))
+    return {graph.label(v): liar(script) for v, script in scripts.items()}
+
+
+def _adversaries(case: Case, graph: Graph, *, asynchronous: bool) -> list[Any]:
+    adversaries = [] if case.slow is None else [link_delays(slow_links(case, graph))]
+    fates = [*(case.fates or ()), *(_fates_of_lies(case) if asynchronous else ())]
+    if fates or (asynchronous and case.fates is not None):
+        delays = {
+            (graph.label(u), graph.label(v), place): _verdict(late) for u, v, place, late in sorted(fates)
+        }
+        adversaries.append(message_delays(delays))
+    return adversaries
+
+
+def _fates_of_lies(case: Case) -> Iterator[Fate]:
+    places = Counter[tuple[int, int]]()
+    for sender, receiver, round, _ in sorted(case.lies, key=lambda lie: lie.round):
+        if round:
+            yield Fate(sender, receiver, places[sender, receiver], (round,))
+        places[sender, receiver] += 1
+
+
+def _verdict(delays: tuple[int, ...]) -> Verdict:
+    return delays[0] if len(delays) == 1 else delays or None

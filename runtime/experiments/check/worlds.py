@@ -1,0 +1,69 @@
+"""Making the model of each case, and telling which options it cannot follow."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from runtime.experiments.check.cases import Case
+from runtime.experiments.check.doubts import Doubts
+from runtime.experiments.check.model.asynchronous import Asynchronous
+from runtime.experiments.check.model.hidden import HiddenState
+from runtime.experiments.check.model.synchronous import Synchronous
+from runtime.experiments.check.model.vertices import Keeping, Memory
+from runtime.experiments.check.model.world import World
+from runtime.experiments.check.space import Space
+from runtime.experiments.check.spelling import listed_adversaries
+from runtime.experiments.check.trial import Trial
+from runtime.experiments.check.verdicts import Examiner, Verdicts
+from runtime.simulation.adversaries import ReadyMade
+from runtime.simulation.scripts import MessageDelays
+
+# The cost of a new case, in units of the time that it takes to explore one state.
+CASE_WORK = 30
+
+
+class Worlds:
+    """All the worlds of a check share their remembered steps and their verdicts."""
+
+    def __init__(self, space: Space, trial: Trial, doubts: Doubts, hidden: HiddenState) -> None:
+        self.space, self.trial, self.doubts, self.hidden = space, trial, doubts, hidden
+        keeping = Keeping(
+            shown=bool(trial.always), storage=bool(space.budgets.restarts), given="record" in space.options
+        )
+        self.memory = Memory(keeping, doubts, hidden)
+        self._verdicts = Verdicts(space, trial, doubts)
+
+    def examiner(self, case: Case, namings: Sequence[Sequence[int]] = ()) -> Examiner[Any]:
+        """It judges the case under each of the `namings`, or if there are none, as it is."""
+        self.memory.work += CASE_WORK
+        setup, budgets = self.trial.job(case._replace(traitors=())).setup, self.space.budgets
+        world: World[Any]
+        if self.space.asynchronous:
+            world = Asynchronous(case, setup, budgets, self.memory)
+        else:
+            world = Synchronous(case, setup, budgets, self.memory)
+        return Examiner(world, namings or [range(case.shape.n)], self._verdicts)
+
+    def forget(self) -> None:
+        self.memory.forget()
+        self._verdicts.accepted.clear()
+
+    def unmodelled(self, case: Case) -> list[str]:
+        """The options that leave a run to chance, to the user's code, or to the ticks of the clock."""
+        space, options = self.space, self.space.options
+        scenario = self.trial.job(case).scenario
+        names: list[str] = [name for name in ("loss", "delay", "restart") if name in options]
+        if any(crash != (0, None) or space.budgets.traitors for crash in scenario.faults.crashes.values()):
+            names.append("crash")
+        for adversary in listed_adversaries(options):
+            if (
+                space.asynchronous
+                or not isinstance(adversary, ReadyMade)
+                or isinstance(adversary, MessageDelays)
+            ):
+                names.append("adversary")
+                break
+        if space.asynchronous and scenario.late_starts:
+            names.append("start")
+        if space.asynchronous and scenario.stop_after is not None:
+            names.append("stop_after")
+        return names
