@@ -32,17 +32,20 @@ def table(heading: Sequence[str], rows: Iterable[Sequence[object]], *, numbers: 
         )
         return f"<tr>{''.join(own)}</tr>"
 
-    head, body = line("th", heading) if heading else "", "".join(line("td", row) for row in rows)
+    head, body = line("th", heading), "".join(line("td", row) for row in rows)
     return f'<table style="margin:0 0 10px"><thead>{head}</thead><tbody>{body}</tbody></table>'
 
 
-def paragraph(text: str) -> str:
-    return f"<p>{_text(text)}</p>"
+def code_block(lines: Iterable[str]) -> str:
+    text = "\n".join(_text(part) for line in lines for part in line.split("\n"))
+    return f'<pre style="margin:0 0 10px;white-space:pre-wrap">{text}</pre>'
 
 
 def note_list(notes: Iterable[str]) -> str:
     return "".join(
-        f"<p><b>Warning:</b> {_text(note)}.</p>" if isinstance(note, Caution) else paragraph(f"Note: {note}.")
+        f"<p><b>Warning:</b> {_text(note)}.</p>"
+        if isinstance(note, Caution)
+        else f"<p>Note: {_text(note)}.</p>"
         for note in notes
     )
 

@@ -98,9 +98,10 @@ class Diagram {
     let first;
     if (byEvent) {
       const longest = Math.max(10, ...[...journeys.keys()].map((i) => message(i).text.length));
-      // If the margins cannot hold a message, the lines get all the room.
+      // If the margins cannot hold a message, the lines get all the room. Spare room is for the other notes.
       const wanted = Math.min(LETTER_WIDTH * longest + 28, 240);
-      const margin = room - 2 * wanted >= 50 * (count - 1) + 20 ? wanted : 24;
+      const spare = (spacing) => (room - spacing * (count - 1)) / 2;
+      const margin = spare(55) >= wanted ? Math.max(wanted, Math.min(spare(160), 200)) : 24;
       this.spacing = clamp((room - 2 * margin) / Math.max(1, count - 1), 44, 340);
       this.extent = Math.max(this.width, GUTTER + this.spacing * (count - 1) + 2 * margin);
       first = (GUTTER + this.extent - this.spacing * (count - 1)) / 2;

@@ -17,6 +17,7 @@ function diagramKey() {
     happens("unread") && entry("none", "hollow", "not read"),
     fatesMet.has("unsent") && sign("⇢", "", "never left"),
     happens("crash", "crash in step") && sign("✕", "down", "crash"),
+    run.verdict && entry(CUT, "line", "the failure"),
     happens("return") && sign("⊥", "down", "return"),
   ];
 }

@@ -1,14 +1,20 @@
 // The steps of a counterexample. The last is the failure.
 
+// The moment of the step that is at `place` among the `count` which concern one vertex in one round or tick.
+// Steps follow the vertex's events in order, but may leave out its start and the mail that it did not act on.
+function momentOfStep({ round, v }, place, count) {
+  const own = events.filter((event) => event.round === round && event.v === v);
+  const told = own.filter((event) => !does(event, "unread"));
+  if (told.length > count && isStart(told[0])) told.shift();
+  return (told[place] ?? own.at(-1))?.moment ?? lastMomentOf(Math.min(round, run.rounds));
+}
+
 class StepList {
   constructor({ onSeek }) {
     this.steps = run.steps.map(([round, text, v]) => ({ round, v, item: html("li", {}, text) }));
-    // A vertex's last step in a tick is its last event there, and so on backwards.
-    const free = [...events];
-    for (const step of this.steps.toReversed()) {
-      const place = free.findLastIndex(({ round, v }) => round === step.round && v === step.v);
-      step.moment =
-        place < 0 ? lastMomentOf(Math.min(step.round, run.rounds)) : free.splice(place, 1)[0].moment;
+    for (const step of this.steps) {
+      const alike = this.steps.filter(({ round, v }) => round === step.round && v === step.v);
+      step.moment = momentOfStep(step, alike.indexOf(step), alike.length);
       step.item.onclick = () => {
         this.picked = step;
         onSeek(step.moment, step.v);
