@@ -5,14 +5,18 @@ With no `Naming`, a vertex's id is its index and nothing is translated.
 
 import random
 import struct
-from collections.abc import Hashable, Mapping, Sequence
+from array import array
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from hashlib import blake2b
 from operator import itemgetter
 from typing import Any, Protocol, TypeVar
 
+import numpy as np
+
 T = TypeVar("T")
 
 _EDGE = struct.Struct("<QQ")
+_FEW_IDS = 10
 
 
 class Topology(Protocol):
@@ -45,6 +49,10 @@ class Naming(Protocol):
         """What `v` calls each of its neighbours, by index."""
 
 
+# It is given a function that takes notes for the user.
+FindNaming = Callable[[Callable[[str], None]], Naming | None]
+
+
 class Ids:
     """Distinct integers, by index."""
 
@@ -54,9 +62,24 @@ class Ids:
 
     @classmethod
     def drawn(cls, n: int, rng: int) -> "Ids":
-        """Below n³, and within 64 bits."""
-        bound = min(n**3, 2**63 - 1)
-        return cls(random.Random(f"ids {rng}").sample(range(bound), n), (bound - 1).bit_length())
+        """Below n³, and within 64 bits. They are the ids that `random.sample` draws.
+
+        `sample` needs over 100 bytes for each. Unless they are few, it draws one after another and skips
+        repeats. A repeat is rare, so plain draws into an array nearly always give the same.
+        """
+        bound, seed = min(n**3, 2**63 - 1), f"ids {rng}"
+        bits = (bound - 1).bit_length()
+        if n > _FEW_IDS:
+            draw = random.Random(seed).randrange
+            table = array("q", (draw(bound) for _ in range(n)))
+            ordered = np.sort(table)
+            if (ordered[:-1] < ordered[1:]).all():
+                return cls(table, bits)
+        return cls(random.Random(seed).sample(range(bound), n), bits)
+
+    def __reduce__(self) -> tuple[object, ...]:
+        """The table may be a view of a mapped file, which cannot be pickled."""
+        return Ids, (list(self.table), self.bits)
 
     def id_of(self, v: int) -> int:
         return self.table[v]

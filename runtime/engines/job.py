@@ -11,6 +11,7 @@ from typing import Generic, Literal, TypeVar
 import numpy as np
 
 from actors import InputError, require_whole
+from actors.naming import FindNaming, Naming
 from actors.network import Network, Observer, Outcome
 from actors.network import Progress as Progress
 from actors.setup import Program, Scenario, Setup
@@ -82,6 +83,15 @@ class Settings:
         from runtime.engines.mpi.world import join
 
         return join().together()
+
+    def shared_naming(self, find: FindNaming, note: Callable[[str], None]) -> Naming | None:
+        """`find(note)`. Under MPI, the ranks of a host share one table of ids."""
+        if self.engine != "mpi":
+            return find(note)
+        from runtime.engines.mpi.ids import naming_on_ranks
+        from runtime.engines.mpi.world import join
+
+        return naming_on_ranks(join(), find, note)
 
     def bandwidth_bits(self, n: int) -> int | None:
         if self.bandwidth is None:

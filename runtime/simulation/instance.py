@@ -8,6 +8,7 @@ from typing import Any, Literal, get_args
 
 from actors import InputError, require_whole
 from actors.naming import Ids, Naming, Ports
+from actors.transport import OneProcess, Transport
 from runtime.graphs.graph import Graph
 from runtime.simulation.side_files import read_by_vertex
 from runtime.wording import counted, did_you_mean, quoted
@@ -61,18 +62,25 @@ def find_starts(graph: Graph, start: Any) -> tuple[Sequence[int], dict[int, int]
     return sorted(v for v in rounds if not rounds[v]), {v: round for v, round in rounds.items() if round}
 
 
-def find_inputs(graph: Graph, inputs: InputSource | None, note: Callable[[str], None]) -> dict[int, Any]:
-    """`inputs` is a dict or a file. An attribute's name has been turned into a dict by now."""
+def find_inputs(
+    graph: Graph, inputs: InputSource | None, note: Callable[[str], None], holders: Transport | None = None
+) -> dict[int, Any]:
+    """`inputs` is a dict or a file. An attribute's name has been turned into a dict by now.
+
+    With `holders`, only the inputs of this process's own vertices are kept.
+    """
+    holders = holders or OneProcess()
     if isinstance(inputs, str | os.PathLike):
-        return read_by_vertex(inputs, graph, note)
-    return by_index(graph, "inputs", inputs, "value")
+        return read_by_vertex(inputs, graph, note, holders)
+    values = by_index(graph, "inputs", inputs, "value")
+    return {v: values[v] for v in holders.own(values)}
 
 
 def find_naming(graph: Graph, ids: IdSource | None, rng: int, note: Callable[[str], None]) -> Naming | None:
     if ids is None or (isinstance(ids, str) and ids == "sorted"):
         return None
     if isinstance(ids, os.PathLike):
-        return _given_ids(graph, read_by_vertex(ids, graph, note))
+        return _given_ids(graph, read_by_vertex(ids, graph, note, OneProcess()))
     if not isinstance(ids, str):
         return _given_ids(graph, by_index(graph, "ids", ids, "id"))
     match ids:

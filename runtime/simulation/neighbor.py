@@ -7,6 +7,7 @@ from typing import Any
 
 from actors import InputError
 from actors.naming import Naming
+from actors.transport import Transport
 from runtime.graphs.graph import Graph
 from runtime.wording import quoted
 
@@ -40,24 +41,34 @@ class Neighbor:
         return memo[_REPLACE](self.label) if _REPLACE in memo else self
 
 
-def name_neighbors(graph: Graph, inputs: Mapping[int, Any], naming: Naming | None) -> dict[int, Any]:
-    """The inputs as the vertices see them. One that holds no `Neighbor` stays the object that it is."""
+def name_neighbors(
+    graph: Graph, inputs: Mapping[int, Any], naming: Naming | None, transport: Transport
+) -> dict[int, Any]:
+    """The inputs as the vertices see them. One that holds no `Neighbor` stays the object that it is.
+
+    Each process may have only its own inputs. All raise the error of the lowest vertex that has one.
+    """
     named, without_neighbors = dict(inputs), set[int]()
-    for v, value in inputs.items():
-        if type(value) in _PLAIN or id(value) in without_neighbors:
+    failure = None
+    for v in sorted(v for v, value in inputs.items() if type(value) not in _PLAIN):
+        if id(value := inputs[v]) in without_neighbors:
             continue
         names = _Names(graph, naming, v)
         memo: dict[Any, Any] = {_REPLACE: names}
         try:
             copy = deepcopy(value, memo)
-        except InputError:
-            raise
+        except InputError as error:
+            failure = v, str(error)
+            break
         except Exception:  # What cannot be copied fails only if its vertex reads it.
             continue
         if names.used:
             named[v] = copy
         else:
             without_neighbors.add(id(value))
+    if failures := list(filter(None, transport.share(failure))):
+        _, message = min(failures)
+        raise InputError(message)
     return named
 
 

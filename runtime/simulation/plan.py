@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from itertools import chain
 from typing import get_args
 
@@ -68,13 +69,12 @@ def plan_simulation(graph: Graph, settings: Settings, options: Options) -> Job[S
     max_rounds = options.max_rounds
     if max_rounds is None:
         max_rounds = max(_usual_limit(graph, faults, late_starts, asynchronous), stop_after or 0)
-    naming = find_naming(graph, options.ids, settings.rng, notes.append)
-    inputs = find_inputs(graph, options.inputs, notes.append)
-    if not settings.gather:
-        inputs = {v: inputs[v] for v in settings.transport(graph).own(inputs)}
+    naming = settings.shared_naming(partial(find_naming, graph, options.ids, settings.rng), notes.append)
+    transport = settings.transport(graph)
+    inputs = find_inputs(graph, options.inputs, notes.append, None if settings.gather else transport)
     scenario = Scenario(
         naming=naming,
-        inputs=name_neighbors(graph, inputs, naming),
+        inputs=name_neighbors(graph, inputs, naming, transport),
         given_inputs=inputs,
         late_starts=late_starts,
         faults=faults,

@@ -5,12 +5,11 @@ is read by one rank of each host, which writes a temporary graph file and lets g
 """
 
 import os
-import tempfile
-from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import ExitStack
 from typing import Any
 
 from actors import InputError
+from runtime.engines.mpi.temporary import open_temporary, temporary_name
 from runtime.engines.mpi.world import World
 from runtime.graphs.graph import Graph
 from runtime.graphs.graphfile import map_graph, write_graph
@@ -28,39 +27,22 @@ def open_on_ranks(world: World, source: GraphSource, **reading: Any) -> Graph:
         raise InputError("the mpi engine cannot read GRAPH from standard input, which reaches only one rank")
     if world.size == 1:
         return load_graph(source, **reading)
-    reader = world.hosts.index(world.hosts[world.rank])
+    reader = world.first_on_host
     with world.together(), ExitStack() as cleanup:
         graph = load_graph(source, **reading) if world.rank == reader or not named else None
         # A graph file has only the text of labels, and an object in memory may have any.
         labels = graph.labels if graph and not named else None
         path = None
         if graph and world.rank == reader and type(graph) is Graph:
-            path = cleanup.enter_context(_temporary_name())
+            path = cleanup.enter_context(temporary_name(".hsg"))
             write_graph(path, graph)
         path = world.share(path)[reader]
         # Ranks in containers may have one host name, and yet each its own temporary folder.
         if path is not None and os.path.exists(path):
-            with open(path, "rb", opener=_open_temporary) as file:
+            with open(path, "rb", opener=open_temporary) as file:
                 graph = map_graph(file, path)
             if labels is not None:
                 graph.labels = labels
         graph = graph or load_graph(source, **reading)
         world.share(None)  # All have it mapped, so its name can go.
     return graph
-
-
-@contextmanager
-def _temporary_name() -> Iterator[str]:
-    """The path of a new file. It goes at the end of the block, or on Windows when it is no longer mapped."""
-    descriptor, path = tempfile.mkstemp(suffix=".hsg")
-    os.close(descriptor)
-    try:
-        yield path
-    finally:
-        with suppress(PermissionError, FileNotFoundError):
-            os.unlink(path)
-
-
-def _open_temporary(path: str, flags: int) -> int:
-    """Windows refuses to delete a mapped file. With this flag it deletes the file after its last use."""
-    return os.open(path, flags | getattr(os, "O_TEMPORARY", 0))

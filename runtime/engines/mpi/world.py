@@ -61,6 +61,11 @@ class World:
         atexit.register(self._exit)
 
     @property
+    def first_on_host(self) -> int:
+        """The lowest rank on this rank's host."""
+        return self.hosts.index(self.hosts[self.rank])
+
+    @property
     def place(self) -> str:
         """This rank, as a message names it."""
         on_several = len(set(self.hosts)) > 1

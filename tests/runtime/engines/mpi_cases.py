@@ -148,6 +148,11 @@ async def showing(vertex):
     await vertex.receive()
 
 
+async def knowledge(vertex):
+    vertex.broadcast(None)
+    return vertex.id, vertex.id_bits, vertex.neighbors, vertex.input, list(await vertex.next_round())
+
+
 async def texts(vertex):
     """Only one rank has a text that needs a byte-order mark, and others have ones that need an apostrophe."""
     return {17: "é", 40: "=A1", 9: "-x", 30: None}.get(vertex.id, [vertex.id])
@@ -205,6 +210,9 @@ CALLS = {
         start={"Myriel": 2, "Gavroche": 0, "Napoleon": 3},
         stop_after=4,
     ),
+    "labels as ids": partial(simulate, [(-5, 7), (7, 300), (300, -5)], knowledge, ids="labels"),
+    "unsigned ids": partial(simulate, "path:3", knowledge, ids={0: 2**64 - 1, 1: 0, 2: 2**63}),
+    "ids of no one type": partial(simulate, "path:3", knowledge, ids={0: 2**64 - 1, 1: 0, 2: -1}),
     "asynchronous": partial(
         simulate, "karate", showing, model="async", ids="anonymous", loss=0.1, crash={2: 9}
     ),
@@ -246,7 +254,20 @@ FAILURES = {
     "vertex 11, round 0: the run has not ended": partial(simulate, "cycle:12", patient, max_rounds=4),
     "`await` is missing": partial(simulate, "cycle:12", forgetful, gather=False, rng=2),
     "gave -1": partial(simulate, "cycle:12", chatter, adversary=lambda round, u, v, _: -(u > 4)),
+    "both have the id 4": partial(simulate, "path:3", where, ids={0: 4, 1: 5, 2: 4}),
+    # Vertex 6 is not on rank 0, which has a bad input of its own.
+    "the input of '6' has Neighbor(0)": partial(
+        simulate, "cycle:12", where, inputs=dict.fromkeys(range(10, 5, -1), runtime.Neighbor(0)), gather=False
+    ),
     "no vertex is labelled": partial(runtime.local_cluster, "karate", 99),
+}
+
+# Tables for the graph path:12, by the word that stands for each in a command.
+TABLES = {
+    "IDS": "vertex,id\n" + "".join(f"{v},{50 - v * v}\n" for v in range(12)),
+    "INPUTS": "vertex,size,code,next:neighbor\n11,11,one\n"
+    + "".join(f"{v},{v},{v},{v + 1}\n" for v in range(11)),
+    "TWICE": "".join(f"{v},1\n" for v in [*range(12), *range(7, 0, -1), 99]),
 }
 
 # Each prints and writes the same. The words in capitals are files.
@@ -258,6 +279,8 @@ COMMANDS = {
     "run": f"run {__file__}:wild GRAPH --json --loss 0.1 --delay 2 --crash 4@1",
     "fates": f"run {__file__}:showing GRAPH --loss 0.2 --delay 2 --crash 4@1 --restart 4@3 --report OUT.html",
     "table": f"run {__file__}:texts grid:9x9 --byzantine 2=luby --crash 5@0 --ids random --output OUT.csv",
+    "side files": f"run {__file__}:knowledge path:12 --inputs INPUTS --ids IDS --output OUT.csv",
+    "repeated input": f"run {__file__}:knowledge path:12 --inputs TWICE",
     "table and JSON": "run luby GRAPH --json --output OUT.csv",
     "table of few": f"run {__file__}:spreading grid:9x9 --start 40 --start 0 --start 70 "
     "--stop-after 30 --output OUT.csv",
@@ -284,6 +307,7 @@ def transcript(command, inputs, folder, *extra):
     """The status, stdout and stderr of a command, and the files that it wrote into a folder of its own."""
     folder.mkdir(parents=True)
     places = {"GRAPH": inputs / "graph.txt", "MAPPED": inputs / "graph.hsg", "SEEDS": inputs / "seeds.txt"}
+    places |= {word: inputs / f"{word}.csv" for word in TABLES}
     words = [folder / word if word.startswith("OUT") else places.get(word, word) for word in command.split()]
     with redirect_stdout(io.StringIO()) as out, redirect_stderr(io.StringIO()) as err:
         status = main([*map(str, words), *extra])
@@ -342,6 +366,10 @@ def run_all(folder):
     seen["homes"] = simulate("path:50", where, rng=8, engine="mpi").outputs
     indices = simulate("karate", where, engine="mpi").graph.indices
     seen["graph"] = type(getattr(indices.base, "obj", None)).__name__
+    drawn = simulate("karate", where, ids="random", engine="mpi")
+    seen["ids"] = type(drawn._naming.table.obj).__name__ if RANKS > 1 else None
+    seen["pickled"] = pickle.loads(pickle.dumps(drawn)).ids
+    seen["own ids"] = on_ranks(partial(simulate, "karate", where, ids="sorted" if RANK else "random"))
     seen["unpicklable"] = on_ranks(partial(simulate, "cycle:12", unpicklable))
     seen["own rng"] = on_ranks(partial(simulate, "karate", patient if RANK else where, rng=RANK))
     seen["own epsilon"] = on_ranks(

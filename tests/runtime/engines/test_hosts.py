@@ -21,6 +21,7 @@ HOSTS = ["ash", "ash", "birch", "cedar"]
 SAME_AS_ALONE = {
     "run": f"run {cases.__file__}:wild DISK/graph.txt --json --loss 0.1 --delay 2 --crash 4@1",
     "table": f"run {cases.__file__}:showing DISK/graph.txt --inputs DISK/inputs.csv --output OUT.csv",
+    "ids": f"run {cases.__file__}:knowledge DISK/graph.txt --ids random --output OUT.csv",
     "cluster": "cluster DISK/graph.txt --seed 3 --size 20 --phi 0.3 --json",
 }
 REFUSED = {
@@ -105,7 +106,7 @@ def test_three_hosts_give_what_one_process_gives_and_fail_together(tmp_path):
     while not all(has_ended(seen["pid"]) for seen in ranks):
         assert time.monotonic() < deadline, "a rank has outlived mpiexec"
         time.sleep(0.05)
-    assert not list(tmp_path.glob("*/tmp/*.hsg"))
+    assert not list(tmp_path.glob("*/tmp/*.hsg")) + list(tmp_path.glob("*/tmp/*.ids"))
 
 
 if __name__ == "__main__":

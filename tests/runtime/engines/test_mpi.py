@@ -30,6 +30,8 @@ def inputs(tmp_path_factory):
     edges = [*nx.barbell_graph(6, 1).edges, (0, 0)]  # The loop earns a note.
     (folder / "graph.txt").write_text("".join(f"{u} {v}\n" for u, v in edges))
     (folder / "seeds.txt").write_text("1\n99\n12\n")
+    for word, table in cases.TABLES.items():
+        (folder / f"{word}.csv").write_text(table)
     write_graph(folder / "graph.hsg", load_graph(folder / "graph.txt"))
     return folder
 
@@ -100,13 +102,25 @@ def check_shares(shares):
 
 
 def check_disagreements(seen):
-    assert set(seen("graph")) == {"mmap"}
+    assert set(seen("graph")) == set(seen("ids")) == {"mmap"}
+    assert all(ids == simulate("karate", cases.where, ids="random").ids for ids in seen("pickled"))
+    assert seen(("command", "side files"))[0][0] == 0
+    assert "lines 8 and 13 both give '7' a value" in seen(("command", "repeated input"))[0][2]
     for kind, message, *_ in seen("own rng"):
         assert (kind, message) == (
             "InputError",
             "ranks 0 and 1 were given different values of: protocol, rng",
         )
-    for name in "epsilon", "the parameter tables", "graph", "byzantine", "adversary", "inputs", "gather":
+    for name in (
+        "epsilon",
+        "the parameter tables",
+        "graph",
+        "byzantine",
+        "adversary",
+        "inputs",
+        "ids",
+        "gather",
+    ):
         refusal = "InputError", f"ranks 0 and 1 were given different values of: {name}"
         assert {account[:2] for account in seen(f"own {name}")} == {refusal}
     assert all("cannot go with gather=False" in account[1] for account in seen("report of a share"))

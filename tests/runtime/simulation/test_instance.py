@@ -4,10 +4,12 @@ import asyncio
 import json
 import math
 import pickle
+import random
 
 import networkx as nx
 import pytest
 
+from actors.naming import Ids
 from heatsweep import InputError, ModelError, RoundLimitError, load_graph, simulate, simulate_async
 from runtime.main import main
 
@@ -83,6 +85,13 @@ def test_random_ids_are_distinct_below_the_cube_and_follow_the_rng():
     assert len(set(drawn)) == 50
     assert 50**2 < max(drawn) < 50**3
     assert first.ids == again.ids == dict(zip(range(50), drawn, strict=True)) != other.ids
+
+
+def test_random_ids_are_those_of_sample_even_when_a_draw_repeats():
+    # For n near 12, about one rng in 25 repeats a draw.
+    for n in range(1, 16):
+        for rng in range(100):
+            assert list(Ids.drawn(n, rng).table) == random.Random(f"ids {rng}").sample(range(n**3), n)
 
 
 def test_an_anonymous_vertex_has_shuffled_ports_and_no_id():

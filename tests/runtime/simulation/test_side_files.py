@@ -1,0 +1,67 @@
+"""A process that holds some of the vertices reads a table as one that holds all."""
+
+import random
+import tracemalloc
+
+import pytest
+
+from actors.transport import OneProcess
+from heatsweep import InputError, Neighbor, load_graph
+from runtime.graphs.readers.bytes import text
+from runtime.simulation.side_files import read_by_vertex
+
+
+class Holding(OneProcess):
+    def __init__(self, *vertices):
+        self.vertices = vertices
+
+    def own(self, vertices):
+        return (v for v in vertices if v in self.vertices)
+
+
+def test_the_rows_of_others_decide_types_and_notes(tmp_path, monkeypatch):
+    monkeypatch.setattr(text, "_CHUNK", 5)  # So that lines are cut.
+    rows = ["my table", "vertex;size;code;up:neighbor", "3;30;7;2", "# none", "1;-10;8", "0;0;x;1", "2;2,5;9"]
+    (path := tmp_path / "in.csv").write_text("\n".join(rows))
+    notes = []
+    assert read_by_vertex(path, load_graph("path:4"), notes.append, Holding(1, 3)) == {
+        3: {"size": 30, "code": "7", "up": Neighbor(2)},
+        1: {"size": -10, "code": "8", "up": None},
+    }
+    for note, words in zip(notes, ["skipped line 1", "took line 2", "line 6 has 'x'"], strict=True):
+        assert words in note
+
+
+@pytest.mark.parametrize(
+    ("content", "words"),
+    [
+        ("v,x\n0,1\n2,1\n1,1\n2,5\n9,1\n", "lines 3 and 5 both give '2'"),
+        ("0,1\n9,1\n0,2\n", "line 2: no vertex"),
+        ("v,x\n9,1\n1,1,1\n", "its header names 2 columns, but a row has 3"),
+        ("9,1\n", "line 1: no vertex"),
+        ("# nothing\n", "it is empty"),
+    ],
+)
+def test_a_process_without_vertices_finds_the_first_error(content, words, tmp_path):
+    (path := tmp_path / "in.csv").write_text(content)
+    with pytest.raises(InputError, match=f"in.csv: {words}"):
+        read_by_vertex(path, load_graph("path:3"), print, Holding())
+
+
+def test_the_rows_of_others_are_not_stored(tmp_path, monkeypatch):
+    monkeypatch.setattr(text, "_CHUNK", 1000)
+    graph, path = load_graph("path:5000"), tmp_path / "in.csv"
+    path.write_text("".join(f"{v},{'x' * 500}\n" for v in random.Random(0).sample(range(graph.n), graph.n)))
+    tracemalloc.start()
+    try:
+        assert read_by_vertex(path, graph, print, Holding(7)) == {7: "x" * 500}
+        _, peak = tracemalloc.get_traced_memory()
+    finally:
+        tracemalloc.stop()
+    assert peak < path.stat().st_size / 2
+
+
+def test_what_counts_as_a_value(tmp_path):
+    (path := tmp_path / "in.csv").write_text("0;-0;1.50;1e3;INF;Infinity;NaN;nan;01;1.;1,5;1,500;[1];False")
+    [values] = read_by_vertex(path, load_graph("path:2"), print, OneProcess()).values()
+    assert repr(values) == "(0, 1.5, 1000.0, inf, inf, nan, 'nan', '01', '1.', 1.5, '1,500', [1], False)"
