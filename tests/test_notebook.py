@@ -30,6 +30,7 @@ def test_each_cell_shows_its_result_and_prints_nothing(tmp_path, monkeypatch):
     assert replay["text/html"].startswith("<iframe")
     assert "A run of mst" in replay["text/html"]
     assert report["text/plain"].startswith("Counterexample to least")
-    assert failure["text/html"].startswith("<iframe")
+    assert "crashes" in report["text/html"].partition("<table")[2]
+    assert "&lt;title&gt;Counterexample to least" in failure["text/html"]
     assert "image/png" in figure
     assert "<svg" in cluster["text/html"]

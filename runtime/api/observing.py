@@ -4,13 +4,16 @@ A file that cannot be written does not cost the user a result: the run goes on, 
 """
 
 from contextlib import ExitStack
-from typing import Any, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
 from actors import InputError
 from actors.errors import UnsavedError
 from actors.network import Observer
 from actors.wire import Letter
 from runtime.engines.job import Job, Ready, Settings
+
+if TYPE_CHECKING:
+    from runtime.replay.ending import Verdict
 
 T = TypeVar("T")
 
@@ -28,7 +31,8 @@ class _UntilFailure:
                 self.failure = error
 
 
-async def run_observed(job: Job[T]) -> T:
+async def run_observed(job: Job[T], verdict: "Verdict | None" = None) -> T:
+    """With a `verdict`, the page is that of a counterexample."""
     settings = job.settings
     with ExitStack() as files:
         trace = recorder = None
@@ -39,7 +43,7 @@ async def run_observed(job: Job[T]) -> T:
         if settings.report is not None and settings.writes_files:
             from runtime.replay import recording
 
-            recorder = files.enter_context(recording(settings.report, job.graph))
+            recorder = files.enter_context(recording(settings.report, job.graph, verdict=verdict))
             recorder.begin(job.scenario)
         result = await job.run([observer for observer in (trace, recorder) if observer is not None])
         try:

@@ -63,7 +63,7 @@ def counterexample(failure: Failure, space: Space, trial: Trial, protocol: str) 
         _facts={key: fact for key, fact in facts.items() if fact},
         _case=case.text(),
         steps=tuple(step.text for step in steps),
-        _times=tuple(step.time for step in steps),
+        _timed_steps=tuple(steps),
     )
 
 

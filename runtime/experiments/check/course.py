@@ -29,6 +29,7 @@ from runtime.experiments.check.space import Space
 from runtime.experiments.check.trial import Failure, Trial
 from runtime.experiments.check.worlds import Worlds
 from runtime.experiments.holds import find_invariants, find_properties, needs_record
+from runtime.replay.ending import Verdict
 from runtime.simulation.failures import interrupted_frames, source_line
 from runtime.simulation.registry import find_protocol, reading_each_file_once
 from runtime.simulation.signatures import Protocol
@@ -176,10 +177,13 @@ class Check:
         return CheckReport(self._name, runs, found, (), 0, tuple(notes))
 
     def _write_replay(self, failure: Failure, report: CheckReport) -> None:
-        """Write the files of `report=` and `trace=`. `report.counterexample` has the reason and steps."""
+        """Write the files of `report=` and `trace=`."""
+        assert report.counterexample is not None
+        verdict = Verdict(self._name, failure.reason, report.counterexample._timed_steps)
+        job = self._trial.job(failure.case, failure.max_rounds, **self._files)
         try:
             with suppress(ProtocolError):
-                trio.run(run_observed, self._trial.job(failure.case, failure.max_rounds, **self._files))
+                trio.run(run_observed, job, verdict)
         except InputError as error:
             unsaved = UnsavedError(str(error))
             unsaved.result = report

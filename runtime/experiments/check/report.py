@@ -6,6 +6,7 @@ from typing import Any
 
 from actors import ProtocolError
 from actors.cost import Record
+from runtime.engines.notebook import code_block, display, note_list, side_by_side, table
 from runtime.engines.results import json_versions
 from runtime.simulation.json_outputs import json_form
 from runtime.simulation.result import Simulation
@@ -36,8 +37,8 @@ class Counterexample:
     _facts: dict[str, str] = field(repr=False, compare=False)
     _case: str = field(repr=False, compare=False)
     steps: tuple[str, ...] = field(default=(), repr=False, compare=False)
-    # The round or tick of each step.
-    _times: tuple[int, ...] = field(default=(), repr=False, compare=False)
+    # Each step with its round or tick and its vertex, for the replay.
+    _timed_steps: tuple[tuple[int, str, int | None], ...] = field(default=(), repr=False, compare=False)
 
     def __eq__(self, other: object) -> bool:
         """networkx's graphs are equal only to themselves, and the line says all."""
@@ -45,9 +46,7 @@ class Counterexample:
 
     def __str__(self) -> str:
         facts = (f"  {name:<9}{_cut(fact)}" for name, fact in self._facts.items())
-        steps = [f"  {_cut(step)}" for step in self.steps]
-        if (hidden := len(steps) - 2 * _STEPS_AT_EACH_END) > 1:
-            steps[_STEPS_AT_EACH_END:-_STEPS_AT_EACH_END] = [f"  ... {hidden:,} more steps ..."]
+        steps = (f"  {step}" for step in self._first_and_last_steps())
         return "\n".join(
             [self.reason, *self._source, *facts, "Steps:", *steps, "To repeat it:", f"  {self.line}"]
         )
@@ -66,6 +65,21 @@ class Counterexample:
             "line": self.line,
             "steps": list(self.steps),
         }
+
+    def _html(self) -> list[str]:
+        facts = [(name, _cut(fact)) for name, fact in self._facts.items()]
+        steps = [(step,) for step in self._first_and_last_steps()]
+        return [
+            code_block([self.reason, *self._source]),
+            side_by_side(table(("steps",), steps), table(("case", ""), facts, numbers=False)),
+            code_block(["# To repeat it:", self.line]),
+        ]
+
+    def _first_and_last_steps(self) -> list[str]:
+        steps = list(map(_cut, self.steps))
+        if (hidden := len(steps) - 2 * _STEPS_AT_EACH_END) > 1:
+            steps[_STEPS_AT_EACH_END:-_STEPS_AT_EACH_END] = [f"... {hidden:,} more steps ..."]
+        return steps
 
 
 @dataclass(frozen=True)
@@ -130,27 +144,44 @@ class CheckReport(Noted):
             **self._notes_json(),
         }
 
+    def _repr_html_(self) -> str:
+        parts = self.counterexample._html() if self.counterexample else []
+        if self.counterexample is None and self.tried:
+            heading, *rows = self._tried_rows()
+            parts = [table(heading, rows, numbers=False)]
+        return display(self._headline(), *parts, note_list(self.notes))
+
     def _lines(self) -> Iterator[str]:
-        """Where each case is one run, its state is not worth a word."""
-        with_states = any(tried.states > tried.runs for tried in self.tried)
-        effort = counted(self.runs, "run")
-        if with_states:
-            effort = f"{counted(self.states, 'state')} and {effort}"
+        yield self._headline()
         if self.counterexample is not None:
-            shrunk = f", shrunk in {self.shrink_runs:,} more" if self.shrink_runs else ""
-            when = f"after {effort}" if with_states else f"in run {self.runs:,}"
-            yield f"Counterexample to {self.protocol}, found {when}{shrunk}:"
             yield from str(self.counterexample).split("\n")
-            return
-        verdict = " The search was exhaustive." if self.exhaustive else ""
-        yield f"No counterexample to {self.protocol} in {effort}.{verdict}"
-        rows = [("vertices", "graphs", "states", "runs", "")] if self.tried else []
+        elif self.tried:
+            widths = (8, 6, 9, 7, 0) if self._has_states() else (8, 6, 7, 0)
+            for row in self._tried_rows():
+                yield "  " + "  ".join(map(str.rjust, row, widths)).rstrip()
+
+    def _has_states(self) -> bool:
+        """Where each case is one run, its state is not worth a word."""
+        return any(tried.states > tried.runs for tried in self.tried)
+
+    def _headline(self) -> str:
+        effort = counted(self.runs, "run")
+        if self._has_states():
+            effort = f"{counted(self.states, 'state')} and {effort}"
+        if self.counterexample is None:
+            verdict = " The search was exhaustive." if self.exhaustive else ""
+            return f"No counterexample to {self.protocol} in {effort}.{verdict}"
+        shrunk = f", shrunk in {self.shrink_runs:,} more" if self.shrink_runs else ""
+        when = f"after {effort}" if self._has_states() else f"in run {self.runs:,}"
+        return f"Counterexample to {self.protocol}, found {when}{shrunk}:"
+
+    def _tried_rows(self) -> Iterator[tuple[str, ...]]:
+        """The heading comes first."""
+        counts = ("graphs", "states", "runs") if self._has_states() else ("graphs", "runs")
+        yield "vertices", *counts, ""
         for tried in self.tried:
             sizes = " to ".join(map(str, dict.fromkeys((tried.least_vertices, tried.most_vertices))))
-            rows.append((sizes, f"{tried.graphs:,}", f"{tried.states:,}", f"{tried.runs:,}", tried.extent))
-        for sizes, graphs, states, runs, extent in rows:
-            column = f"  {states:>9}" if with_states else ""
-            yield f"  {sizes:>8}  {graphs:>6}{column}  {runs:>7}  {extent}".rstrip()
+            yield sizes, *(f"{tried[name]:,}" for name in counts), tried.extent
 
 
 def _cut(text: str) -> str:

@@ -20,10 +20,11 @@ _ACTS = ("send", "show", "output", "return", "storage")
 
 
 class Step(NamedTuple):
-    """`time` is a round or a tick."""
+    """`time` is a round or a tick, and `vertex` the index of the one that the step is about, if any."""
 
     time: int
     text: str
+    vertex: int | None = None
 
 
 class Telling(NamedTuple):
@@ -50,7 +51,7 @@ def steps_of(failure: Failure, telling: Telling) -> list[Step]:
         who = "" if failure.error.vertex is None else f"{failure.error.vertex} fails: "
         last = who + failure.error.reason
     unit = "tick" if telling.asynchronous else "round"
-    return [Step(time, f"{unit} {time}: {text}") for time, text in (*steps, Step(end, last))]
+    return [Step(time, f"{unit} {time}: {text}", v) for time, text, v in (*steps, Step(end, last))]
 
 
 def joined(words: Sequence[str], last: str = "and") -> str:
@@ -80,10 +81,10 @@ class _Story:
     def steps(self) -> Iterator[Step]:
         for time, v in sorted({*self._entries, *self._sent, *self._mail}):
             if v not in self._telling.traitors:
-                yield from (Step(time, f"{self._label(v)} {words}") for words in self._of_vertex(time, v))
+                yield from (Step(time, f"{self._label(v)} {words}", v) for words in self._of_vertex(time, v))
             for message in self._sent[time, v]:
                 if not message.arrivals:
-                    yield Step(time, f"{self._told(message)} to {self._label(message.receiver)} is lost")
+                    yield Step(time, f"{self._told(message)} to {self._label(message.receiver)} is lost", v)
 
     def _of_vertex(self, time: int, v: int) -> Iterator[str]:
         entries, mail = self._entries[time, v], self._mail[time, v]
