@@ -183,7 +183,9 @@ def test_a_plain_table_gets_no_warning_in_any_order(files, family, heaviest):
         table = [(u + first, v + first, draw.randint(1, heaviest)) for u, v in FAMILIES[family](n, draw)]
         for order in (table, draw.sample(table, len(table))):
             separator = draw.choice(", \t")
-            loaded = files.load(lines(separator.join(map(str, row)) for row in order), weight=True)
+            content = lines(separator.join(map(str, row)) for row in order)
+            loaded, bare = files.load(content, weight=True), files.load(content)
+            assert (edge_set(bare), bare.warnings) == (edge_set(loaded), ())
             assert weighted_edges(loaded) == {(frozenset(map(str, row[:2])), row[2]) for row in table}
             assert loaded.warnings == ()
 
