@@ -15,8 +15,11 @@ MOST_VERTICES, MOST_PHASES = 10, 6
 def headline(result: Simulation) -> str:
     cost = result.cost
     span = counted(cost.rounds, "round") if cost.time is None else f"{cost.time:,.2f} units of time"
+    here, elsewhere = len(result.outputs), result._outputs_elsewhere
+    share = f" ({here:,} on this rank)" if elsewhere else ""
     return (
-        f"{clipped(result.protocol)}: {len(result.outputs):,} of {result.graph.n:,} vertices have an output, "
+        f"{clipped(result.protocol)}: "
+        f"{here + elsewhere:,} of {result.graph.n:,} vertices have an output{share}, "
         f"{'stopped after' if result.stopped else 'after'} {span} and {counted(cost.messages, 'message')}"
     )
 

@@ -105,6 +105,7 @@ def plan_simulation(graph: Graph, settings: Settings, options: Options) -> Job[S
             _naming=naming,
             _inputs=inputs,
             _history=outcome.history,
+            _outputs_elsewhere=outcome.output_count - len(outcome.outputs),
         )
 
     return _WatchedJob(

@@ -54,6 +54,8 @@ class Simulation(Noted):
     _inputs: Mapping[int, Any] = field(default_factory=dict, repr=False, compare=False)
     _history: Sequence[Entry] | None = field(default=None, repr=False, compare=False)
     byzantine: tuple[Hashable, ...] = ()
+    # The number of outputs that stayed on other ranks.
+    _outputs_elsewhere: int = field(default=0, repr=False, compare=False)
 
     @cached_property
     def ids(self) -> dict[Hashable, int]:

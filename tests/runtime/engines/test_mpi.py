@@ -77,6 +77,9 @@ def test_the_ranks_do_what_one_process_does(seen_on, inputs, tmp_path, ranks):
             True,
         )
     check_shares(seen_on(ranks, "shares"))
+    for rank, headline in enumerate(seen_on(ranks, "headline")):
+        share = f" ({homes(range(12), ranks, 0).tolist().count(rank)} on this rank)" if ranks > 1 else ""
+        assert headline.startswith(f"where: 12 of 12 vertices have an output{share}, after")
     if ranks > 1:
         check_disagreements(lambda name: seen_on(ranks, name))
         for seed in cases.reference_seeds(ranks):
