@@ -14,7 +14,7 @@ from runtime.version import VERSION
 ROOT = Path(__file__).parents[1]
 EXTRAS = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["optional-dependencies"]
 # For tests, linters and benchmarks. Any other extra is meant for users.
-FOR_DEVELOPERS = {"test", "browser", "lint", "peers"}
+FOR_DEVELOPERS = {"test", "browser", "lint", "notebook", "peers"}
 
 
 def extras_named_in(text):
