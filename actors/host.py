@@ -21,7 +21,7 @@ T = TypeVar("T")
 
 STALL_SECONDS = 10
 # Vertices are woken this many at a time, so that they run while their tasks and mail are still in the cache.
-_WAVE = 32
+WAVE = 256
 
 
 class Host:
@@ -68,7 +68,7 @@ class Host:
         """
         around, naming = self._around, self._around.setup.scenario.naming
         awake, returned, crashed = around.roster.awake, around.roster.returned, around.roster.crashed
-        woken, room, new = 0, _WAVE, list[Vertex]()
+        woken, room, new = 0, WAVE, list[Vertex]()
         for v, messages in mail:
             if naming is not None and messages:
                 messages = renamed(naming, v, messages)
@@ -81,19 +81,19 @@ class Host:
                 new.append(self._vertex_type(around, inbox, messages is None or v in starting))
             room -= 1
             if not room:
-                woken, room, new = woken + self._start(new), _WAVE, []
+                woken, room, new = woken + self._start(new), WAVE, []
                 await self._let_run()
         return woken + self._start(new)
 
     async def ring(self, alarms: list[Inbox]) -> None:
         """Wake those whose deadline has come with no mail."""
-        round, room = self._around.barrier.round, _WAVE
+        round, room = self._around.barrier.round, WAVE
         for inbox in alarms:
             if inbox.deadline == round:
                 inbox.deliver({})
                 room -= 1
                 if not room:
-                    room = _WAVE
+                    room = WAVE
                     await self._let_run()
 
     def waiting_at(self, v: int) -> tuple[Frame, ...]:

@@ -303,9 +303,8 @@ class Vertex:
             return None
         if len(strangers := set(names)) < len(names):
             return None
-        if self._ends is self._neighbors and 16 * len(names) >= len(
-            self._ends
-        ):  # A pass over all is quicker.
+        # For many, one pass over all neighbours is quicker than a search for each.
+        if self._ends is self._neighbors and 16 * len(names) >= len(self._ends):
             strangers.difference_update(self._ends)
             return None if strangers else names
         ends = tuple([end for end in map(self._end_of, names) if end is not None])

@@ -148,5 +148,7 @@ async def waking_mail(vertex: Vertex) -> Mail:
 
 def multicast(vertex: Vertex, neighbors: Iterable[int], message: object) -> None:
     """Send one message to some neighbours."""
-    if neighbors := tuple(neighbors):
+    if neighbors is vertex.neighbors:
+        vertex.broadcast(message)
+    elif neighbors := tuple(neighbors):
         vertex.send_each(neighbors, [message] * len(neighbors))

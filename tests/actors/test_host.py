@@ -4,10 +4,11 @@ import pytest
 import trio
 from trio.testing import MockClock
 
+from actors.host import WAVE
 from runtime import VertexError, simulate, simulate_async
 
 
-@pytest.mark.parametrize("n", [31, 32, 33, 200])
+@pytest.mark.parametrize("n", [WAVE - 1, WAVE, WAVE + 1, 3 * WAVE])
 def test_the_lowest_vertex_is_blamed_though_it_is_woken_last(n):
     async def fail_together(vertex):
         if vertex.id > 1:
@@ -28,7 +29,7 @@ def test_what_an_early_wave_sends_waits_for_the_next_round():
             heard.append(tuple((await vertex.next_round()).values()))
         return tuple(heard)
 
-    assert set(simulate("cycle:300", count).outputs.values()) == {((0, 0), (1, 1), (2, 2))}
+    assert set(simulate("cycle:900", count).outputs.values()) == {((0, 0), (1, 1), (2, 2))}
 
 
 def test_mail_is_kept_for_a_vertex_whose_own_timeout_ends_its_wait():
@@ -36,7 +37,7 @@ def test_mail_is_kept_for_a_vertex_whose_own_timeout_ends_its_wait():
 
     async def impatient(vertex):
         vertex.broadcast(vertex.id)
-        if vertex.id == 299:
+        if vertex.id == 899:
             with scope:
                 await vertex.receive()
             await trio.sleep(0.01)
@@ -44,7 +45,7 @@ def test_mail_is_kept_for_a_vertex_whose_own_timeout_ends_its_wait():
         scope.cancel()
         return mail
 
-    assert simulate("path:300", impatient).outputs[299] == {298: 298}
+    assert simulate("path:900", impatient).outputs[899] == {898: 898}
 
 
 def test_a_long_round_is_no_stall():
