@@ -68,6 +68,13 @@ async def chatter(vertex):
         await vertex.next_round()
 
 
+async def divide_alone(vertex):
+    """Only vertex 5 fails, in round 1, so the other ranks must be told to stop."""
+    for _ in range(4):
+        vertex.broadcast(1 / (vertex.round - 1) if vertex.id == 5 else 0)
+        await vertex.next_round()
+
+
 async def divide(vertex):
     await vertex.next_round()
     if vertex.id >= 5:
@@ -288,6 +295,7 @@ COMMANDS = {
     "table without a form": f"run {__file__}:formless GRAPH --output OUT.csv",
     "table and full disk": "run luby GRAPH --output OUT.csv --trace /dev/full",
     "unwritable table": "run luby GRAPH --output no-such/out.csv",
+    "one failing vertex": f"run {__file__}:divide_alone GRAPH --report OUT.html",
     "failing vertex": f"run {__file__}:divide GRAPH --report OUT.html",
     "missing file": "hkpr no-such.txt --seed 3",
     "unwritable trace": "hkpr GRAPH --seed 3 --trace no-such/trace.jsonl",
