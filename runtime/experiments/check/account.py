@@ -76,7 +76,7 @@ def tried(stage: Stage, space: Space, search: Search, doubts: Doubts) -> Tried:
         extent = "not tried"
     elif stage.complete:
         extent = _covered(stage, space, _schedules(space))
-        sampled = [*doubts.sampled, *(["other labels"] if stage.unlabelled else [])]
+        sampled = [*doubts.sampled, *stage.gaps]
         if search.is_settled(stage):
             extent = f"exhaustive: {extent}"
         else:

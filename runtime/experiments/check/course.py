@@ -136,6 +136,7 @@ class Check:
             exhaustive=not (failure or interrupted)
             and all(one.exhaustive for one in tried)
             and bool(space.listed),
+            _explored=space.has_choices and search.states > 0,
             _interrupted=interrupted,
         )
         return report, failure

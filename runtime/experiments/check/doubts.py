@@ -51,6 +51,11 @@ class Doubts:
             "only in the next round"
         ] = None
 
+    def limit_in_ticks(self) -> None:
+        self.notes[
+            "without rounds, delays can take any run past `max_rounds`, so only some runs were held to it"
+        ] = None
+
     def hidden_state(self, sign: str) -> None:
         self.about_model = self.about_rng = True
         self._add(
@@ -69,7 +74,7 @@ class Doubts:
     def untimed(self, reason: str) -> None:
         self.notes[
             Caution(
-                f"if timeouts could fire at any moment and steps took no time, a run would fail ({reason}); "
+                f"if timeouts could fire at any moment, a run would fail ({reason}); "
                 "no delays in ticks were found that give that run, so it is not a counterexample, and the "
                 "search is not exhaustive"
             )

@@ -7,32 +7,41 @@ can be named. Lies and timeouts count as faults here, since a protocol that retr
 from collections.abc import Iterator, Sequence
 from typing import Generic
 
-from runtime.experiments.check.model.vertices import Broken
+from runtime.experiments.check.model.local import Broken
 from runtime.experiments.check.model.world import Move, Path, S, TooLong
 from runtime.experiments.check.trial import Failure
 from runtime.experiments.check.verdicts import Examiner
 
 MOST_MOVES = 5000
+# A run that is longer waits for the next level, which allows twice as much. Or one endless run would take
+# all.
+_FIRST_LENGTH = 300
 
 
 class Exploration(Generic[S]):
-    """It `is_complete` when no state is left. It gives up, and is `unbounded`, if a run gets too long."""
+    """It `is_complete` when no state is left. It gives up, and is `unbounded`, if a run gets too long.
+
+    Once it has `postponed` a long run, a level no longer stands for a number of faults.
+    """
 
     def __init__(self, examiner: Examiner[S]) -> None:
         self.examiner, self._world = examiner, examiner.world
         self._seen: set[S] = set()
         # States, each with its path, the length of that, and the moves that are still to be tried from it.
         self._open: list[tuple[S, Path | None, int, Sequence[Move]]] = []
-        self._costly: list[tuple[S, Path | None, int, Sequence[Move]]] = []
-        self.unbounded = False
+        self._next: list[tuple[S, Path | None, int, Sequence[Move]]] = []
+        self._length = _FIRST_LENGTH
+        self.unbounded = self.postponed = False
 
     @property
     def is_complete(self) -> bool:
-        return bool(self._seen) and not (self._open or self._costly or self.unbounded)
+        return bool(self._seen) and not (self._open or self._next or self.unbounded)
 
     def next_level(self) -> Iterator[Failure | None]:
         """Allow one more fault than before. Gives a verdict for each new state."""
-        self._open, self._costly = self._costly[::-1], []
+        self._open, self._next = self._next[::-1], []
+        if self.postponed:
+            self._length *= 2
         if not self._seen:
             yield self._visit(self._world.start, None, 0)
         after, seen, examiner = self._world.after, self._seen, self.examiner
@@ -57,8 +66,11 @@ class Exploration(Generic[S]):
         self._seen.add(state)
         self._world.memory.work += self._world.state_work
         choices = self._world.choices(state)
-        if choices.free:
+        if choices.free and length > self._length:
+            self.postponed = True
+            self._next.append((state, path, length, choices.free))
+        elif choices.free:
             self._open.append((state, path, length, choices.free))
         if choices.costly:
-            self._costly.append((state, path, length, choices.costly))
+            self._next.append((state, path, length, choices.costly))
         return self.examiner.examine(state, choices, path)

@@ -114,6 +114,8 @@ class CheckReport(Noted):
     notes: tuple[str, ...]
     states: int = 0
     exhaustive: bool = False
+    # Whether states were explored in cases with more runs than one, and whether Ctrl-C ended the search.
+    _explored: bool = False
     _interrupted: bool = False
 
     def __bool__(self) -> bool:
@@ -156,28 +158,24 @@ class CheckReport(Noted):
         if self.counterexample is not None:
             yield from str(self.counterexample).split("\n")
         elif self.tried:
-            widths = (8, 6, 9, 7, 0) if self._has_states() else (8, 6, 7, 0)
+            widths = (8, 6, 9, 7, 0) if self._explored else (8, 6, 7, 0)
             for row in self._tried_rows():
                 yield "  " + "  ".join(map(str.rjust, row, widths)).rstrip()
 
-    def _has_states(self) -> bool:
-        """Where each case is one run, its state is not worth a word."""
-        return any(tried.states > tried.runs for tried in self.tried)
-
     def _headline(self) -> str:
         effort = counted(self.runs, "run")
-        if self._has_states():
+        if self._explored:
             effort = f"{counted(self.states, 'state')} and {effort}"
         if self.counterexample is None:
             verdict = " The search was exhaustive." if self.exhaustive else ""
             return f"No counterexample to {self.protocol} in {effort}.{verdict}"
         shrunk = f", shrunk in {self.shrink_runs:,} more" if self.shrink_runs else ""
-        when = f"after {effort}" if self._has_states() else f"in run {self.runs:,}"
+        when = f"after {effort}" if self._explored else f"in run {self.runs:,}"
         return f"Counterexample to {self.protocol}, found {when}{shrunk}:"
 
     def _tried_rows(self) -> Iterator[tuple[str, ...]]:
         """The heading comes first."""
-        counts = ("graphs", "states", "runs") if self._has_states() else ("graphs", "runs")
+        counts = ("graphs", "states", "runs") if self._explored else ("graphs", "runs")
         yield "vertices", *counts, ""
         for tried in self.tried:
             sizes = " to ".join(map(str, dict.fromkeys((tried.least_vertices, tried.most_vertices))))

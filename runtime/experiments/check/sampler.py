@@ -15,6 +15,8 @@ from runtime.experiments.check.worlds import Worlds
 RNGS = 2**20
 # What has been remembered is forgotten after so much work, to bound the memory.
 _WORK_REMEMBERED = 500_000
+# The fewest moves for which a schedule may be unfair.
+_LEAST_PATIENCE = 120
 
 
 class Sampler:
@@ -25,27 +27,31 @@ class Sampler:
         self._forget_at = _WORK_REMEMBERED
         # The moves of the last run on each number of vertices.
         self._lengths: dict[int, int] = {}
+        # The numbers of vertices on which remembering steps does not pay.
+        self._too_long: set[int] = set()
 
-    def plain(self, shape: Shape) -> Failure | None:
-        """A run with no faults, in `simulate`."""
-        case = self._space.draw(shape, self._random)._replace(traitors=(), rng=self._random.randrange(RNGS))
-        return self._trial.run(case).failure
+    def plain_case(self, shape: Shape) -> Case:
+        """One with no faults."""
+        return self._space.draw(shape, self._random)._replace(traitors=(), rng=self._random.randrange(RNGS))
 
     def sample(self, shape: Shape) -> Failure | None:
         if not self._space.has_choices:
-            return self.plain(shape)
+            return self._trial.run(self.plain_case(shape)).failure
         case = self._space.draw(shape, self._random)
-        if self._doubts.about_rng:
+        by_simulate = self._doubts.about_model or shape.n in self._too_long
+        if by_simulate or self._doubts.about_rng:
             case = case._replace(rng=self._random.randrange(RNGS))
-        if self._doubts.about_model:
+        if by_simulate:
             return self._trial.run(self._with_faults(case)).failure
         examiner = self._examiner(case)
         done = walk(examiner.world, self._scheduler(examiner), MOST_MOVES, examiner)
         self._lengths[shape.n] = done.length
+        if done.cut:
+            self._too_long.add(shape.n)
         return done.failure
 
     def _with_faults(self, case: Case) -> Case:
-        """The model cannot tell how this run ends, but it knows where faults and delays could fall."""
+        """`simulate` will make this run, but the model knows where faults and delays could fall."""
         options = self._space.options
         own_delays = options.keys() & {"delay", "adversary"}
         scripted = not self._space.asynchronous or (not own_delays and self._random.random() < 0.5)
@@ -83,5 +89,8 @@ class Sampler:
         return self._examiners[case]
 
     def _scheduler(self, examiner: Examiner[Any]) -> Scheduler:
-        n = examiner.world.case.shape.n
-        return Scheduler(examiner.world, max(n, self._lengths.get(n, self._trial.last_size)), self._random)
+        """A run's patience goes by that of `simulate`, since walks that each outlast the last would grow."""
+        n, usual = examiner.world.case.shape.n, self._trial.last_size
+        patience = _LEAST_PATIENCE + 2 * usual
+        length = min(max(n, self._lengths.get(n, usual)), patience)
+        return Scheduler(examiner.world, length, patience, self._random)

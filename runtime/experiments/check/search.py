@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
-from itertools import cycle
+from itertools import cycle, islice
 from random import Random
 from typing import Any
 
@@ -28,7 +28,7 @@ _LARGER_SHARE = 0.1
 _DRAWS_PER_CASE = 50
 # Sampling finds most slips sooner. So after this share of the exploring comes half of the sampling.
 _FIRST_SHARE = 1 / 20
-_STATES_PER_REPORT = 2000
+_STATES_PER_REPORT, _BATCH = 2000, 16
 
 
 @dataclass
@@ -37,8 +37,7 @@ class Stage:
 
     It is `complete` if every run of every case was met. Otherwise, every run with up to `faults` faults, lies
     and timeouts was, unless that is None. It is `unbounded` if exploring met a run that was too long. If it
-    was `thinned`, one case stood for those with other labels, and if `unlabelled` a property might have seen
-    that.
+    was `thinned`, one case stood for those with other labels. `gaps` names what its cases left out.
     """
 
     least: int
@@ -51,7 +50,7 @@ class Stage:
     faults: int | None = None
     unbounded: bool = False
     thinned: bool = False
-    unlabelled: bool = False
+    gaps: list[str] = field(default_factory=list)
 
 
 class Search:
@@ -72,11 +71,15 @@ class Search:
         space, fewest = self._space, max(self._space.named, default=0) + 1
         todo = [tier for tier in tiers(space.shapes or small_shapes()) if tier.n >= fewest]
         end = runs if space.listed else runs - int(runs * _LARGER_SHARE)
-        for name in "ids", "loss", "delay":
-            if name in space.options and (name != "ids" or space.options[name] in ("random", "anonymous")):
-                self._doubts.chance(f"`{name}` is drawn by chance")
+        self._doubt_options()
         for place, tier in enumerate(todo):
             self.stages.append(stage := Stage(tier.n, tier.n, len(tier.shapes)))
+            if (
+                space.few_weights != space.weights
+                and tier.n > 1
+                and any(map(space.varies_weights, tier.shapes))
+            ):
+                stage.gaps.append("other weights")
             search_tier = self._search_states if space.has_choices else self._search_runs
             search_tier(stage, tier, end - self.runs, len(todo) - place - 1)
             if self.failure:
@@ -88,7 +91,7 @@ class Search:
 
     def is_settled(self, stage: Stage) -> bool:
         """Whether no run on these graphs can fail."""
-        return stage.complete and not stage.unlabelled and not self._doubts
+        return stage.complete and not stage.gaps and not self._doubts
 
     @property
     def _sees_labels(self) -> bool:
@@ -96,21 +99,32 @@ class Search:
         asked = (*self._trial.holds, *self._trial.always)
         return bool(self._space.listed) and any(one not in properties.BY_NAME.values() for one in asked)
 
+    def _doubt_options(self) -> None:
+        options = self._space.options
+        for name in "loss", "delay":
+            if name in options:
+                self._doubts.chance(f"`{name}` is drawn by chance")
+        if options.get("ids") in ("random", "anonymous"):
+            self._doubts.chance("the ids or ports are drawn by chance")
+        if self._space.asynchronous and "max_rounds" in options:
+            self._doubts.limit_in_ticks()
+
     def _search_runs(self, stage: Stage, tier: Tier, left: int, later: int) -> None:
         """Each case is one run. They may take two thirds of those that are `left`, or else an even share."""
         room = min(2 * left // 3 if later else left, self._effort_left)
         count = self._space.count(tier)
         thinned = count > room if self._sees_labels else 4 * count > room
         if found := self._space.every(tier, room, self._random, thinned=thinned):
-            stage.thinned, stage.unlabelled = found.thinned, found.thinned and self._sees_labels
-            for case in found.cases:
-                self._effort_left -= 1
-                self._count_state(stage)
-                self._count_run(stage, case.shape)
-                self.failure = self._trial.run(case._replace(rng=self._random.randrange(RNGS))).failure
-                self._worlds.hidden.after_step()
-                if self.failure:
-                    return
+            stage.thinned = found.thinned
+            if found.thinned and self._sees_labels:
+                stage.gaps.append("other labels")
+            seeded = (case._replace(rng=self._random.randrange(RNGS)) for case in found.cases)
+            self._run_each(stage, ((case.shape, case) for case in seeded))
+            stage.states = stage.runs
+            self.states += stage.states
+            self._effort_left -= stage.states
+            if self.failure:
+                return
             stage.complete = True
             self._worlds.hidden.look()
         if not self.is_settled(stage):
@@ -126,7 +140,7 @@ class Search:
         shapes = self._in_turn(tier, runs)
         if runs:
             self._count_run(stage, shape := next(shapes))
-            self.failure = self.sampler.plain(shape)
+            self.failure = self._trial.run(self.sampler.plain_case(shape)).failure
         exploring = self._exploring(stage, tier, effort)
         first = int(effort * _FIRST_SHARE)
         for more_effort, share in (first, 1 / 2), (effort - first, 1):
@@ -161,7 +175,7 @@ class Search:
         most = effort // (2 * CASE_WORK) if self._counts_work else min(effort, WORK)
         if (found := self._space.every(tier, most, self._random, thinned=True)) is None:
             return
-        stage.thinned, faults = found.thinned, 0
+        stage.thinned, faults, postponed = found.thinned, 0, False
         explorations = self._explorations(found)
         while True:
             unfinished = []
@@ -171,10 +185,13 @@ class Search:
                 if exploration.unbounded:
                     stage.unbounded = True
                     return
+                postponed = postponed or exploration.postponed
                 if not exploration.is_complete:
                     unfinished.append(exploration)
-            stage.faults, stage.complete = faults, not unfinished
-            if stage.complete:
+            if not postponed:
+                stage.faults = faults
+            if not unfinished:
+                stage.complete = True
                 return
             explorations, faults = iter(unfinished), faults + 1
 
@@ -189,11 +206,25 @@ class Search:
         return case._replace(rng=self._random.randrange(RNGS)) if self._doubts.about_rng else case
 
     def _sample(self, stage: Stage, shapes: Iterator[Shape], runs: int) -> None:
-        for _ in range(runs):
-            if self.failure:
-                return
-            self._count_run(stage, shape := next(shapes))
+        chosen = islice(shapes, max(0, runs))
+        if not self._space.has_choices:
+            self._run_each(stage, ((shape, self.sampler.plain_case(shape)) for shape in chosen))
+            return
+        while not self.failure and (shape := next(chosen, None)):
+            self._count_run(stage, shape)
             self.failure = self.sampler.sample(shape)
+
+    def _run_each(self, stage: Stage, cases: Iterator[tuple[Shape, Case]]) -> None:
+        """Give each to `simulate`, until one fails. Each comes with the graph under which it is counted."""
+        while not self.failure and (batch := list(islice(cases, _BATCH))):
+            for (shape, _), run in zip(
+                batch, self._trial.run_each([case for _, case in batch]), strict=False
+            ):
+                self._count_run(stage, shape)
+                self._worlds.hidden.after_step()
+                self.failure = run.failure
+                if self.failure:
+                    return
 
     def _in_turn(self, tier: Tier, runs: int) -> Iterator[Shape]:
         shapes = list(tier.shapes)
@@ -203,8 +234,8 @@ class Search:
 
     def _growing(self, stage: Stage, runs: int) -> Iterator[Shape]:
         """Most of them are at the small end, where a run is cheap."""
-        while True:
-            stage.most = stage.least + round((LARGEST - stage.least) * (stage.runs / runs) ** 2)
+        for run in range(runs):
+            stage.most = stage.least + round((LARGEST - stage.least) * (run / runs) ** 2)
             yield larger_shape(stage.most, self._random)
 
     def _count_state(self, stage: Stage) -> None:

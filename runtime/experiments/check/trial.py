@@ -50,8 +50,12 @@ class Failure:
 
 
 class Run(NamedTuple):
+    """`limit` is the `max_rounds` that a repeat needs because of the case's delays, if any."""
+
     result: Simulation | None
-    failure: Failure | None
+    failure: Failure | None = None
+    log: Log | None = None
+    limit: int | None = None
 
 
 class Trial:
@@ -84,14 +88,24 @@ class Trial:
 
     def run(self, case: Case, *, logged: bool = False) -> Run:
         """A failure has a log if that is asked for, or if there are no rounds."""
-        result, failure, log, limit = self._simulate(case, logged)
-        if result is not None:
-            failure = self._judge(case, result)
-        return Run(result, failure and replace(failure, log=log, max_rounds=failure.max_rounds or limit))
+        return self._judged(case, trio.run(self._simulate, case, logged))
+
+    def run_each(self, cases: Sequence[Case]) -> Iterator[Run]:
+        """It may end at a failure. To start trio takes as long as a tiny run, so that is done once."""
+
+        async def until_an_error() -> list[Run]:
+            runs: list[Run] = []
+            for case in cases:
+                runs.append(await self._simulate(case, logged=False))
+                if runs[-1].failure:
+                    break
+            return runs
+
+        return map(self._judged, cases, trio.run(until_an_error))
 
     def result(self, case: Case) -> Simulation | None:
         """The run alone, with no judgement."""
-        return self._simulate(case, logged=False)[0]
+        return trio.run(self._simulate, case, False).result
 
     def refusal(self, case: Case, result: Simulation) -> Refusal | None:
         for holds in self.holds:
@@ -104,33 +118,26 @@ class Trial:
     def refusal_of_moment(self, graph: Any, state: dict[Hashable, dict[str, Any]]) -> Refusal | None:
         return next(filter(None, (ask(always, graph, state) for always in self.always)), None)
 
-    def _simulate(
-        self, case: Case, logged: bool
-    ) -> tuple[Simulation | None, Failure | None, Log | None, int | None]:
-        """Also gives the `max_rounds` that the run needs besides the options, if any."""
-        options, (n, m), asynchronous = self._space.options, case.shape.size, self._space.asynchronous
-        limited = "max_rounds" in options or (not asynchronous and "stop_after" in options)
+    async def _simulate(self, case: Case, logged: bool) -> Run:
+        options, (n, m) = self._space.options, case.shape.size
         room = max(_MOST_MESSAGES, 500 * n * m)
-
-        def attempt(
-            limit: int | None, *, strict: bool = False
-        ) -> tuple[Simulation | None, Failure | None, Log | None]:
-            log = Log(room, strict=strict) if logged or asynchronous else None
-            return *self._attempt(case, limit, log), log
-
-        if asynchronous:
+        if self._space.asynchronous:
             limit = self._limit_with_delays(case)
             try:
-                return *attempt(limit, strict=not limited), limit
+                run = await self._attempt(case, limit, Log(room, strict="max_rounds" not in options))
             except Flooded as flooded:
-                result, failure, log = attempt(flooded.args[0])
+                run = await self._attempt(case, flooded.args[0], Log(room, strict=False))
                 why = "That limit is where its messages and timeouts became too many for a check."
-                return result, failure and replace(failure, lines=(why, *failure.lines)), log, limit
-        limit = None if limited else max(_MOST_ROUNDS, 10 * (n + m))
-        result, failure, log = attempt(limit)
-        if limit and failure and failure.max_rounds and failure.error and failure.error.round < limit:
-            result, failure, log = attempt(None)  # It was asleep, which costs nothing.
-        return result, failure, log, None
+                return run._replace(
+                    failure=run.failure and replace(run.failure, lines=(why, *run.failure.lines))
+                )
+            return run._replace(limit=limit)
+        limit = None if options.keys() & {"max_rounds", "stop_after"} else max(_MOST_ROUNDS, 10 * (n + m))
+        run = await self._attempt(case, limit, Log(room, strict=False) if logged else None)
+        if run.failure and run.failure.max_rounds and (run.failure.round or 0) < run.failure.max_rounds:
+            # It was asleep, which costs nothing.
+            return await self._attempt(case, None, Log(room, strict=False) if logged else None)
+        return run
 
     def _limit_with_delays(self, case: Case) -> int | None:
         """A run that is long only because its messages were held back is not endless."""
@@ -141,9 +148,7 @@ class Trial:
             usual = self.job(case).scenario.max_rounds
         return None if usual is None else int(usual) + waiting
 
-    def _attempt(
-        self, case: Case, limit: int | None, log: Log | None
-    ) -> tuple[Simulation | None, Failure | None]:
+    async def _attempt(self, case: Case, limit: int | None, log: Log | None) -> Run:
         job = self.job(case, limit)
 
         def gather(outcome: Outcome) -> Simulation:
@@ -152,20 +157,27 @@ class Trial:
             return job.gather(outcome)
 
         try:
-            result = trio.run(replace(job, gather=gather).run, [] if log is None else [log])
+            result = await replace(job, gather=gather).run([] if log is None else [log])
         except endless.Stuck as stuck:
-            return None, _stuck(case, stuck)
+            return Run(None, _stuck(case, stuck), log)
         except ProtocolError as error:
             if isinstance(error.__cause__, MemoryError):
                 raise
-            return None, _failed(case, error, limit if isinstance(error, RoundLimitError) else None)
+            return Run(None, _failed(case, error, limit if isinstance(error, RoundLimitError) else None), log)
         for warning in result.warnings:
             if warning not in job.graph.warnings:
                 self._doubts.warned(warning)
         self.last_size = result.cost.messages + case.shape.n * (
             1 + min(result.cost.rounds, result.cost.messages)
         )
-        return result, None
+        return Run(result, None, log)
+
+    def _judged(self, case: Case, run: Run) -> Run:
+        """Outside trio, so that a property can run a simulation of its own."""
+        failure = run.failure if run.result is None else self._judge(case, run.result)
+        if failure is not None:
+            failure = replace(failure, log=run.log, max_rounds=failure.max_rounds or run.limit)
+        return run._replace(failure=failure)
 
     def _judge(self, case: Case, result: Simulation) -> Failure | None:
         if self.always:

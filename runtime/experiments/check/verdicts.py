@@ -11,8 +11,8 @@ from runtime.engines.job import Job
 from runtime.engines.results import by_label
 from runtime.experiments.check.cases import Case
 from runtime.experiments.check.doubts import Doubts
+from runtime.experiments.check.model.local import Ending
 from runtime.experiments.check.model.values import Value
-from runtime.experiments.check.model.vertices import Ending
 from runtime.experiments.check.model.world import Choices, Path, S, World, moves_of
 from runtime.experiments.check.sketch import SHARED, Sketch
 from runtime.experiments.check.space import Space
@@ -164,7 +164,7 @@ class Examiner(Generic[S]):
         timed = next(self.world.timed(moves_of(path)), None)
         if timed is None or not timed.exact:
             return None
-        result, failure = self._run(timed.case)
+        result, failure, *_ = self._run(timed.case)
         if result is not None and failure is None and not _ends_as(result, endings):
             self._doubts.hidden_state(_NOT_REPEATED)
         return failure

@@ -10,23 +10,22 @@ from collections.abc import Hashable, Sequence
 from random import Random
 from typing import Any, NamedTuple
 
-from runtime.experiments.check.model.vertices import Broken
+from runtime.experiments.check.model.local import Broken
 from runtime.experiments.check.model.world import BUDGET_OF, Choices, Move, Path, TooLong, World
 from runtime.experiments.check.trial import Failure
 from runtime.experiments.check.verdicts import Examiner
 
-# After so many moves a schedule turns fair: every message is delivered, and before any timeout.
-_PATIENCE = 1000
 # A run whose steps cost more than this is left to `simulate`.
 _MOST_WORK = 50_000
 
 
 class Walk(NamedTuple):
-    """`length` is the number of its moves."""
+    """`length` is the number of its moves. It was `cut` short if those became too many, or too slow."""
 
     path: Path | None
     length: int
     failure: Failure | None = None
+    cut: bool = False
 
 
 def walk(world: World[Any], scheduler: "Scheduler", most_moves: int, examiner: Examiner[Any] | None) -> Walk:
@@ -47,14 +46,17 @@ def walk(world: World[Any], scheduler: "Scheduler", most_moves: int, examiner: E
         except TooLong:
             break
         path, length = Path(path, move), length + 1
-    return Walk(path, length, examiner.too_long(path) if examiner else None)
+    return Walk(path, length, examiner.too_long(path) if examiner else None, cut=True)
 
 
 class Scheduler:
-    """The choices of one run, which is expected to have about `length` moves."""
+    """The choices of one run, which is expected to have about `length` moves.
 
-    def __init__(self, world: World[Any], length: int, random: Random) -> None:
-        self._random, scenario = random, world.setup.scenario
+    After `patience` moves it turns fair: any message may be next, and comes before any timeout or lie.
+    """
+
+    def __init__(self, world: World[Any], length: int, patience: int, random: Random) -> None:
+        self._random, self._patience, scenario = random, patience, world.setup.scenario
         # For each budget, the moves from which it wants to be spent, with the next one last.
         self._due = {
             budget: sorted((random.randrange(length) for _ in range(self._spent(most))), reverse=True)
@@ -83,11 +85,11 @@ class Scheduler:
             return move
         if is_end and not (free and self._goes_on(now)):
             return None
-        if costly and not (free and now > _PATIENCE):
+        if costly and not (free and now > self._patience):
             free = [*free, *(move for move in costly if move.kind == "timeout")]
         if len(free) == 1:
             return free[0]
-        if self._priority is None or now > _PATIENCE or free[0].kind == "reach":
+        if self._priority is None or now > self._patience or free[0].kind == "reach":
             return free[int(self._random.random() * len(free))]
         return self._most_urgent(free, self._priority, now)
 
@@ -105,14 +107,14 @@ class Scheduler:
         return None
 
     def _lie(self, costly: Sequence[Move], now: int) -> Move | None:
-        if self._lying and now <= _PATIENCE and self._random.random() < self._lying:
+        if self._lying and now <= self._patience and self._random.random() < self._lying:
             lies = [move for move in costly if move.kind == "lie"]
             return self._random.choice(lies) if lies else None
         return None
 
     def _goes_on(self, now: int) -> bool:
         """A run that could end may yet have a fault."""
-        return now <= _PATIENCE and self._random.random() < 0.75
+        return now <= self._patience and self._random.random() < 0.75
 
     def _most_urgent(self, moves: Sequence[Move], priority: defaultdict[Hashable, float], now: int) -> Move:
         channels = [move[:3] for move in moves] if self._by_edge else moves

@@ -1,14 +1,16 @@
 """Making the model of each case, and telling which options it cannot follow."""
 
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from typing import Any
 
+from actors.setup import Setup
 from runtime.experiments.check.cases import Case
 from runtime.experiments.check.doubts import Doubts
 from runtime.experiments.check.model.asynchronous import Asynchronous
+from runtime.experiments.check.model.automaton import Automaton
 from runtime.experiments.check.model.hidden import HiddenState
+from runtime.experiments.check.model.memory import Keeping, Memory
 from runtime.experiments.check.model.synchronous import Synchronous
-from runtime.experiments.check.model.vertices import Keeping, Memory
 from runtime.experiments.check.model.world import World
 from runtime.experiments.check.space import Space
 from runtime.experiments.check.spelling import listed_adversaries
@@ -30,21 +32,21 @@ class Worlds:
             shown=bool(trial.always), storage=bool(space.budgets.restarts), given="record" in space.options
         )
         self.memory = Memory(keeping, doubts, hidden)
+        self._automata: dict[Hashable, Automaton] = {}
         self._verdicts = Verdicts(space, trial, doubts)
 
     def examiner(self, case: Case, namings: Sequence[Sequence[int]] = ()) -> Examiner[Any]:
         """It judges the case under each of the `namings`, or if there are none, as it is."""
         self.memory.work += CASE_WORK
         setup, budgets = self.trial.job(case._replace(traitors=())).setup, self.space.budgets
-        world: World[Any]
-        if self.space.asynchronous:
-            world = Asynchronous(case, setup, budgets, self.memory)
-        else:
-            world = Synchronous(case, setup, budgets, self.memory)
+        kind = Asynchronous if self.space.asynchronous else Synchronous
+        automata = [self._automaton(case, setup, v) for v in range(case.shape.n)]
+        world: World[Any] = kind(case, setup, budgets, automata, self.memory)
         return Examiner(world, namings or [range(case.shape.n)], self._verdicts)
 
     def forget(self) -> None:
         self.memory.forget()
+        self._automata.clear()
         self._verdicts.accepted.clear()
 
     def unmodelled(self, case: Case) -> list[str]:
@@ -67,3 +69,10 @@ class Worlds:
         if space.asynchronous and scenario.stop_after is not None:
             names.append("stop_after")
         return names
+
+    def _automaton(self, case: Case, setup: Setup, v: int) -> Automaton:
+        """A vertex behaves alike in cases that differ only in their traitors and in the others' inputs."""
+        key = v, case.shape, case.ids, case.weights, case.rng, case.inputs[v] if case.inputs else None
+        if key not in self._automata:
+            self._automata[key] = Automaton(setup, v, self.memory)
+        return self._automata[key]

@@ -29,6 +29,16 @@ def dominates(graph, result):
     for v in graph:
         assert Role.IN in [result.outputs[u] for u in (v, *graph[v])], f"{v} is left out"
 
+async def hear(vertex):
+    vertex.broadcast("a")
+    vertex.show(heard=None)
+    while True:
+        vertex.output = tuple((await vertex.receive()).values())
+        vertex.show(heard=vertex.output)
+
+def unmoved(graph, state):
+    return all(shown["heard"] != ("b c",) for shown in state.values())
+
 def modest(graph, result):
     return "b c" not in result.outputs.values()
 """
@@ -43,6 +53,8 @@ FAILING = [
     "luby --holds independent-set --loss 0.5 --ids random",
     "flood --holds distances --start 0 --graph cycle:5 --link-down 0 1 0-",
     "bfs-tree --bandwidth 8",
+    "mine.py:hear --always mine.py:unmoved --graph path:2 --traitors 1 --lies 'a, b c' --model async",
+    "mine.py:hear --holds agreement --graph path:2 --losses 1 --duplicates 1 --restarts 1 --states 50",
 ]
 
 
@@ -85,6 +97,29 @@ def test_a_repaired_protocol_passes_its_case(check):
     assert (status, json.loads(out)["runs"], json.loads(out)["counterexample"]) == (0, 1, None)
 
 
+@pytest.mark.parametrize(
+    ("line", "case", "outputs"),
+    [
+        (FAILING[2], '"graph":0,"ids":[0,1,2],"inputs":[0,1,1],"crashes":[[0,0,[2]]]', {"1": 1, "2": 0}),
+        (
+            FAILING[3],
+            '"vertices":3,"edges":[[0,1],[0,2],[1,2]],"ids":[0,1,2],"slow":[[0,2,2]]',
+            {"0": 0, "1": 1, "2": 2},
+        ),
+    ],
+)
+def test_a_case_of_version_1_still_repeats(check, line, case, outputs):
+    status, out, _ = check(f"""{line} --json --case '{{"format":1,{case}}}'""")
+    assert (status, json.loads(out)["counterexample"]["outputs"]) == (1, outputs)
+
+
+def test_given_ids_are_not_varied(check):
+    documents = [
+        json.loads(check(f"mine.py:echo --graph path:3 --json {ids}")[1]) for ids in ("", "--ids sorted")
+    ]
+    assert [(document["runs"], document["exhaustive"]) for document in documents] == [(6, True), (1, True)]
+
+
 def test_a_pass_says_what_was_tried_and_what_was_not(check):
     status, out, err = check("leader --holds one-leader --runs 30")
     assert (status, out.splitlines()[0]) == (0, "No counterexample to leader in 30 runs.")
@@ -111,7 +146,7 @@ def test_a_replay_that_cannot_be_written_does_not_cost_the_case(check):
     ("line", "complaint"),
     [
         ("luby --holds mine.py:dominate", "did you mean 'dominates'?"),
-        ("luby --holds mine.py", "its plain functions are 'dominates', 'modest'"),
+        ("luby --holds mine.py", "its plain functions are 'dominates', 'unmoved', 'modest'"),
         ("luby --holds prime", "independent-set"),
         ("luby --inputs [1,", "JSON list"),
         ("luby --inputs absent.csv --graph path:2", "absent.csv"),

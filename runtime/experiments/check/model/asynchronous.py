@@ -17,9 +17,11 @@ from typing import Literal, NamedTuple
 from actors.setup import Setup
 from runtime.experiments.check.budgets import Budgets
 from runtime.experiments.check.cases import Case
+from runtime.experiments.check.model.automaton import Automaton
 from runtime.experiments.check.model.commuting import Outlook, Turn, outlook, turn_of
+from runtime.experiments.check.model.local import Broken, Letters, Local
+from runtime.experiments.check.model.memory import Memory
 from runtime.experiments.check.model.timing import Timeline
-from runtime.experiments.check.model.vertices import Broken, Letters, Local, Memory
 from runtime.experiments.check.model.world import (
     BUDGET_OF,
     Choices,
@@ -86,8 +88,10 @@ State = tuple[tuple[Station, ...], Left]
 
 
 class Asynchronous(World[State]):
-    def __init__(self, case: Case, setup: Setup, budgets: Budgets, memory: Memory) -> None:
-        super().__init__(case, setup, budgets, memory)
+    def __init__(
+        self, case: Case, setup: Setup, budgets: Budgets, automata: Sequence[Automaton], memory: Memory
+    ) -> None:
+        super().__init__(case, setup, budgets, automata, memory)
         self.state_work = 1 + case.shape.n // 12
         self._fifo = setup.scenario.faults.fifo
         self._initiators = {*setup.initiators, *setup.scenario.late_starts}
@@ -104,7 +108,7 @@ class Asynchronous(World[State]):
         if (turn := self._turns.get(key)) is None:
             reduced = not every and not self.memory.keeping.shown  # `always` can see the order.
             turn = self._turns[key] = turn_of(key[0], reduced=reduced)
-            self.memory.work += len(stations)
+            self.memory.work += sum(self.case.shape.size) if reduced else self.state_work
         free: list[Move] = []
         costly: list[Move] = []
         for v in turn.movers:

@@ -11,6 +11,9 @@ from dataclasses import dataclass
 from functools import lru_cache
 from typing import NamedTuple
 
+# The sets around so many vertices are compared, and the one with the fewest busy vertices is taken.
+_CANDIDATES = 8
+
 
 @dataclass(frozen=True, eq=False)
 class Outlook:
@@ -48,7 +51,7 @@ def turn_of(outlooks: Sequence[Outlook], *, reduced: bool) -> Turn:
     busy = [v for v in everyone if outlooks[v].busy]
     movers: Sequence[int] = everyone
     if busy and reduced:
-        sets = (_closed_set(v, outlooks) for v in busy)
+        sets = (_closed_set(v, outlooks) for v in busy[:_CANDIDATES])
         movers = sorted(min(sets, key=lambda members: len(members.intersection(busy))))
     return Turn(movers, is_end=not busy, is_moment=True)
 

@@ -16,7 +16,8 @@ from runtime.simulation.failures import is_own
 
 _LIBRARIES = tuple(sysconfig.get_path(kind) for kind in ("stdlib", "purelib", "platlib"))
 # Between two looks comes a step for each so many values that a look has to read.
-_VALUES_PER_STEP = 16
+# After the first looks, there are fewer.
+_VALUES_PER_STEP, _FIRST_LOOKS, _LATER_STEPS = 16, 300, 11
 
 
 class HiddenState:
@@ -28,13 +29,14 @@ class HiddenState:
         self._package = (module or "").partition(".")[0]
         self._random = global_random_state()
         self._digests, self._size = self._read()
-        self._steps = 0
+        self._steps = self._looks = 0
 
     def after_step(self) -> None:
         """A variable may be changed in one step and put back in a later one."""
         self._steps += 1
-        if self._steps * _VALUES_PER_STEP >= self._size:
-            self._steps = 0
+        gap = (1 + self._size // _VALUES_PER_STEP) * (1 if self._looks < _FIRST_LOOKS else _LATER_STEPS)
+        if self._steps >= gap:
+            self._steps, self._looks = 0, self._looks + 1
             self._compare()
 
     def look(self) -> None:

@@ -13,7 +13,9 @@ from typing import Literal, NamedTuple
 from actors.setup import Setup
 from runtime.experiments.check.budgets import Budgets
 from runtime.experiments.check.cases import Case, Crash, Fate, Lie, Restart
-from runtime.experiments.check.model.vertices import TRAITOR, Broken, Letters, Local, Memory
+from runtime.experiments.check.model.automaton import Automaton
+from runtime.experiments.check.model.local import TRAITOR, Broken, Letters, Local
+from runtime.experiments.check.model.memory import Memory
 from runtime.experiments.check.model.world import (
     BUDGET_OF,
     Choices,
@@ -80,8 +82,10 @@ class _Draft:
 
 
 class Synchronous(World[State]):
-    def __init__(self, case: Case, setup: Setup, budgets: Budgets, memory: Memory) -> None:
-        super().__init__(case, setup, budgets, memory)
+    def __init__(
+        self, case: Case, setup: Setup, budgets: Budgets, automata: Sequence[Automaton], memory: Memory
+    ) -> None:
+        super().__init__(case, setup, budgets, automata, memory)
         self._n = n = case.shape.n
         self.state_work = 2 + n // 3
         self._starts = {**dict.fromkeys(setup.initiators, 0), **setup.scenario.late_starts}

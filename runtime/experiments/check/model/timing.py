@@ -13,7 +13,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from runtime.experiments.check.cases import Case, Crash, Fate, Lie, Restart
-from runtime.experiments.check.model.vertices import Letters, Local
+from runtime.experiments.check.model.local import Letters, Local
 from runtime.experiments.check.model.world import Move, Timed
 
 # Events are numbered, and this one is the beginning of the run, at tick 0.

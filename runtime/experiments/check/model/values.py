@@ -9,6 +9,7 @@ from typing import Any
 
 from actors.journal import snapshot
 
+_PLAIN = (type(None), bool, int, float, str)
 _SERIALS = count()
 
 
@@ -27,14 +28,12 @@ class Value(bytes):
 
     @classmethod
     def of(cls, thing: object) -> "Value":
-        buffer = io.BytesIO()
         try:
-            _Pickler(buffer).dump(thing)
+            value = cls(pickle.dumps(thing) if type(thing) in _PLAIN else _pickled(thing))
         except Exception:
             value = cls(b"unique %d" % next(_SERIALS))
             value._object, value.copied = thing, False
         else:
-            value = cls(buffer.getvalue())
             value._object, value.copied = snapshot(thing), True
         return value
 
@@ -44,6 +43,12 @@ class Value(bytes):
 
     def may_equal(self, other: "Value") -> bool:
         return self == other or not (self.copied or other.copied)
+
+
+def _pickled(thing: object) -> bytes:
+    buffer = io.BytesIO()
+    _Pickler(buffer).dump(thing)
+    return buffer.getvalue()
 
 
 class _Pickler(pickle.Pickler):

@@ -8,7 +8,9 @@ from actors import InputError, pack
 from actors.setup import Setup
 from runtime.experiments.check.budgets import Budgets
 from runtime.experiments.check.cases import Case
-from runtime.experiments.check.model.vertices import TRAITOR, Letters, Local, Memory
+from runtime.experiments.check.model.automaton import Automaton
+from runtime.experiments.check.model.local import TRAITOR, Letters, Local
+from runtime.experiments.check.model.memory import Memory
 
 S = TypeVar("S", bound=Hashable)
 
@@ -123,11 +125,11 @@ class World(ABC, Generic[S]):
     # The time that one of its states takes, in the units of `Memory.work`.
     state_work: int
 
-    def __init__(self, case: Case, setup: Setup, budgets: Budgets, memory: Memory) -> None:
+    def __init__(
+        self, case: Case, setup: Setup, budgets: Budgets, automata: Sequence[Automaton], memory: Memory
+    ) -> None:
         self.case, self.setup, self.budgets, self.memory = case, setup, budgets, memory
-        n = case.shape.n
-        seen = case.shape, case.ids, case.weights, case.rng
-        self.automata = [memory.automaton((seen, case.inputs[v : v + 1]), setup, v) for v in range(n)]
+        self.automata, n = automata, case.shape.n
         self.lies = [pack(lie) for lie in budgets.lies]
         for lie, packed in zip(budgets.lies, self.lies, strict=True):
             if setup.bandwidth is not None and 8 * len(packed) > setup.bandwidth:

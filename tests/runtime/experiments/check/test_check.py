@@ -126,8 +126,8 @@ def test_a_graph_keeps_its_own_weights_labels_and_attributes():
     found = check(total, holds, [graph], inputs="vote", weight="length").counterexample
     assert (found.reason, repeat(found, total).ids["a"]) == ("holds does not hold", 3)
     seen = set()
-    check(degree, lambda graph, _: seen.add(graph[0][1]["weight"]), ["path:2"], weight=True)
-    assert seen == {1, 2, 3}
+    report = check(degree, lambda graph, _: seen.add(graph[0][1]["weight"]), ["path:2"], weight=True, runs=20)
+    assert (seen > {1, 2, 3}, report.exhaustive) == (True, False)
 
 
 def test_asynchronous_schedules_shrink_to_one_late_message():

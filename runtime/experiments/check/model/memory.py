@@ -1,0 +1,145 @@
+"""Running one step of a vertex on the real `Vertex`, and making sure that it is a function of its history."""
+
+import warnings
+from collections import OrderedDict
+from collections.abc import Iterator
+from contextlib import closing, contextmanager, suppress
+from typing import Any, NamedTuple
+
+from actors.life import running_vertex
+from actors.setup import Setup
+from actors.solo import Life, Replay, Solo, Wake
+from actors.solo import Step as RealStep
+from runtime.experiments.check.doubts import Doubts
+from runtime.experiments.check.endless import Stuck
+from runtime.experiments.check.model.hidden import HiddenState
+from runtime.experiments.check.model.local import History, Local, steps_to
+from runtime.experiments.check.model.values import Value
+
+# So many vertices are kept suspended, so that their next step needs no replay.
+_SUSPENDED = 256
+# The first so many steps are run twice and compared, and later one in so many.
+_AUDITED, _AUDIT_EVERY, _AUDIT_DEPTH = 300, 16, 50
+# The cost of things, in units of the time that it takes to explore one state.
+_NEW_STEP, _NEW_LIFE, _REPLAYED_STEP, _TRIO_FACTOR = 12, 4, 2, 8
+
+
+class Keeping(NamedTuple):
+    """What a check must know of a vertex besides its output. The less it is, the more states are equal."""
+
+    shown: bool
+    storage: bool
+    given: bool
+
+
+class Memory:
+    """It runs the steps of all vertices. `work` adds up their cost, and that of the rest of the search."""
+
+    def __init__(self, keeping: Keeping, doubts: Doubts, hidden: HiddenState) -> None:
+        self.keeping, self.doubts, self._hidden = keeping, doubts, hidden
+        self.work = 0
+        self._read_round = self._prolonged = False
+        self._suspended: OrderedDict[Local, Solo] = OrderedDict()
+        self._steps = 0
+        self._forgot_await = False
+
+    def note_prolonged(self) -> None:
+        """A fault in the round after a run's end stands for any later one, unless vertices read the round."""
+        self._prolonged = True
+        if self._read_round:
+            self.doubts.late_faults()
+
+    def forget(self) -> None:
+        while self._suspended:
+            self._suspended.popitem()[1].close()
+
+    @contextmanager
+    def in_use(self) -> Iterator[None]:
+        """Python's warning is the only sign of a forgotten `await`."""
+        show = warnings.showwarning
+
+        def hear(message: Warning | str, *details: Any, **named: Any) -> None:
+            if not str(message).endswith("was never awaited"):
+                show(message, *details, **named)
+            elif running_vertex():
+                self._forgot_await = True
+
+        with warnings.catch_warnings():
+            warnings.filterwarnings("always", "coroutine .* was never awaited", RuntimeWarning)
+            warnings.showwarning = hear
+            try:
+                yield
+            finally:
+                self.forget()
+
+    def run(self, setup: Setup, life: Life, local: Local, wake: Wake) -> tuple[Solo, Replay] | None:
+        """Take the step after a state. Gives None if it is broken. The `Solo` must be put to `rest`."""
+        self._steps += 1
+        self._forgot_await = False
+        past = None if local in self._suspended else steps_to(local)
+        solo = Solo(setup, life) if past is not None else self._suspended.pop(local)
+        try:
+            replay = self._replay(solo, past or [], wake)
+            if replay.failure is None and self._is_audited(local):
+                self._audit(setup, life, local, wake, replay)
+        except Stuck:
+            return None
+        finally:
+            self.work += _NEW_STEP
+        self._hidden.after_step()
+        self._note(setup, replay)
+        if replay.failure is not None or self._forgot_await:
+            solo.close()
+            return None
+        return solo, replay
+
+    def rest(self, solo: Solo, local: Local) -> None:
+        """An output that is not a copy would be changed by the next step."""
+        output = local.ending.output
+        if local.status != "waiting" or solo.needs_trio or not (output is None or output.copied):
+            solo.close()
+            return
+        self._suspended[local] = solo
+        if len(self._suspended) > _SUSPENDED:
+            self._suspended.popitem(last=False)[1].close()
+
+    def _replay(self, solo: Solo, past: list[History], wake: Wake) -> Replay:
+        replay = solo.run([*(earlier.wake for earlier in past), wake])
+        cost = _NEW_LIFE + _REPLAYED_STEP * len(past) if past else 0
+        self.work += _TRIO_FACTOR * (_NEW_LIFE + cost) if solo.needs_trio else cost
+        if past and not (
+            len(replay.steps) > len(past) and all(map(_is_repeat, (one.step for one in past), replay.steps))
+        ):
+            self._differed()
+        return replay
+
+    def _is_audited(self, local: Local) -> bool:
+        return local.depth < _AUDIT_DEPTH and (self._steps <= _AUDITED or not self._steps % _AUDIT_EVERY)
+
+    def _audit(self, setup: Setup, life: Life, local: Local, wake: Wake, replay: Replay) -> None:
+        with closing(Solo(setup, life)) as solo:
+            again = self._replay(solo, steps_to(local), wake)
+            if again.failure is not None or not _is_repeat(replay.steps[-1], again.steps[-1]):
+                self._differed()
+
+    def _differed(self) -> None:
+        self.doubts.hidden_state("a vertex did something else when it was given the same mail again")
+
+    def _note(self, setup: Setup, replay: Replay) -> None:
+        if replay.drew:
+            self.doubts.chance("the protocol draws from vertex.rng")
+        if replay.polled and setup.scenario.asynchronous:
+            self.doubts.polling()
+        if replay.read_round:
+            self._read_round = True
+            if self._prolonged:
+                self.doubts.late_faults()
+
+
+def _is_repeat(first: RealStep, again: RealStep) -> bool:
+    """Some values, such as arrays and NaN, do not compare equal to their copies."""
+    with suppress(Exception):
+        if first == again:
+            return True
+    same_events = Value.of(first.events).may_equal(Value.of(again.events))
+    return same_events and first._replace(events=()) == again._replace(events=())
