@@ -117,6 +117,8 @@ class Host:
             for vertex in new:
                 self._nursery.start_soon(live, vertex, name="vertex")
         make_room(len(roster.awake))
+        if not roster.earlier_lives:
+            return len(new)
         return len([vertex for vertex in new if vertex._index not in roster.earlier_lives])
 
     async def _let_run(self) -> None:

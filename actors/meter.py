@@ -7,14 +7,22 @@ measures, so that all agree on each round's phase. What is counted on arrival is
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from actors.cost import Cost, PhaseCost
 
 DEFAULT_PHASE = "main"
 
-# What one process sent in one phase and round: its lowest sender, the phase, the messages, their bytes, the
-# bytes of the largest, and the most messages from one vertex.
-Traffic = tuple[int, str, int, int, int, int]
+
+class Traffic(NamedTuple):
+    """What one process sent in one phase and round. `load` is the most messages from one vertex."""
+
+    lowest_sender: int
+    phase: str
+    messages: int
+    total_bytes: int
+    largest_bytes: int
+    load: int
 
 
 @dataclass(slots=True)

@@ -152,7 +152,7 @@ class Network:
         if self._machines:
             self._machines.charge(all_crossings)
         if self._progress:
-            self._progress(round + 1, self._meter.messages, rows[0][1])
+            self._progress(round + 1, self._meter.messages, rows[0].phase)
         self._observers.tell_letters(round, sent)
         return busiest, for_here
 

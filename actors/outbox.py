@@ -1,17 +1,19 @@
 """Where the vertices of one process leave a round's letters, and the rule of one message on an edge."""
 
 import sys
+from typing import NamedTuple
 
 from actors import wire
 from actors.journal import Journal
 from actors.wire import Batch, Letter
 
 
-class EdgeInUse(Exception):
+class Clash(NamedTuple):
     """A second message to `receiver` in one round. `first` and `second` are the two, packed."""
 
-    def __init__(self, receiver: int, first: bytes, second: bytes) -> None:
-        self.receiver, self.first, self.second = receiver, first, second
+    receiver: int
+    first: bytes
+    second: bytes
 
 
 class Outbox:
@@ -31,8 +33,8 @@ class Outbox:
     def __len__(self) -> int:
         return len(self._letters)
 
-    def post(self, letter: Letter | Batch) -> None:
-        """Its receivers are distinct. Raises `EdgeInUse` if one of them has had a message from its sender."""
+    def post(self, letter: Letter | Batch) -> Clash | None:
+        """Its receivers are distinct. It is refused if one of them has had a message from its sender."""
         first = self._first.setdefault(letter[0], letter)
         if first is not letter and self._one_per_edge:
             sender, receivers, packed, _ = letter
@@ -40,9 +42,10 @@ class Outbox:
                 used = self._used[sender] = _by_receiver(first)
             if len(receivers) == 1 and receivers[0] not in used and isinstance(packed, bytes):
                 used[receivers[0]] = packed
-            else:
-                _claim(used, _by_receiver(letter))
+            elif clash := _claim(used, _by_receiver(letter)):
+                return clash
         self._letters.append(letter)
+        return None
 
     def take(self) -> list[Letter | Batch]:
         """End the round. Gives its letters, in the order in which they were posted."""
@@ -59,9 +62,9 @@ class NotingOutbox(Outbox):
         super().__init__(bandwidth, one_per_edge=False)
         self._journal = journal
 
-    def post(self, letter: Letter | Batch) -> None:
-        super().post(letter)
+    def post(self, letter: Letter | Batch) -> Clash | None:
         self._journal.note(letter[0], "send", letter[1])
+        return super().post(letter)
 
 
 def _by_receiver(letter: Letter | Batch) -> dict[int, bytes]:
@@ -71,8 +74,9 @@ def _by_receiver(letter: Letter | Batch) -> dict[int, bytes]:
     return dict(zip(receivers, packed, strict=True))
 
 
-def _claim(used: dict[int, bytes], wanted: dict[int, bytes]) -> None:
+def _claim(used: dict[int, bytes], wanted: dict[int, bytes]) -> Clash | None:
     for receiver, packed in wanted.items():
         if receiver in used:
-            raise EdgeInUse(receiver, used[receiver], packed)
+            return Clash(receiver, used[receiver], packed)
     used.update(wanted)
+    return None

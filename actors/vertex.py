@@ -23,7 +23,7 @@ from actors.guards.blame import Frame, frame_at, protocol_stack
 from actors.inbox import Inbox, Mail
 from actors.journal import Kind, snapshot
 from actors.naming import renamed
-from actors.outbox import EdgeInUse
+from actors.outbox import Clash
 from actors.surroundings import Surroundings
 from actors.wire import Batch, Letter, id_bits
 
@@ -230,13 +230,14 @@ class Vertex:
         """Pack a message and charge it to one edge. It arrives when this round ends."""
         if (end := self._end_of(neighbor)) is None:
             self._refuse_stranger(neighbor, message)
-        self._post((self._index, (end,), self._pack(message), self._inbox.phase))
+        if clash := self._around.outbox.post((self._index, (end,), self._pack(message), self._inbox.phase)):
+            self._refuse_clash(clash)
 
     def broadcast(self, message: object) -> None:
         """Send one message to every neighbour."""
-        packed = self._pack(message)
-        if self._ends:
-            self._post((self._index, self._ends, packed, self._inbox.phase))
+        letter = self._index, self._ends, self._pack(message), self._inbox.phase
+        if self._ends and (clash := self._around.outbox.post(letter)):
+            self._refuse_clash(clash)
 
     def send_each(self, neighbors: Iterable[int], messages: Iterable[object]) -> None:
         """`send` the first message to the first neighbour, and so on. For many, this is much faster."""
@@ -244,24 +245,17 @@ class Vertex:
         if len(neighbors) != len(messages):
             raise ValueError(f"send_each got {len(messages)} messages for {len(neighbors)} neighbours")
         ends = self._ends if neighbors is self._neighbors else self._distinct_ends(neighbors)
+        letter: Letter | Batch
         if ends and messages[0] is messages[-1] and all(map(operator.is_, messages, repeat(messages[0]))):
-            self._post((self._index, ends, self._pack(messages[0]), self._inbox.phase))
+            letter = self._index, ends, self._pack(messages[0]), self._inbox.phase
         elif ends and (packed := self._pack_each(messages)):
-            self._post((self._index, ends, packed, self._inbox.phase))
+            letter = self._index, ends, packed, self._inbox.phase
         else:
             for neighbor, message in zip(neighbors, messages, strict=True):
                 self.send(neighbor, message)  # It also explains whatever is wrong.
-
-    def _post(self, letter: Letter | Batch) -> None:
-        try:
-            self._around.outbox.post(letter)
-        except EdgeInUse as clash:
-            self._refuse(
-                ModelError,
-                f"a second message to {self._around.setup.topology.label(clash.receiver)!r} in one round "
-                f"({8 * len(clash.second)} bits after {8 * len(clash.first)}); "
-                "an edge carries one per round and direction",
-            )
+            return
+        if clash := self._around.outbox.post(letter):
+            self._refuse_clash(clash)
 
     def _pack(self, message: object) -> bytes:
         outbox = self._around.outbox
@@ -403,6 +397,14 @@ class Vertex:
         await self._inbox.wait(None)
 
     # Refusing.
+
+    def _refuse_clash(self, clash: Clash) -> NoReturn:
+        self._refuse(
+            ModelError,
+            f"a second message to {self._around.setup.topology.label(clash.receiver)!r} in one round "
+            f"({8 * len(clash.second)} bits after {8 * len(clash.first)}); "
+            "an edge carries one per round and direction",
+        )
 
     def _refuse_stranger(self, receiver: object, message: object) -> NoReturn:
         known = reprlib.repr(self._neighbors)

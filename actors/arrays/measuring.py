@@ -4,6 +4,7 @@ Both ways give the same figures: letter by letter for a quiet round, and as arra
 """
 
 from collections import defaultdict
+from operator import itemgetter
 
 import numpy as np
 
@@ -14,12 +15,14 @@ from actors.wire import Letter
 
 def measure_letters(letters: list[Letter]) -> tuple[list[Traffic], int]:
     """They are in order of sender."""
+    if len(set(map(itemgetter(3), letters))) == 1:
+        only = _traffic_of(letters[0][3], letters)
+        return [only], only.load
     by_phase = defaultdict[str, list[Letter]](list)
     for letter in letters:
         by_phase[letter[3]].append(letter)
     traffic = [_traffic_of(phase, own) for phase, own in by_phase.items()]
-    whole = traffic[0] if len(traffic) == 1 else _traffic_of("all phases", letters)
-    return traffic, whole[5]
+    return traffic, _traffic_of("all phases", letters).load
 
 
 def _traffic_of(phase: str, letters: list[Letter]) -> Traffic:
@@ -35,7 +38,7 @@ def _traffic_of(phase: str, letters: list[Letter]) -> Traffic:
             largest = size
         if load > most:
             most = load
-    return first, phase, messages, total, largest, most
+    return Traffic(first, phase, messages, total, largest, most)
 
 
 def measure_bundle(bundle: Bundle) -> tuple[list[Traffic], int]:
@@ -45,8 +48,8 @@ def measure_bundle(bundle: Bundle) -> tuple[list[Traffic], int]:
         own = bundle.phases == number
         senders, counts, sizes = bundle.senders[own], bundle.counts[own], bundle.sizes[own]
         total, most = int(sizes @ counts), _most_from_one(senders, counts)
-        traffic.append((int(senders[0]), phase, int(counts.sum()), total, int(sizes.max()), most))
-    return traffic, traffic[0][5] if len(traffic) == 1 else _most_from_one(bundle.senders, bundle.counts)
+        traffic.append(Traffic(int(senders[0]), phase, int(counts.sum()), total, int(sizes.max()), most))
+    return traffic, traffic[0].load if len(traffic) == 1 else _most_from_one(bundle.senders, bundle.counts)
 
 
 def _most_from_one(senders: Numbers, counts: Numbers) -> int:

@@ -3,6 +3,7 @@
 from collections.abc import Container, Sequence
 from itertools import repeat
 from operator import itemgetter
+from typing import cast
 
 from actors.arrays.bundle import Bundle
 from actors.arrays.measuring import measure_bundle, measure_letters
@@ -38,15 +39,9 @@ class Post:
 
     def letters(self) -> list[Letter]:
         """With each batch taken apart."""
-        if self._letters is None and self._bundle is not None and not self._given:
-            self._letters = self._bundle.letters()
-        elif self._letters is None:
-            self._letters = []
-            for sender, receivers, packed, phase in self._given:
-                if isinstance(packed, bytes):
-                    self._letters.append((sender, receivers, packed, phase))
-                else:
-                    self._letters += zip(repeat(sender), zip(receivers), packed, repeat(phase))
+        if self._letters is None:
+            arrived_as_bundle = self._bundle is not None and not self._given
+            self._letters = self.bundle().letters() if arrived_as_bundle else _taken_apart(self._given)
         return self._letters
 
     def bundle(self) -> Bundle:
@@ -64,3 +59,15 @@ class Post:
         """Each receiver's mail. That for those who are `gone` is counted, but may be left out."""
         as_arrays = sort_bundle(self.bundle(), gone, mail_type) if self._messages >= BUSY else None
         return as_arrays or sort_letters(self.letters(), mail_type)
+
+
+def _taken_apart(given: list[Letter | Batch]) -> list[Letter]:
+    if list not in map(type, map(itemgetter(2), given)):
+        return cast(list[Letter], given)
+    letters: list[Letter] = []
+    for sender, receivers, packed, phase in given:
+        if isinstance(packed, bytes):
+            letters.append((sender, receivers, packed, phase))
+        else:
+            letters += zip(repeat(sender), zip(receivers), packed, repeat(phase))
+    return letters

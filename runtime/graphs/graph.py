@@ -109,7 +109,7 @@ class Graph(Noted):
         return self.labels.label(v)
 
     def labels_of(self, ids: Iterable[int] | Ids) -> list[Hashable]:
-        return [self.labels.label(int(v)) for v in ids]
+        return self.labels.labels_of(ids)
 
     def text(self, v: int) -> str:
         """A vertex's name in JSON and in files: `str(label)`, made distinct where 1 and "1" both occur."""

@@ -9,7 +9,7 @@ import re
 from abc import ABC, abstractmethod
 from bisect import bisect_left
 from collections import Counter
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Iterable, Sequence
 from functools import cached_property
 from itertools import islice
 from unicodedata import normalize
@@ -78,6 +78,9 @@ class Labels(ABC):
     def label(self, v: int) -> Hashable:
         return self.text(v)
 
+    def labels_of(self, ids: Iterable[int] | Ids) -> list[Hashable]:
+        return [self.label(int(v)) for v in ids]
+
     def find(self, label: object) -> int | None:
         typed = str(label)
         # An accented letter is one character on most keyboards and two in some files.
@@ -112,6 +115,10 @@ class NumberLabels(Labels):
     def label(self, v: int) -> Hashable:
         value = self.values.item(v)
         return str(value) if self.as_text else value
+
+    def labels_of(self, ids: Iterable[int] | Ids) -> list[Hashable]:
+        values: list[Hashable] = self.values[np.fromiter(ids, np.int64)].tolist()
+        return list(map(str, values)) if self.as_text else values
 
     def position(self, text: str) -> int:
         digits = _INTEGER.search(text)
