@@ -5,7 +5,8 @@ waiting, so the channel needs no queue or lock: the reader parks its task here, 
 That is several times faster than a `trio.open_memory_channel` per vertex.
 """
 
-from collections.abc import Awaitable
+import types
+from collections.abc import Awaitable, Generator
 from typing import Any
 
 from outcome import Value
@@ -22,9 +23,14 @@ from trio.lowlevel import (
 
 from actors.barrier import Barrier
 from actors.guards.referee import Referee
+from actors.guards.trio_probe import can_reuse_requests
 from actors.meter import DEFAULT_PHASE
 
 Mail = dict[int, Any]
+
+REUSES_REQUESTS = can_reuse_requests()
+# What a reader that reuses its request is woken with. Its mail waits in the inbox.
+_DELIVERED = Value(None)
 
 
 class Inbox:
@@ -34,7 +40,18 @@ class Inbox:
     that the owner is in.
     """
 
-    __slots__ = ("_alarm", "_barrier", "_referee", "deadline", "owner", "phase", "reader", "unread")
+    __slots__ = (
+        "_alarm",
+        "_barrier",
+        "_mail",
+        "_referee",
+        "_request",
+        "deadline",
+        "owner",
+        "phase",
+        "reader",
+        "unread",
+    )
 
     def __init__(self, barrier: Barrier, referee: Referee, owner: int, unread: Mail | None) -> None:
         self._barrier, self._referee = barrier, referee
@@ -45,6 +62,8 @@ class Inbox:
         self.deadline: int | None = None
         # The last deadline that the barrier was told of, so that waiting for it again is free.
         self._alarm: int | None = None
+        self._request: object = None
+        self._mail: Any = None
 
     def wait(self, deadline: int | None) -> Awaitable[Mail]:
         """Check in at the barrier, and sleep until `deliver`. The caller awaits this at once."""
@@ -53,7 +72,7 @@ class Inbox:
             self._alarm = deadline
             self._barrier.set_alarm(deadline, self)
         self._barrier.check_in()
-        return wait_task_rescheduled(self._abort)
+        return self._sleep_again() if REUSES_REQUESTS else wait_task_rescheduled(self._abort)
 
     async def pause(self) -> None:
         """A wait that is over at once lets other tasks run, or a loop around it would never be stopped."""
@@ -66,11 +85,15 @@ class Inbox:
             return
         self.reader = self.deadline = None
         self._barrier.expect_steps(1)
-        reschedule(reader, Value(mail))
+        if REUSES_REQUESTS:
+            self._mail = mail
+            reschedule(reader, _DELIVERED)
+        else:
+            reschedule(reader, Value(mail))
 
-    def take_unread(self) -> Mail | None:
+    def take_unread(self) -> Mail:
         unread, self.unread = self.unread, None
-        return unread
+        return unread or {}
 
     def forget_alarm(self, round: int) -> None:
         """The barrier has dropped this alarm, so another wait for that round must set it again."""
@@ -78,8 +101,22 @@ class Inbox:
             self._alarm = None
 
     def close(self) -> None:
-        """The owner has crashed. Its task stays parked until the run is over, so none of its code runs."""
-        self.deadline = None
+        """The owner's life is over. After a crash its task stays parked, so that none of its code runs."""
+        self.deadline = self._request = None
+
+    @types.coroutine
+    def _sleep_again(self) -> Generator[object, Any, Mail]:
+        """`wait_task_rescheduled`, with one request for all waits. That refers back to this inbox."""
+        if self._request is None:
+            self._request = wait_task_rescheduled(self._abort).send(None)
+        if (outcome := (yield self._request)) is not _DELIVERED:
+            try:
+                outcome.unwrap()  # A cancellation.
+            finally:
+                outcome = self._request = None  # Or its traceback would keep the protocol's frames alive.
+        mail: Mail = self._mail
+        self._mail = None
+        return mail
 
     def _abort(self, _: RaiseCancelT) -> Abort:
         if not in_trio_task():  # Only the clock cancels between two steps.

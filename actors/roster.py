@@ -53,7 +53,7 @@ class Roster:
 
     def finish(self, v: int, output: object) -> None:
         """A vertex returns."""
-        del self.awake[v]
+        self.awake.pop(v).close()
         self.returned[v] = output
         self._new_outputs += 1
         if self._journal is not None:

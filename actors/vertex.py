@@ -311,7 +311,12 @@ class Vertex:
 
         The mail that started this vertex belongs to this round, and only `receive` gives it.
         """
-        self._note_call()
+        if self._wait is not None:
+            self._refuse_unawaited()
+        caller = sys._getframe(1)
+        self._wait_code, self._wait_offset = caller.f_code, caller.f_lasti
+        if self._shows_storage:
+            self._note_storage()
         if self._inbox.unread is not None:
             self._inbox.take_unread()
             self._around.referee.suspect("unread mail", self._index)
@@ -324,22 +329,18 @@ class Vertex:
         The mail that started this vertex is given at once, and so is {} if the time has come already. In the
         asynchronous model the mail is one message, `timeout` counts ticks, and there is no `until`.
         """
-        self._note_call()
+        if self._wait is not None:
+            self._refuse_unawaited()
+        caller = sys._getframe(1)
+        self._wait_code, self._wait_offset = caller.f_code, caller.f_lasti
+        if self._shows_storage:
+            self._note_storage()
         if timeout is None:
             wait = self._mail_by(until)
         else:
             wait = self._mail_within(self._checked_timeout(timeout), until)
         self._wait = wait
         return wait
-
-    def _note_call(self) -> None:
-        """Remember the protocol's line that is about to wait."""
-        if self._wait is not None:
-            self._refuse_unawaited()
-        caller = sys._getframe(2)
-        self._wait_code, self._wait_offset = caller.f_code, caller.f_lasti
-        if self._shows_storage:
-            self._note_storage()
 
     def _note_storage(self) -> None:
         """Tell observers what a step has left there."""
@@ -353,7 +354,7 @@ class Vertex:
     def _mail_by(self, until: int | None, deadline: int | None = None) -> Coroutine[Any, Any, Mail]:
         """The wait for mail that ends at `until` or at the `deadline` of a timeout, whichever is first."""
         if self._inbox.unread is not None:
-            return self._give(self._inbox.take_unread() or {})
+            return self._give(self._inbox.take_unread())
         if until is not None:
             deadline = operator.index(until) if deadline is None else min(operator.index(until), deadline)
         if deadline is None or deadline > self._around.barrier.round:

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import chain, pairwise
+from itertools import chain, pairwise, repeat
 from operator import itemgetter
 
 import numpy as np
@@ -53,7 +53,7 @@ class Bundle:
         senders = np.fromiter(map(itemgetter(0), letters), np.int32, length)
         counts = np.fromiter(map(len, rows), np.int32, length)
         if list in map(type, packed):
-            is_batch = np.array([type(content) is list for content in packed])
+            is_batch = np.fromiter(map(isinstance, packed, repeat(list)), bool, length)
             parts = np.where(is_batch, counts, 1)
             senders, phases = senders.repeat(parts), phases.repeat(parts)
             counts = np.where(is_batch, 1, counts).repeat(parts)
