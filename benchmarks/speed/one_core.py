@@ -15,6 +15,7 @@ from functools import partial
 from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
+from unittest import mock
 
 import click
 import numpy as np
@@ -69,11 +70,9 @@ def flood_rows(graph: Graph, large: Graph, turns: int, pydistsim: Path | None) -
     rows = [graph.neighbors(v) for v in range(graph.n)]
     ours, speed = partial(our_flood, graph), "{:,.0f} messages/s".format
     if find_spec("simpy"):
-        pairs = rates_in_turn(turns, ours, partial(peers.simpy_flood, rows))
-        rate, theirs = np.median(pairs, axis=0)
-        low, lead, high = np.quantile(pairs[:, 0] / pairs[:, 1], (0.25, 0.5, 0.75))
+        rate, theirs = median_rates(turns, ours, partial(peers.simpy_flood, rows))
         yield f"flood, {graph.n:,} vertices", speed(rate), ""
-        yield "  SimPy", speed(theirs), f"{lead:.3g} times as fast (quartiles {low:.3g}, {high:.3g})"
+        yield "  SimPy", speed(theirs), f"{rate / theirs:.3g} times as fast"
     else:
         [rate] = median_rates(turns, ours)
         yield f"flood, {graph.n:,} vertices", speed(rate), ""
@@ -96,8 +95,13 @@ def broadcast_rows(graph: Graph, turns: int) -> Iterator[Row]:
         with relaxed_collector():  # As in our runs; it makes trio's step shorter.
             return peers.trio_steps(graph.n, ROUNDS)
 
-    rounds, steps = median_rates(turns, ours, bare)
+    def by_the_public_wait() -> tuple[int, float]:
+        with mock.patch("actors.inbox.REUSES_REQUESTS", False):
+            return ours()
+
+    rounds, public, steps = median_rates(turns, ours, by_the_public_wait, bare)
     yield "a vertex's round of broadcast", f"{1e6 / rounds:.2f} us", f"{steps / rounds:.3g} task steps"
+    yield "  by trio's public wait", f"{1e6 / public:.2f} us", f"{rounds / public:.3g} times as long"
     yield "  a bare trio task step", f"{1e6 / steps:.2f} us", ""
 
 
