@@ -28,7 +28,7 @@ def question(body: Body) -> None:
     table, series = body.table, columns.series(body.header)
     if len(series) > 1 and min(series) > 0 and columns.is_relative(body.name(series[0])):
         perhaps = True
-    elif body.named_ends or not (later := _later(body.rows)):
+    elif body.named_ends or body.column(0).measures or not (later := _later(body.rows)):
         perhaps = False
     elif later[0].isdecimal():
         perhaps = len(set(map(len, body.rows))) > 1 and not (body.header or table.source.wants_weights)

@@ -46,6 +46,12 @@ class Column:
     def pairs(self, other: "Column") -> int:
         return len(set(zip(self.cells, other.cells, strict=True)))
 
+    def is_sorted_with(self, other: "Column") -> bool:
+        """Whether the two are in the order of sorted edges: each number here stands beside rising ones."""
+        if not (self.whole and other.whole) or len(self.cells) - len(self.values) < 3:
+            return False
+        return all(a < b for a, b in pairwise(zip(map(int, self.cells), map(int, other.cells), strict=True)))
+
 
 class Body:
     """If the body is `shifted`, its header leaves out a first column of row names, as R writes it.
@@ -78,6 +84,8 @@ class Body:
         if not self.heading.is_row or {len(cells) for _, cells in rows} != {len(header[1]) + 1}:
             return False
         first, second, third = map(self.column, range(3))
+        if len(names) == 2 and not first.numeric and third.whole and second.shares(third) > 0.25:
+            self.doubt = "" if first.distinct else "its header has two names for three columns"
         if not first.distinct or max(map(len, self.rows)) <= len(names):
             return False
         if len(names) > 2 or not third.numeric:
@@ -88,7 +96,7 @@ class Body:
         if first.numeric and self.table.text and f'"{first.cells[0]}"' not in self.table.text.start:
             self.doubt = "its header has two names for three columns of numbers"
         edges = second.shares(third) >= first.shares(second) or first.loops(second) > 0
-        return not self.doubt or (first.rising and edges)
+        return not self.doubt or (first.rising and (edges or second.is_sorted_with(third)))
 
     @cached_property
     def named_ends(self) -> tuple[int, int] | None:

@@ -74,15 +74,18 @@ def _other_shape(body: Body, frames: list[matrix.Frame]) -> Listing | None:
 def _lies_on_its_side(table: Table) -> bool:
     """Whether a row of first ends stands above a row of second ends, as in an edge index."""
     rows = table.cells[1:] if table.named else table.cells
-    if not table.whole or not 2 <= len(rows) <= 5 or min(map(len, rows)) < len(rows) + 2:
+    if not table.whole or not 2 <= len(rows) <= 5 or min(map(len, rows)) < 3:
         return False
-    if columns.named_ends([row[0] for row in rows], sure=True):
-        return True
     turned = list(map(list, zip(*rows, strict=False)))
     sides = [Column(turned, place) for place in range(len(rows))]
+    weights_last = len(rows) == 3 and sides[2].measures and not (sides[0].measures or sides[1].measures)
+    if len(turned) < len(rows) + 2:
+        return weights_last
     meet = any(a.shares(b) >= 0.4 and not a.loops(b) for a, b in pairwise(sides[:3]))
-    weights_last = len(rows) == 3 and sides[2].measures and not sides[1].measures
-    return meet or (len(turned) >= 5 and (len(rows) == 2 or weights_last))
+    numbered = len(rows) == 3 and sides[0].consecutive and sides[0].cells[0] == "0"
+    # Two rows of four cells may be edges with a weight and a time, but then neither is a loop.
+    only_ends = len(rows) == 2 and (len(turned) > 4 or any(row[0] == row[1] for row in rows))
+    return meet or weights_last or numbered or only_ends or bool(columns.named_ends(turned[0], sure=True))
 
 
 def _transposed(table: Table) -> Listing:

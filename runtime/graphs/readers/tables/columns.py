@@ -11,7 +11,7 @@ from runtime.graphs.readers.tables.numbers import WEIGHT_NAMES
 _ENDS = (
     "source-target from-to src-dst src-dest src-tgt src-trg src-target source-destination source-dest "
     "origin-destination origin-dest sender-receiver sender-recipient citing-cited follower-followee "
-    "follower-followed regulator-target tf-target bait-prey ego-alter startid-endid"
+    "follower-followed regulator-target tf-target bait-prey ego-alter startid-endid level0-level1"
 )
 # These are also ordinary labels, or the names of other things, so they count for less.
 _LIKELY_ENDS = "head-tail parent-child subject-object start-end row-col left-right"
@@ -28,7 +28,7 @@ _NOUN = re.compile(rf"(?:{_NOUNS})s?(?:id|name)?")
 _HAS_NOUN = re.compile(rf"^(?:{_NOUNS}|v|var|x)|(?:{_NOUNS})$")
 _TIME = re.compile(r"ts|day|week|month|season|.*(?:year|date|time|timestamp)s?")
 _CATEGORY = re.compile(
-    rf"(?:{_NOUNS}|edge|ncbi)?(?:type|kind|class|category|group|rel|relation(?:ship)?|interaction|gender|sex|"
+    rf"(?:{_NOUNS}|edge|ncbi)?(?:type|kind|class|category|group|rel|relation(?:ship)?|interaction|role|gender|sex|"
     r"tax|taxon|taxonomy|organism|database|db|port|lat|latitude|lon|lng|longitude|degree|age)(?:id|name)?"
 )
 _THING = re.compile("movie|film|item|product|book|paper|article|song|group|event|club|project|course|tag")
@@ -156,6 +156,10 @@ def is_noun(name: str) -> bool:
 
 def is_relative(name: str) -> bool:
     return bool(_RELATIVE.search(squashed(name)))
+
+
+def is_column_name(name: str) -> bool:
+    return is_noun(name) or is_relative(name) or is_property(name) or bool(_THING.fullmatch(squashed(name)))
 
 
 def is_id(name: str) -> bool:

@@ -27,6 +27,8 @@ def question(listing: Listing, layout: Layout) -> None:
     ):
         if doubt:
             source.warn(f"{doubt}, or use --format edgelist if not")
+    if any('"ImportId"' in cell for cell in a.cells[:3]):
+        source.warn("took the rows of questions and ids under Qualtrics' header as edges; delete them")
     if flags := _ignored_flags(listing, layout):
         advice = (
             f"use --weight {flags} --min-weight W to leave out its zeros, or --format edgelist to keep them"

@@ -14,12 +14,16 @@ _FIGURE = re.compile(r"[-+−]?[.,]?\d|(?i:true|false)$")
 
 @dataclass(frozen=True)
 class Heading:
-    """`titles` rows are skipped. `names` come from the next row if `is_row`, or else from any comment."""
+    """`titles` rows are skipped. `names` come from the next row if `is_row`, or else from any comment.
+
+    A header that is not `sure` gets a note. One that is `guessed` from its wording alone gets a warning.
+    """
 
     titles: int
     names: list[str]
     is_row: bool = False
     sure: bool = True
+    guessed: bool = False
 
     @property
     def top(self) -> int:
@@ -34,7 +38,8 @@ class Heading:
             source.note(f"skipped {skipped}; use --format noheader if that is an edge")
         if not self.sure:
             row = f"{source.unit} {table.sample[self.titles][0]} ({listed(self.names, 3)})"
-            source.note(f"took {row} as a header; use --format noheader if it is an edge")
+            tell = source.warn if self.guessed else source.note
+            tell(f"took {row} as a header; use --format noheader if it is an edge, or --format header if not")
 
 
 def find_heading(table: Table) -> Heading:
@@ -61,9 +66,12 @@ def find_heading(table: Table) -> Heading:
             and not _above_figures(rows[titles], _below(table, titles))
         ):
             return Heading(titles, names)
-    return (
-        Heading(titles, rows[titles], True, sure=False) if _is_header(table, titles) else Heading(titles, [])
-    )
+    if not _is_header(table, titles):
+        return Heading(titles, [])
+    cells, below = rows[titles], _below(table, titles)
+    shown = _above_figures(cells, below) or _by_pandas(cells, below, table.separator)
+    guessed = not (shown or columns.series(cells) or sum(map(columns.is_column_name, cells[:20])) > 1)
+    return Heading(titles, cells, is_row=True, sure=False, guessed=guessed)
 
 
 def _asked_for(table: Table) -> Heading | None:

@@ -197,9 +197,8 @@ def read(table: Table, frame: Frame | None = None) -> Listing:
                 places.extend((row, place))
                 weights.add(entries[place] if source.wants_weights else weight, number)
 
-    if (
-        total := next(filter(is_total, [*names[:1], *names[-1:], *list(owners)[-1:]]), None)
-    ) and source.format != "matrix":
+    outer = [*names[:1], *names[-1:], *list(owners)[:1], *list(owners)[-1:]]
+    if source.format != "matrix" and (total := next(filter(is_total, outer), None)):
         source.warn(
             f"took {quoted(total)} as a vertex; delete it if it holds sums, or use --format matrix if not"
         )

@@ -112,11 +112,20 @@ def _doubt(body: Body, places: list[int]) -> str:
     counts = first.consecutive and len(body.rows) >= 10 and not (first.shares(second) or third.values_only)
     if body.numbers_rows(places[0]) or (counts and not all(body.column(p).category for p in places[2:])):
         return "the first may only number the rows"
-    if columns.alike(body.header) and not first.shares(second):
+    if first.shares(second) >= 0.1:
+        return body.doubt
+    if columns.alike(body.header):
         return "two others have names that are alike"
-    kind = second if first.numeric else first
-    if first.numeric != second.numeric and third.whole and len(third.values) > 9 > 3 * len(kind.values):
+    kind, other = sorted((first, second), key=lambda column: len(column.values))
+    others_vary = first.pairs(second) < other.pairs(third) or bool(body.header and places[3:])
+    if kind.category and len(kind.values) <= 2 and others_vary and not third.measures:
         return "one of them may only be the kind of the edge"
+    words = not (second.numeric or third.values_only or third.measures)
+    if words and (_meet(second, third, 0) or (first.numeric and not body.header and len(third.values) > 5)):
+        return "the second and third columns hold the same kind of label"
+    numbers = second.numeric and third.whole and not columns.is_quantity(body.name(places[2]))
+    if body.header and numbers and first.distinct and not first.numeric:
+        return "the first may only name the rows"
     return body.doubt
 
 
@@ -126,17 +135,24 @@ def _leading_fault(body: Body, first: int, second: int, third: int) -> str:
     named, rows = body.numbers_rows(first), len(body.rows)
     alike = tails.numeric == heads.numeric and not (tails.measures or heads.measures)
     alike = alike and heads.numeric == heads.values_only
-    if lead.clock and alike and not tails.moments and lead.shares(tails) < 0.25:
+    # Weights are not sorted, and kinds of edge do not tell apart all the rows that have the same two ends.
+    in_order = tails.is_sorted_with(heads) and not heads.moments
+    words = alike and not tails.numeric and 2 * lead.pairs(tails) < rows == tails.pairs(heads)
+    ticks = lead.rising and not lead.shares(tails) and (words or (in_order and lead.pairs(tails) < rows))
+    if ticks or (lead.clock and alike and not tails.moments and lead.shares(tails) < 0.25):
         return f"column {body.called(first)} holds times"
     if not (named or (alike and lead.consecutive and lead.cells[0] in ("0", "1"))):
         return ""
     if 2 * len(tails.values & lead.values) >= len(tails.values):
-        leads = (named and (heads.values <= lead.values or _meet(tails, heads, 0))) or _is_no_tree(
-            lead, tails, heads
-        )
+        among_rows = heads.values <= lead.values or _meet(tails, heads, 0)
+        leads = (named and among_rows) or _is_no_tree(lead, tails, heads)
     else:
-        varied = heads.whole and len(heads.values) > 9 and len(tails.values) > 1
-        leads = named or not tails.numeric or varied or (rows >= 5 and _meet(tails, heads, 0.25))
+        # With one value in the second column, the rows may be the leaves of a star, its centre and weights.
+        varied = heads.whole and len(heads.values) > 9
+        edges = (
+            (varied or in_order) if len(tails.values) > 1 else (varied and in_order and tails.values != {"0"})
+        )
+        leads = named or not tails.numeric or edges or (rows >= 5 and _meet(tails, heads, 0.25))
     return f"column {body.called(first)} holds row numbers" if leads else ""
 
 
@@ -178,9 +194,10 @@ def _is_likelier(body: Body, pair: Pair, plain: Pair) -> bool:
     few = rows > 3 and (first.loops(second) > 0.5 or len(first.values | second.values) <= 2)
     if (first.shares(second) >= 0.1 and not few) or a.numeric != b.numeric or a.measures or b.measures:
         return False
-    skipped = [place for place in plain if place not in pair]
+    skipped, simple = [place for place in plain if place not in pair], a.pairs(b) == rows and not a.loops(b)
     if pair == columns.alike(body.header) or any(columns.is_category(body.name(p)) for p in skipped):
-        return _meet(a, b, 0) or (len(skipped) == 1 and first.numeric and not (second.numeric or b.category))
+        after_a_number = len(skipped) == 1 and first.numeric and not second.numeric
+        return _meet(a, b, 0) or (after_a_number and (simple or not b.category))
     kind = body.column(skipped[0])
     twins = len(kind.values) == 1 and kind.values == body.column(skipped[0] + 2).values
     of_kinds = twins or (len(skipped) == 1 and kind.category)
@@ -189,6 +206,8 @@ def _is_likelier(body: Body, pair: Pair, plain: Pair) -> bool:
         return True
     if not a.numeric:
         return _meet(a, b, 0.4) and len(a.values | b.values) > 2
+    if simple and first.distinct and not first.numeric and rows >= 10 and _meet(a, b, 0.5):
+        return True
     # Small numbers meet by chance, as the items 1 to 20 meet the ratings 1 to 5.
     many = min(len(a.values), len(b.values)) >= 10 and a.loops(b) <= 0.02 and a.shares(b) > 0.7
     odd = first.rising or first.moments or first.distinct or first.numeric != second.numeric or kind.category

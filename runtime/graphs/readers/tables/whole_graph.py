@@ -15,6 +15,7 @@ from runtime.graphs.readers.tables.columns import is_credit, is_total
 from runtime.graphs.readers.tables.doubts import possible_pairs
 from runtime.graphs.readers.tables.numbers import is_missing, is_number, is_zero
 from runtime.graphs.readers.tables.pairs import Layout
+from runtime.graphs.readers.tables.table import column
 from runtime.wording import counted, quoted
 
 # Below this many edges, a first line agrees with the counts too easily by chance.
@@ -92,6 +93,8 @@ def judge_first_row(listing: Listing, layout: Layout) -> None:
             sure = body.table.separator is not None and len(rest) >= _FEW_EDGES and not alone
             perhaps = len(rest) > 1 and alone <= len(rest) / 50
             kind = "a header, since it touches no other row"
+    elif cells == ["0", "1", "2"] and len(rest) > 3 and not any(map(str.isdecimal, column(body.rows[1:], 2))):
+        kind, perhaps = "the header that pandas writes", True
     elif layout.ends == (0, 1) and len(cells) <= 3 and all(c.isdecimal() and len(c) < 19 for c in cells):
         # Counts are "n m", or "n n m" as in Matrix Market.
         square = len(cells) == 3 and cells[0] == cells[1]
@@ -154,9 +157,9 @@ def judge_labels(listing: Listing, layout: Layout) -> None:
         for key, label in zip(keys, labels.texts, strict=False):
             # Single letters differ in case on purpose.
             if (twin := seen.setdefault(key, label)) != label and len(twin + label) > 2:
-                source.note(
-                    f"labels are compared exactly, so {quoted(twin)} and {quoted(label)} are two vertices"
-                )
+                look_alike = unicodedata.normalize("NFC", twin) == unicodedata.normalize("NFC", label)
+                tell = source.warn if look_alike else source.note
+                tell(f"labels are compared exactly, so {quoted(twin)} and {quoted(label)} are two vertices")
                 return
 
 

@@ -132,6 +132,13 @@ def options_in(message):
         ("from,to\nOld Town,Port\nPort,Old.Town\n", {"Old Town~Port Old.Town~Port"}),
         (",a,b,Total\na,0,2,2\nb,2,0,2\nTotal,2,2,4\n", {"Total~a Total~b a~b"}),
         ("from,to\n1,2\n2,3\nTotal,2\n", {"1~2 2~3 2~Total"}),
+        ("a,a,b,b\nc,d,c,d\n", {"a~c a~d b~c b~d", "c~d a"}),
+        ("1,2,3\n0,1,1\n0.4,0.8,0.7\n", {"0~1 1~2 1~3", "0~1 0.4~0.8 1~2"}),
+        ("hero,team\nann,x\nbob,x\n", {"ann~x bob~x", "ann~x bob~x hero~team"}),
+        ("0 1 2\n1 2 0.5\n2 3 0.1\n3 4 0.2\n4 1 0.7\n", {"1~2 1~4 2~3 3~4", "0~1 1~2 1~4 2~3 3~4"}),
+        ('"row" "col"\n"a" 1 2\n"a" 1 3\n"b" 2 3\n', {"1~2 1~3 2~3", "1~a 2~b"}),
+        ("e,a,x\ne,a,y\ne,b,x\ne,b,z\ne,c,z\n", {"a~e b~e c~e"}),
+        ("name,fir,yew\nash,2,6\nelm,2,9\noak,8,1\n", {"2~ash 2~elm 8~oak"}),
     ],
 )
 def test_the_options_that_a_warning_names_settle_it(files, content, graphs):
@@ -290,3 +297,73 @@ def test_rows_that_an_option_leaves_out_get_a_warning(files):
 def test_nominations_are_read_without_their_header_and_other_columns(files):
     content = "Name,Sex,Friend 1,Friend 2,Friend 3\na,f,b,c,d\nb,m,c,,\ne,f,,,\n"
     assert files.edges(content) == files.edges(content, format="adjlist") == "a~b a~c a~d b~c e"
+
+
+STAR = [(300, 400 + 7 * leaf) for leaf in range(12)]
+TWO_SIDES = [(300, 404), (300, 505), (310, 303), (310, 404), (310, 505), (320, 303), (320, 404)]
+
+
+@pytest.mark.parametrize("edges", [STAR, TWO_SIDES], ids=["star", "two sides"])
+@pytest.mark.parametrize(
+    ("header", "lead"),
+    [("", lambda i: i), ("", lambda i: i + 1), ("", lambda i: 5000 + i // 3), ("p,q\n", lambda i: 2 * i + 3)],
+    ids=["from 0", "from 1", "clock", "R"],
+)
+def test_sorted_edges_after_row_numbers_or_a_clock_are_found_with_a_warning(files, edges, header, lead):
+    graph = files.load(header + "".join(f"{lead(i)},{a},{b}\n" for i, (a, b) in enumerate(edges)))
+    assert files.spell(graph) == files.edges("".join(f"{a},{b}\n" for a, b in edges))
+    assert "--columns 2,3" in graph.warnings[0]
+
+
+@pytest.mark.parametrize(
+    "row",
+    [
+        lambda i: (i + 1, 0, 5 * i + 2),
+        lambda i: (100 + 3 * i, 7, 1300000000 + 977 * i),
+        lambda i: ("hub", i, i * i % 97 + 1),
+    ],
+    ids=["sorted by weight", "sorted by time", "named centre"],
+)
+def test_a_plain_star_gets_no_warning(files, row):
+    table = list(map(row, range(14)))
+    graph = files.load("".join("{},{},{}\n".format(*cells) for cells in table))
+    assert files.spell(graph) == files.edges("".join("{},{}\n".format(*cells) for cells in table))
+    assert graph.warnings == ()
+
+
+@pytest.mark.parametrize(
+    "content", ["person,friend\nann,bob\nbob,cy\n", "hero,villain,fights\nann,bob,3\nbob,cy,1\n"]
+)
+def test_a_header_of_known_words_or_above_numbers_gets_no_warning(files, content):
+    graph = files.load(content)
+    assert (files.spell(graph), graph.warnings) == ("ann~bob bob~cy", ())
+
+
+def test_the_levels_of_a_stacked_pandas_matrix_are_the_ends(files):
+    graph = files.load(",level_0,level_1,0\n0,a,b,2.0\n1,b,c,5.0\n", weight=True)
+    assert (files.spell(graph), graph.neighbor_weights(1), graph.warnings) == ("a~b b~c", (2, 5), ())
+
+
+def test_the_extra_header_rows_of_qualtrics_are_questioned(files):
+    content = 'Q1,Q2\nYou,Your friend\n"{""ImportId"":""QID1""}","{""ImportId"":""QID2""}"\na,b\nb,c\n'
+    assert any("Qualtrics" in warning for warning in files.load(content).warnings)
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        ",a,b,c\na,0,2,1\nb,2,0,0\nc,1,0,0\nTotal,3,2,1\n",
+        ",a,b,c\nTotal,3,2,1\na,0,2,1\nb,2,0,0\nc,1,0,0\n",
+        ",a,b,c,Total\na,0,2,1,3\nb,2,0,0,2\nc,1,0,0,1\n",
+    ],
+    ids=["last row", "first row", "last column"],
+)
+def test_a_matrix_with_only_a_row_or_a_column_of_totals_is_questioned(files, content):
+    assert "took 'Total' as a vertex" in files.load(content).warnings[0]
+    graph = files.load(content, format="matrix")
+    assert (files.spell(graph), graph.warnings) == ("Total~a Total~b Total~c a~b a~c", ())
+
+
+def test_two_labels_that_differ_only_in_how_an_accent_is_stored_get_a_warning(files):
+    assert "are two vertices" in files.load("from,to\ncaf\u00e9,b\nb,cafe\u0301\n").warnings[0]
+    assert files.load("from,to\ncafe,b\nb,Cafe\n").warnings == ()
