@@ -105,11 +105,9 @@ class Body:
         if ends is None or len(self.filled) <= 2:
             return ends
         dates = len(self.filled) > 3 and all(_DATE.match(self.column(end).cells[0]) for end in ends)
-        return (
-            None
-            if dates or (series[2:] and ends[0] in series) or ends == columns.alike(self.header)
-            else ends
-        )
+        if dates or (series[2:] and ends[0] in series) or ends == columns.alike(self.header):
+            return None
+        return ends
 
     def is_index(self, place: int) -> bool:
         """Whether the column has the name that pandas or R give to row names."""

@@ -1,7 +1,7 @@
 """What the names in a header mean."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import lru_cache
 from itertools import count, takewhile
 
@@ -24,17 +24,16 @@ _NOUNS = (
     "node|vertex|id|name|label|protein|gene|symbol|interactor|participant|user|person|people|friend|actor|"
     "author|character|member|item|entity|word|page|city|station|airport|country|team|player|species"
 )
-_NOUN = re.compile(rf"(?:{_NOUNS})s?(?:id|name)?")
 _HAS_NOUN = re.compile(rf"^(?:{_NOUNS}|v|var|x)|(?:{_NOUNS})$")
-_TIME = re.compile(r"ts|day|week|month|season|.*(?:year|date|time|timestamp)s?")
-_CATEGORY = re.compile(
-    rf"(?:{_NOUNS}|edge|ncbi)?(?:type|kind|class|category|group|rel|relation(?:ship)?|interaction|role|gender|sex|"
-    r"tax|taxon|taxonomy|organism|database|db|port|lat|latitude|lon|lng|longitude|degree|age)(?:id|name)?"
-)
 _THING = re.compile("movie|film|item|product|book|paper|article|song|group|event|club|project|course|tag")
-_RELATIVE = re.compile(
-    "friend|follow|manager|boss|parent|neighbo|contact|partner|peer|other|cit|reply|know|oppo|nomin"
+_RELATIVES = "friend|follow|manager|boss|parent|neighbo|contact|partner|peer|other|cit|reply|know|oppo|nomin"
+_CATEGORIES = (
+    "type|kind|class|category|group|rel|relation(?:ship)?|interaction|gender|sex|"
+    "tax|taxon|taxonomy|organism|database|db|port|lat|latitude|lon|lng|longitude|degree|age"
 )
+_TOTALS = "total[es]?|sum|summe|suma|gesamt|合計|合计|总计|итого|всего"
+_TIMES = "ts|day|week|month|season|.*(?:year|date|time|timestamp)s?"
+_QUANTITIES = "|".join([_TIMES, *WEIGHT_NAMES[:-1], "count|freq|rating|distance"])
 # Columns of names, and the columns of ids that tell apart two vertices of one name (BioGRID, then STRING).
 _NAMED_BY: dict[tuple[str, ...], tuple[str, str]] = {
     ("officialsymbolinteractora", "officialsymbolinteractorb"): ("biogrididinteractor{}", "ab"),
@@ -44,10 +43,6 @@ _NAMED_BY: dict[tuple[str, ...], tuple[str, str]] = {
 }
 # Neo4j's import files have a type or a space of ids after a name: weight:float, :START_ID(Person).
 _NEO4J = re.compile(r".*:((?:START|END)_ID)(?:\((.*)\))?|(.+):(?:int|long|float|double)")
-_TOTAL = re.compile(
-    r"(?:grand|row|column|col)?(?:total[es]?|sum|summe|suma|gesamt)|all|合計|合计|总计|итого|всего"
-)
-_FOOTNOTE = re.compile(r"[*†©]|\(\w\) |(?i:(?:sources?|notes?)\b)|.*:(?: |$)|(?:\S+ ){3}")
 MOST_COLUMNS = 500
 
 
@@ -55,6 +50,23 @@ MOST_COLUMNS = 500
 def squashed(name: str) -> str:
     """A name without its case, blanks and punctuation: #Combined_Score is combinedscore."""
     return re.sub(r"[\W_]+", "", name[:200].lower())
+
+
+def _one_of(pattern: str) -> Callable[[str], bool]:
+    """A test of whether a whole name, once squashed, fits the pattern."""
+    fits = re.compile(pattern).fullmatch
+    return lambda name: bool(fits(squashed(name)))
+
+
+is_noun = _one_of(rf"(?:{_NOUNS})s?(?:id|name)?")
+is_relative = _one_of(rf".*(?:{_RELATIVES}).*")
+is_category = _one_of(rf"(?:{_NOUNS}|edge|ncbi)?(?:{_CATEGORIES})(?:id|name)?")
+is_time = _one_of(_TIMES)
+is_quantity = _one_of(_QUANTITIES)
+describes_an_edge = _one_of(f"{_QUANTITIES}|rel|relation(?:ship)?|interaction|predicate")
+is_surely_weight = _one_of(".*(?:weight|combinedscore|confidence).*")
+is_row_number = _one_of(r"|id|index|unnamed0\d?|row|rowid|no|nr|edge|edgeid|suid|key")
+is_total = _one_of(f"(?:grand|row|column|col)?(?:{_TOTALS})|all")
 
 
 def named_ends(header: Sequence[str], *, sure: bool = False) -> tuple[int, int] | None:
@@ -70,11 +82,8 @@ def named_ends(header: Sequence[str], *, sure: bool = False) -> tuple[int, int] 
     found = _exactly(places, _GENE_SYMBOLS) + _exactly(places, _ENDS)
     found += [pair for pair, stem in stems if not is_property(stem)]
     if not sure:
-        found += [
-            p
-            for p, stem in _around_a_stem(places, _SIDES)
-            if _HAS_NOUN.search(stem) and not is_property(stem)
-        ]
+        sides = _around_a_stem(places, _SIDES)
+        found += [pair for pair, stem in sides if _HAS_NOUN.search(stem) and not is_property(stem)]
         found += _exactly(places, f"{_LIKELY_ENDS} u-v i-j s-t")
         found += [pair for pair, stem in _around_a_stem(places, _LIKELY_ENDS) if not is_property(stem)]
     return next(iter(found + [pair for pair, stem in stems if is_category(stem)]), None)
@@ -84,9 +93,8 @@ def alike(header: Sequence[str]) -> tuple[int, int] | None:
     """Two names that may also be those of the ends' properties, as lake_a and lake_b or from_type may."""
     places = _places(header)
     found = [pair for pair, stem in _around_a_stem(places, _ENDS) if is_category(stem)]
-    found += [
-        p for p, stem in _around_a_stem(places, _SIDES) if not (is_property(stem) or _HAS_NOUN.search(stem))
-    ]
+    sides = _around_a_stem(places, _SIDES)
+    found += [pair for pair, stem in sides if not (is_property(stem) or _HAS_NOUN.search(stem))]
     return next(iter(found), None)
 
 
@@ -99,7 +107,7 @@ def _around_a_stem(places: dict[str, int], words: str) -> Iterator[tuple[tuple[i
     for left, right in (pair.split("-") for pair in words.split()):
         for name, place in places.items():
             before, word, after = name.partition(left) if name.startswith(left) else name.rpartition(left)
-            inside = before and after and not (_NOUN.fullmatch(before) and _NOUN.fullmatch(after))
+            inside = before and after and not (is_noun(before) and is_noun(after))
             if word and (stem := before + after) and not inside and before + right + after in places:
                 yield (place, places[before + right + after]), stem
 
@@ -143,35 +151,17 @@ def are_two_kinds(left: str, right: str, *, loops: bool) -> bool:
     a, b = (re.sub(r"(?:id|idx|index|no|nr|number|key)?\d*$", "", squashed(name)) for name in (left, right))
     if named_ends([left, right]) or is_relative(a + b) or min(len(a), len(b)) < 3:
         return False
-    kinds = (
-        loops or bool(_THING.search(a + b)) or all(squashed(name).endswith("id") for name in (left, right))
-    )
+    kinds = loops or bool(_THING.search(a + b)) or squashed(left)[-2:] == squashed(right)[-2:] == "id"
     return kinds and a[:-1] not in b and b[:-1] not in a and a[-4:] != b[-4:]
 
 
-def is_noun(name: str) -> bool:
-    """Whether this is a word for a kind of vertex, such as person or gene_id."""
-    return bool(_NOUN.fullmatch(squashed(name)))
-
-
-def is_relative(name: str) -> bool:
-    return bool(_RELATIVE.search(squashed(name)))
-
-
 def is_column_name(name: str) -> bool:
-    return is_noun(name) or is_relative(name) or is_property(name) or bool(_THING.fullmatch(squashed(name)))
+    known = is_noun(name) or is_relative(name) or is_property(name)
+    return known or squashed(name) == "role" or bool(_THING.fullmatch(squashed(name)))
 
 
 def is_id(name: str) -> bool:
     return bool(re.search(r"(?i:(?:^|[\W_])(?:id|no|nr|code|index|year|date|timestamp))$|[a-z]I[Dd]$", name))
-
-
-def is_surely_weight(name: str) -> bool:
-    return bool(re.search("weight|combinedscore|confidence", squashed(name)))
-
-
-def is_total(label: str) -> bool:
-    return bool(_TOTAL.fullmatch(squashed(label)))
 
 
 def is_credit(text: str) -> bool:
@@ -179,29 +169,9 @@ def is_credit(text: str) -> bool:
 
 
 def is_footnote(text: str) -> bool:
-    return is_total(text) or bool(_FOOTNOTE.match(text))
-
-
-def is_row_number(name: str) -> bool:
-    return bool(re.fullmatch(r"|id|index|unnamed0\d?|row|rowid|no|nr|edge|edgeid|suid|key", squashed(name)))
-
-
-def is_time(name: str) -> bool:
-    return bool(_TIME.fullmatch(squashed(name)))
-
-
-def is_quantity(name: str) -> bool:
-    return is_time(name) or squashed(name) in (*WEIGHT_NAMES[:-1], "count", "freq", "rating", "distance")
-
-
-def describes_an_edge(name: str) -> bool:
-    return is_quantity(name) or bool(
-        re.fullmatch("rel|relation(?:ship)?|interaction|predicate", squashed(name))
+    return is_total(text) or bool(
+        re.match(r"[*†©]|\(\w\) |(?i:(?:sources?|notes?)\b)|.*:(?: |$)|(?:\S+ ){3}", text)
     )
-
-
-def is_category(name: str) -> bool:
-    return bool(_CATEGORY.fullmatch(squashed(name)))
 
 
 def is_property(stem: str) -> bool:

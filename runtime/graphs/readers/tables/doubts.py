@@ -20,13 +20,9 @@ def question(listing: Listing, layout: Layout) -> None:
     if source.format == "edgelist" or not len(listing.ends):
         return
     a, b = map(body.column, layout.ends)
-    for doubt in (
-        _two_kinds(listing, layout),
-        _lists(a, b) or _lists(b, a),
-        _renamed(a, b) or _renamed(b, a),
-    ):
-        if doubt:
-            source.warn(f"{doubt}, or use --format edgelist if not")
+    doubts = _two_kinds(listing, layout), _lists(a, b) or _lists(b, a), _renamed(a, b) or _renamed(b, a)
+    for doubt in filter(None, doubts):
+        source.warn(f"{doubt}, or use --format edgelist if not")
     if any('"ImportId"' in cell for cell in a.cells[:3]):
         source.warn("took the rows of questions and ids under Qualtrics' header as edges; delete them")
     if flags := _ignored_flags(listing, layout):

@@ -57,18 +57,14 @@ def find_heading(table: Table) -> Heading:
     titles = next((p for p in range(min(MOST_TITLE_ROWS, len(rows))) if not _is_title(table, p)), 0)
     if source.format == "header":
         return Heading(titles, rows[titles], is_row=True)
+    cells, below = rows[titles], _below(table, titles)
     for names in _commented(table):
         ends = columns.named_ends(names)
         # Among blanks, "links from A to B" has as good a claim as a header, but for the word in between.
-        if (
-            ends
-            and (table.separator or abs(ends[0] - ends[1]) == 1)
-            and not _above_figures(rows[titles], _below(table, titles))
-        ):
+        if ends and (table.separator or abs(ends[0] - ends[1]) == 1) and not _above_figures(cells, below):
             return Heading(titles, names)
     if not _is_header(table, titles):
         return Heading(titles, [])
-    cells, below = rows[titles], _below(table, titles)
     shown = _above_figures(cells, below) or _by_pandas(cells, below, table.separator)
     guessed = not (shown or columns.series(cells) or sum(map(columns.is_column_name, cells[:20])) > 1)
     return Heading(titles, cells, is_row=True, sure=False, guessed=guessed)
@@ -152,12 +148,7 @@ def _is_title(table: Table, place: int) -> bool:
     # Rows that end in empty cells have room for this one.
     room = usual_width([row for _, row in table.sample[place + 1 :]])[0]
     weighed = len(cells) > 2 and all(map(is_value, cells[2:]))
-    unlike = (
-        steady >= 0.5
-        and len(cells) not in (width, room)
-        and not weighed
-        and max(len(cells) - 2, len(cells) - width) > 0
-    )
+    unlike = steady >= 0.5 and len(cells) not in (width, room) and len(cells) > 2 and not weighed
     if unlike and len(cells) + 1 == width and _is_header(table, place):
         return False
     if unlike and is_number(below[-1][0]):
@@ -173,14 +164,11 @@ def _is_header(table: Table, place: int) -> bool:
     if _by_pandas(cells, below, table.separator):
         return True
     labels, words = _labels(below), not any(map(is_number, cells))
-    properties = (
-        name
-        for p, name in enumerate(cells[:20])
-        if columns.is_property(name) and name not in column(below, p)
-    )
+    properties = [p for p, name in enumerate(cells[:20]) if columns.is_property(name)]
+    named = any(map(columns.is_noun, cells[:3])) or any(cells[p] not in column(below, p) for p in properties)
     series = columns.series(cells)
     counts_up = bool(series[2:]) and not _resembles(cells[series[0]], {*labels, *column(below, 2)})
-    described = words and (any(map(columns.is_noun, cells[:3])) or any(properties) or counts_up)
+    described = words and (named or counts_up)
     letters = "".join(cells[:2]).lower() in ("ab", "xy")
     if _above_figures(cells, below):
         return described or letters or labels.isdisjoint(cells[:2])

@@ -93,26 +93,20 @@ class Frame:
         cornered = self.owner is not None and any(self.header[self.owner :][:1])
         # R numbers the rows of a matrix that has no row names, and only the option tells it from edges.
         described = any(is_noun(name) or is_property(name) for name in self.names)
-        words = words or (
-            self._two_mode and not (cornered or described) and (width > 3 or bool(series(self.names)[2:]))
-        )
+        if self._two_mode and not (cornered or described) and (width > 3 or series(self.names)[2:]):
+            words = True
         large = len(rows) > 3 and width > (3 if self.square else 4)
         zero_ends = width > 4 and all(8 * column(rows, p).count("0") >= len(rows) for p in (0, 1))
         fractions = not all(map(str.isdecimal, column(rows, 0) if cornered else values))
         wide = width > (3 if cornered else 2) or (fractions and (width > 2 or not cornered))
-        pivoted = (
-            all(map(is_number, self.names)) and self.names[:2] != ["0", "1"] and not (words and cornered)
-        )
+        pivoted = all(map(is_number, self.names)) and self.names[:2] != ["0", "1"]
+        sparse = width > 2 and 5 * sum(values[zero] for zero in self._zeros) >= values.total()
         return (
             {value.lower() for value in values.keys() - self._zeros} <= _ONES
             or (self.square and self.hollow and self.symmetric)
             or (large and (self.hollow or self.symmetric))
-            or (
-                width > 2
-                and (words or zero_ends)
-                and 5 * sum(map(values.__getitem__, self._zeros)) >= values.total()
-            )
-            or (self.labelled and (pivoted or (words and wide)))
+            or (sparse and (words or zero_ends))
+            or (self.labelled and ((pivoted and not (words and cornered)) or (words and wide)))
         )
 
 

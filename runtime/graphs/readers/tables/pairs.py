@@ -45,7 +45,7 @@ def find_layout(body: Body, *, konect: bool = False) -> Layout:
             raise source.error("--columns names the same column for both ends")
     else:
         layout = Layout(body, body.named_ends or (0, 1), True) if body.named_ends or konect else _ends(body)
-    if body.doubt and layout.named and not source.columns:
+    if body.doubt and not source.columns and max(layout.ends) <= 2:
         source.warn(f"took {layout} as the ends, but {body.doubt}; use --columns 1,2 or --columns 2,3")
     if (beside := body.beside(layout.ends)) and not source.columns:
         tell = source.warn if columns.named_ends(list(map(body.name, beside))) else source.note
@@ -81,7 +81,9 @@ def _ends(body: Body) -> Layout:
         places, faults = places[1:], [*faults, fault]
     fit = (pair for pair in combinations(places, 2) if not _fault(body, pair))
     if first := next(fit, None):
-        layout = Layout(body, next((pair for pair in fit if _is_likelier(body, pair, first)), first))
+        likelier = [pair for pair in fit if _is_likelier(body, pair, first)]
+        meeting = [(a, b) for a, b in likelier if _meet(body.column(a), body.column(b), 0.4)]
+        layout = Layout(body, (meeting or likelier or [first])[0])
     tails, heads = map(body.column, layout.ends)
     names = [columns.squashed(body.name(end)) for end in plain.ends]
     if names in (["id", "label"], ["id", "name"]) and tails.shares(heads) <= 0.25:
@@ -105,7 +107,7 @@ def _ends(body: Body) -> Layout:
 def _doubt(body: Body, places: list[int]) -> str:
     """Why the first two of these columns may not be the ends, though no others are likelier."""
     if not places[2:]:
-        return body.doubt
+        return ""
     first, second, third = map(body.column, places[:3])
     if len(body.filled) - len(body.beside((places[0], places[1]))) >= 5:
         return "the table has five or more columns, and does not name its ends"
@@ -113,7 +115,7 @@ def _doubt(body: Body, places: list[int]) -> str:
     if body.numbers_rows(places[0]) or (counts and not all(body.column(p).category for p in places[2:])):
         return "the first may only number the rows"
     if first.shares(second) >= 0.1:
-        return body.doubt
+        return ""
     if columns.alike(body.header):
         return "two others have names that are alike"
     kind, other = sorted((first, second), key=lambda column: len(column.values))
@@ -126,7 +128,7 @@ def _doubt(body: Body, places: list[int]) -> str:
     numbers = second.numeric and third.whole and not columns.is_quantity(body.name(places[2]))
     if body.header and numbers and first.distinct and not first.numeric:
         return "the first may only name the rows"
-    return body.doubt
+    return ""
 
 
 def _leading_fault(body: Body, first: int, second: int, third: int) -> str:
@@ -147,11 +149,10 @@ def _leading_fault(body: Body, first: int, second: int, third: int) -> str:
         among_rows = heads.values <= lead.values or _meet(tails, heads, 0)
         leads = (named and among_rows) or _is_no_tree(lead, tails, heads)
     else:
-        # With one value in the second column, the rows may be the leaves of a star, its centre and weights.
         varied = heads.whole and len(heads.values) > 9
-        edges = (
-            (varied or in_order) if len(tails.values) > 1 else (varied and in_order and tails.values != {"0"})
-        )
+        edges = varied or in_order
+        if len(tails.values) == 1:  # These may be the leaves of a star, its centre, and weights.
+            edges = varied and in_order and tails.values != {"0"}
         leads = named or not tails.numeric or edges or (rows >= 5 and _meet(tails, heads, 0.25))
     return f"column {body.called(first)} holds row numbers" if leads else ""
 
@@ -195,7 +196,8 @@ def _is_likelier(body: Body, pair: Pair, plain: Pair) -> bool:
     if (first.shares(second) >= 0.1 and not few) or a.numeric != b.numeric or a.measures or b.measures:
         return False
     skipped, simple = [place for place in plain if place not in pair], a.pairs(b) == rows and not a.loops(b)
-    if pair == columns.alike(body.header) or any(columns.is_category(body.name(p)) for p in skipped):
+    named_as_kind = any(columns.is_category(body.name(p)) for p in skipped) and (simple or not a.numeric)
+    if pair == columns.alike(body.header) or named_as_kind:
         after_a_number = len(skipped) == 1 and first.numeric and not second.numeric
         return _meet(a, b, 0) or (after_a_number and (simple or not b.category))
     kind = body.column(skipped[0])
@@ -204,11 +206,12 @@ def _is_likelier(body: Body, pair: Pair, plain: Pair) -> bool:
     repeats = 2 * first.pairs(second) < rows == a.pairs(b) and not b.moments
     if (of_kinds and repeats) or (twins and _meet(a, b, 0) and pair[1] == skipped[0] + 3):
         return True
-    if not a.numeric:
+    # Words and long numbers do not meet by chance, as the items 1 to 20 meet the ratings 1 to 5.
+    long = simple and not a.moments and sum(len(value) > 3 for value in a.values & b.values) > 1
+    if not a.numeric or (long and (len(skipped) == 1 or kind.category)):
         return _meet(a, b, 0.4) and len(a.values | b.values) > 2
     if simple and first.distinct and not first.numeric and rows >= 10 and _meet(a, b, 0.5):
         return True
-    # Small numbers meet by chance, as the items 1 to 20 meet the ratings 1 to 5.
     many = min(len(a.values), len(b.values)) >= 10 and a.loops(b) <= 0.02 and a.shares(b) > 0.7
     odd = first.rising or first.moments or first.distinct or first.numeric != second.numeric or kind.category
     matching = rows > 4 and first.distinct and second.distinct and not a.loops(b)

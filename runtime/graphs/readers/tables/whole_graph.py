@@ -110,16 +110,13 @@ def judge_first_row(listing: Listing, layout: Layout) -> None:
             fits = len(rest) > 2 and len(used) == n and used[-1] - used[0] == n - 1
             sure = agrees and top <= n and (len(rest) >= _FEW_EDGES or len(cells) != body.width or fits)
             perhaps = (agrees and n >= len(used)) or (top <= n <= top + 1 and m > max(n, len(rest) / 2))
-    row = f"{source.unit} {number} ({quoted(' '.join(cells))})"
+    if sure or perhaps:
+        row = f"{source.unit} {number} ({quoted(' '.join(cells))})"
+        took = kind if sure else f"an edge, though it may be {kind}"
+        tell = source.note if sure and isinstance(labels, NumberLabels) else source.warn
+        tell(f"took {row} as {took}; use --format header if it is, or --format noheader if not")
     if sure:
-        tell = source.note if isinstance(labels, NumberLabels) else source.warn
-        tell(f"took {row} as {kind}; use --format header if it is, or --format noheader if not")
         _drop_row(listing, 0)
-    elif perhaps:
-        source.warn(
-            f"took {row} as an edge, though it may be {kind}; use --format header if it is, "
-            "or --format noheader if not"
-        )
 
 
 def judge_last_row(listing: Listing, source: Source) -> None:

@@ -367,3 +367,20 @@ def test_a_matrix_with_only_a_row_or_a_column_of_totals_is_questioned(files, con
 def test_two_labels_that_differ_only_in_how_an_accent_is_stored_get_a_warning(files):
     assert "are two vertices" in files.load("from,to\ncaf\u00e9,b\nb,cafe\u0301\n").warnings[0]
     assert files.load("from,to\ncafe,b\nb,Cafe\n").warnings == ()
+
+
+@pytest.mark.parametrize(
+    ("header", "before"), [("", "{clock}"), ("league,round,home,away\n", "{league},{round}")]
+)
+def test_long_numbers_that_two_columns_share_are_the_ends(files, header, before):
+    tree = [f"{1000 + 7 * v},{1000 + 7 * (v // 2)}\n" for v in range(1, 21)]
+    leads = [before.format(clock=500 + i // 3, league="NS"[i % 2], round=i // 8) for i in range(20)]
+    graph = files.load(header + "".join(map("{},{}".format, leads, tree)))
+    assert (files.spell(graph), len(graph.warnings)) == (files.edges("".join(tree)), 1)
+
+
+def test_members_of_groups_keep_their_plain_reading(files):
+    draw = random.Random(1)
+    table = [(draw.randint(1, 30), draw.randint(100, 120), draw.randint(1, 9)) for _ in range(40)]
+    content = "user,group,visits\n" + "".join("{},{},{}\n".format(*row) for row in table)
+    assert files.edges(content) == files.edges(content, columns="1,2")
