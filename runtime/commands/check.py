@@ -86,7 +86,7 @@ class _Check(click.Command):
 @click.option("--weighted", is_flag=True, help="Vary the weights, unless a graph has its own.")
 @click.option("--weights", metavar="W1,W2,...", help="The weights that an edge may be given.")
 @click.option(
-    "--states", type=int, metavar="N", help="The most states to explore.  [default: some seconds' worth]"
+    "--states", type=int, metavar="N", help="The most states to explore.  [default: up to 2 million]"
 )
 @click.option("--runs", type=int, default=RUNS, show_default=True, help="The most runs to sample.")
 @click.option("--rng", type=int, default=0, show_default=True, help="The seed of the search.")

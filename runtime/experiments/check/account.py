@@ -112,7 +112,7 @@ def notes_on_passing(space: Space, trial: Trial, search: Search) -> Iterator[str
     yield f"not asked for, and so not tried: {', '.join(untried)}"
     if any(stage.unbounded for stage in search.stages):
         yield "some runs were too long to explore, so they were only sampled"
-    elif any(stage.states and not stage.complete for stage in search.stages) and space.listed:
+    elif space.listed and search.ran_out:
         yield "there were too many states to explore them all; `states` (--states) allows more"
     if trial.idlers:
         yield Caution(

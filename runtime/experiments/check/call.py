@@ -53,7 +53,7 @@ def check(
         traitors: the most Byzantine vertices. Each may send any of the `lies` on each edge: one in each
             round, or without rounds, each lie once.
 
-    The search explores up to `states` states, by default as many as take some seconds, and samples up to
+    The search explores up to `states` states, by default about 2 million, and samples up to
     `runs` runs where that is not all of them. `progress(states, runs)` is told of both. Ctrl-C ends the
     search with a report of what it has.
 

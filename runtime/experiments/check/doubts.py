@@ -21,6 +21,10 @@ class Doubts:
     def __bool__(self) -> bool:
         return bool(self.notes)
 
+    @property
+    def has_hidden_state(self) -> bool:
+        return "hidden state" in self.sampled
+
     def chance(self, source: str) -> None:
         self.about_rng = True
         self._add("rng", f"{source}, so `rng` was only sampled")

@@ -28,7 +28,9 @@ _LARGER_SHARE = 0.1
 _DRAWS_PER_CASE = 50
 # Sampling finds most slips sooner. So after this share of the exploring comes half of the sampling.
 _FIRST_SHARE = 1 / 20
-_STATES_PER_REPORT, _BATCH = 2000, 16
+_STATES_PER_REPORT = 2000
+# Cases that are one run each go to `simulate` so many at a time.
+_BATCH = 16
 
 
 @dataclass
@@ -66,6 +68,8 @@ class Search:
         self.stages: list[Stage] = []
         self.failure: Failure | None = None
         self.runs = self.states = 0
+        # Whether exploring had to leave states or cases for want of effort.
+        self.ran_out = False
 
     def run(self, runs: int) -> None:
         space, fewest = self._space, max(self._space.named, default=0) + 1
@@ -74,11 +78,7 @@ class Search:
         self._doubt_options()
         for place, tier in enumerate(todo):
             self.stages.append(stage := Stage(tier.n, tier.n, len(tier.shapes)))
-            if (
-                space.few_weights != space.weights
-                and tier.n > 1
-                and any(map(space.varies_weights, tier.shapes))
-            ):
+            if space.has_more_weights(tier):
                 stage.gaps.append("other weights")
             search_tier = self._search_states if space.has_choices else self._search_runs
             search_tier(stage, tier, end - self.runs, len(todo) - place - 1)
@@ -141,22 +141,31 @@ class Search:
         if runs:
             self._count_run(stage, shape := next(shapes))
             self.failure = self._trial.run(self.sampler.plain_case(shape)).failure
+        if names := self._worlds.unmodelled(self.sampler.plain_case(tier.shapes[0])):
+            self._doubts.fixed_options(names)
+            effort = 0
         exploring = self._exploring(stage, tier, effort)
         first = int(effort * _FIRST_SHARE)
-        for more_effort, share in (first, 1 / 2), (effort - first, 1):
-            if self.failure:
-                return
-            # With doubts there will be no proof, and sampling is the better search.
-            if share < 1 or not (self._counts_work and self._doubts.sampled):
-                self._explore(stage, exploring, more_effort)
-            if not self.is_settled(stage):
-                self._sample(stage, shapes, int(runs * share) - stage.runs)
+        self._explore(stage, exploring, first)
+        if not self.is_settled(stage):
+            self._sample(stage, shapes, runs // 2 - stage.runs)
+        # With doubts there will be no proof, and sampling is the better search.
+        if effort and not (self._counts_work and self._doubts.sampled):
+            self._explore(stage, exploring, effort - first)
+            # This tells whether any state is left.
+            self.failure = self.failure or next(exploring, None)
+        if not self.is_settled(stage):
+            self._sample(stage, shapes, runs - stage.runs)
+        if not (stage.complete or self._doubts.sampled):
+            self.ran_out = True
         self._worlds.forget()
 
     def _explore(self, stage: Stage, exploring: Iterator[Failure | None], effort: int) -> None:
+        if self.failure or not effort:
+            return
         memory, spent = self._worlds.memory, 0
         work_before, states_before = memory.work, self.states
-        for failure in exploring if effort > 0 else ():
+        for failure in exploring:
             self._count_state(stage)
             self.failure = failure
             spent = memory.work - work_before if self._counts_work else self.states - states_before
@@ -167,11 +176,6 @@ class Search:
 
     def _exploring(self, stage: Stage, tier: Tier, effort: int) -> Iterator[Failure | None]:
         """A verdict for each state: of all cases with no fault, then of all with one, and so on."""
-        if names := self._worlds.unmodelled(
-            self._space.draw(tier.shapes[0], self._random)._replace(traitors=())
-        ):
-            self._doubts.fixed_options(names)
-            return
         most = effort // (2 * CASE_WORK) if self._counts_work else min(effort, WORK)
         if (found := self._space.every(tier, most, self._random, thinned=True)) is None:
             return
@@ -217,9 +221,8 @@ class Search:
     def _run_each(self, stage: Stage, cases: Iterator[tuple[Shape, Case]]) -> None:
         """Give each to `simulate`, until one fails. Each comes with the graph under which it is counted."""
         while not self.failure and (batch := list(islice(cases, _BATCH))):
-            for (shape, _), run in zip(
-                batch, self._trial.run_each([case for _, case in batch]), strict=False
-            ):
+            shapes, chosen = zip(*batch, strict=True)
+            for shape, run in zip(shapes, self._trial.run_each(chosen), strict=False):
                 self._count_run(stage, shape)
                 self._worlds.hidden.after_step()
                 self.failure = run.failure

@@ -116,6 +116,10 @@ class Space:
     def varies_weights(self, shape: Shape) -> bool:
         return bool(self.weights) and (shape.listed is None or not self.listed[shape.listed].graph.weighted)
 
+    def has_more_weights(self, tier: Tier) -> bool:
+        """Whether `draw` can give weights that `every` leaves out."""
+        return self.few_weights != self.weights and any(map(self._count_weights, tier.shapes))
+
     def count(self, tier: Tier) -> int:
         """Its cases, if none is left out for symmetry."""
         namings = math.factorial(tier.n) if self.varies_ids else 1

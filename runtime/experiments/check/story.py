@@ -17,6 +17,8 @@ from runtime.graphs.graph import Graph
 
 _MOST_STEPS = 1000
 _ACTS = ("send", "show", "output", "return", "storage")
+_BRIEF = reprlib.Repr()
+_BRIEF.maxstring = _BRIEF.maxother = 60
 
 
 class Step(NamedTuple):
@@ -79,12 +81,15 @@ class _Story:
         self._known = defaultdict[int, dict[str | None, str]](dict)
 
     def steps(self) -> Iterator[Step]:
+        for v in sorted({*self._telling.traitors} - {sender for _, sender in self._sent}):
+            yield Step(0, f"the traitor {self._label(v)} never sends", v)
         for time, v in sorted({*self._entries, *self._sent, *self._mail}):
             if v not in self._telling.traitors:
                 yield from (Step(time, f"{self._label(v)} {words}", v) for words in self._of_vertex(time, v))
             for message in self._sent[time, v]:
                 if not message.arrivals:
-                    yield Step(time, f"{self._told(message)} to {self._label(message.receiver)} is lost", v)
+                    receiver = self._label(message.receiver)
+                    yield Step(time, f"the message {self._told(message)} to {receiver} is lost", v)
 
     def _of_vertex(self, time: int, v: int) -> Iterator[str]:
         entries, mail = self._entries[time, v], self._mail[time, v]
@@ -130,9 +135,9 @@ class _Story:
         if entry.kind == "return":
             self._returned.add(entry.vertex)
         elif entry.kind == "output":
-            values = {None: reprlib.repr(entry.value)}
+            values = {None: _BRIEF.repr(entry.value)}
         elif entry.kind == "show" and self._telling.shows:
-            values = {name: reprlib.repr(value) for name, value in entry.value.items()}
+            values = {name: _BRIEF.repr(value) for name, value in entry.value.items()}
         news = {name: text for name, text in values.items() if known.get(name) != text}
         known.update(news)
         return [f"outputs {text}" if name is None else f"shows {name}={text}" for name, text in news.items()]
@@ -154,7 +159,7 @@ class _Story:
 
     def _told(self, message: Message, copy: int = 0) -> str:
         try:
-            text = reprlib.repr(decode(message.sender, message.packed))
+            text = _BRIEF.repr(decode(message.sender, message.packed))
         except Undecodable:
             text = "a message"
         what = f"a second copy of {text}" if copy else text

@@ -45,7 +45,7 @@ class HiddenState:
             self._doubts.hidden_state("something drew from the global `random` or `numpy.random`")
 
     def _compare(self) -> None:
-        if "hidden state" in self._doubts.sampled:
+        if self._doubts.has_hidden_state:
             return
         digests = self._read()[0]
         if changed := [name for name, digest in digests.items() if digest != self._digests.get(name)]:

@@ -107,9 +107,8 @@ class Memory:
         replay = solo.run([*(earlier.wake for earlier in past), wake])
         cost = _NEW_LIFE + _REPLAYED_STEP * len(past) if past else 0
         self.work += _TRIO_FACTOR * (_NEW_LIFE + cost) if solo.needs_trio else cost
-        if past and not (
-            len(replay.steps) > len(past) and all(map(_is_repeat, (one.step for one in past), replay.steps))
-        ):
+        repeated = all(map(_is_repeat, (earlier.step for earlier in past), replay.steps))
+        if past and not (repeated and len(replay.steps) > len(past)):
             self._differed()
         return replay
 

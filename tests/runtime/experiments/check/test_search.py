@@ -50,7 +50,11 @@ def test_a_textbook_slip_is_refuted(name):
 
 @pytest.mark.parametrize("name", [name for name in checking.RIGHT if name.startswith(("Alt", "Two"))])
 def test_a_small_textbook_protocol_is_proved(name):
-    assert checking.RIGHT[name](runs=1).exhaustive
+    states = checking.RIGHT[name](runs=1).states
+    assert [checking.RIGHT[name](runs=1, states=most).exhaustive for most in (states - 2, states)] == [
+        False,
+        True,
+    ]
 
 
 @MODELS
@@ -74,7 +78,7 @@ def test_a_budget_is_spent_in_every_way_and_never_exceeded(model, budgets, heard
 @pytest.mark.parametrize(
     ("budgets", "refused", "step"),
     [
-        ({"losses": 2}, (1,), "2 from 2 to 0 is lost"),
+        ({"losses": 2}, (1,), "the message 2 from 2 to 0 is lost"),
         ({"duplicates": 2}, (1, 2, 2), "0 gets a second copy of 2 from 2"),
         ({"restarts": 2}, (), "0 restarts"),
         ({"crashes": 2}, (2,), "1 crashes"),
@@ -159,7 +163,8 @@ def test_endless_retransmission_is_covered_up_to_some_timeouts():
     assert report.tried[0].extent.startswith("every run with up to")
 
 
-def test_a_failure_that_no_ticks_give_is_neither_reported_nor_hidden():
+@pytest.mark.parametrize("lengths", [(5, 10), (5, 5)])
+def test_a_failure_that_no_ticks_give_is_neither_reported_nor_hidden(lengths):
     async def wait(vertex, lengths):
         await vertex.receive(timeout=lengths[vertex.id])
         vertex.show(awake=True)
@@ -168,7 +173,7 @@ def test_a_failure_that_no_ticks_give_is_neither_reported_nor_hidden():
         return bool(state[0]) or not state[1]
 
     report = check(
-        wait, always=zero_is_first, graphs=["path:2"], params={"lengths": (5, 10)}, runs=20, **ASYNC
+        wait, always=zero_is_first, graphs=["path:2"], params={"lengths": lengths}, runs=20, **ASYNC
     )
     assert (bool(report), report.exhaustive) == (True, False)
     assert "no delays in ticks" in report.warnings[0]
@@ -192,6 +197,79 @@ def test_a_crash_can_cut_short_two_steps_in_one_tick():
         **ASYNC,
     )
     assert repeated(report, forward).outputs[3] == (1, "b")
+
+
+def seen_outputs(protocol, **options):
+    seen = set()
+    report = check(
+        protocol,
+        lambda _, result: seen.add(tuple(result.outputs.items())),
+        ["path:2"],
+        ids="labels",
+        **options,
+    )
+    assert report.exhaustive
+    return seen
+
+
+def test_mail_waits_for_a_vertex_whose_return_a_crash_undid():
+    async def once(vertex):
+        if vertex.id == 1:
+            return vertex.send_each([0, 0], "ab")
+        vertex.storage["heard"] = vertex.storage.get("heard", "") + (await next_message(vertex))[1]
+        return vertex.storage["heard"]
+
+    assert ((0, "ab"), (1, None)) in seen_outputs(once, model="async", crashes=1, restarts=1)
+
+
+async def listen(vertex):
+    return tuple([(await vertex.next_round()).get(0) for _ in range(5)])
+
+
+def test_a_vertex_can_crash_after_its_restart():
+    async def come_back(vertex):
+        if vertex.id == 1:
+            return await listen(vertex)
+        if vertex.storage:
+            vertex.broadcast("back")
+        vertex.storage["lived"] = True
+        await vertex.receive()
+
+    crashed = set()
+    check(
+        come_back,
+        lambda _, result: crashed.update([result.outputs.get(1)] if 0 in result.crashed else []),
+        ["path:2"],
+        ids="labels",
+        crashes=1,
+        restarts=1,
+        runs=1,
+    )
+    assert (None, "back", None, None, None) in crashed
+
+
+def test_with_rounds_a_copy_comes_in_any_later_round_and_delays_the_rest():
+    async def count(vertex):
+        if vertex.id == 1:
+            return await listen(vertex)
+        for number in range(3):
+            vertex.broadcast(number)
+            await vertex.next_round()
+
+    adversaries = (heatsweep.message_delays({(0, 1, k): (0, late)}) for k in range(3) for late in range(6))
+    expected = {tuple(simulate("path:2", count, adversary=one).outputs.items()) for one in adversaries}
+    assert seen_outputs(count, duplicates=1) == expected
+
+
+def test_a_delay_does_not_count_against_max_rounds():
+    async def patient(vertex):
+        vertex.broadcast(None)
+        return bool(await vertex.receive(timeout=1000))
+
+    report = check(
+        patient, lambda _, result: all(result.outputs.values()), ["path:2"], max_rounds=50, **ASYNC
+    )
+    assert False in repeated(report, patient).outputs.values()
 
 
 @MODELS
@@ -234,6 +312,13 @@ def test_consensus_counts_a_decision_that_a_crash_or_a_change_erased():
         heatsweep.properties.consensus(report.counterexample.graph, repeated(report, early))
 
 
+def test_a_silent_traitor_is_named():
+    report = check(
+        collect, lambda _, result: result.outputs.get(0, True), ["path:2"], ids="labels", traitors=1, lies=[]
+    )
+    assert told(report)[0] == "the traitor 1 never sends"
+
+
 def test_a_traitors_input_is_not_valid():
     async def obey(vertex):
         vertex.broadcast(vertex.input)
@@ -263,11 +348,14 @@ def test_symmetry_hides_nothing_from_a_property_that_names_labels(label):
 
     for asked in (
         {"holds": lambda _, result: result.outputs.get(label) != 1},
-        {"holds": lambda _, result: result.ids[label] != 1},
         {"always": lambda _, state: state.get(label) != {"id": 1}},
     ):
         report = check(own_id, graphs=["clique:3"], crashes=1, runs=1, **asked)
         assert report.counterexample.result.ids[label] == 1
+    for id in range(3):
+        assert check(
+            polls, lambda _, result, id=id: result.ids[label] != id, ["clique:3"], losses=1, runs=1
+        ).counterexample
     assert not check(own_id, lambda _, result: True, ["clique:5"], runs=50).exhaustive
 
 
@@ -277,8 +365,10 @@ HOLDER, COINS = [], Random(1)
 async def with_a_global(vertex):
     HOLDER.append(vertex.id)
     vertex.broadcast(None)
-    await vertex.receive()
-    HOLDER.remove(vertex.id)
+    try:
+        await vertex.receive()
+    finally:
+        HOLDER.remove(vertex.id)
 
 
 async def with_a_class(vertex):
@@ -366,6 +456,11 @@ def test_fixed_faults_combine_with_budgets():
         collect, lambda _, result: result.outputs[0], ["star:3"], ids="labels", losses=1, crash={1: (0, [])}
     )
     assert repeated(report, collect).crashed == (1,)
+
+
+def test_an_option_that_the_model_lacks_is_still_in_the_samples():
+    report = check(collect, lambda _, result: result.outputs[0], ["path:2"], loss=0.02, states=0, **ASYNC)
+    assert told(report)[-2:] == ["the message 1 from 1 to 0 is lost", "the run ends"]
 
 
 def test_a_forgotten_await_in_a_rare_order_is_found():
