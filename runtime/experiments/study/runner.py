@@ -7,7 +7,7 @@ from typing import Any
 from actors import HeatsweepError, InputError
 from runtime.clustering.export import write_scores
 from runtime.clustering.results import Cluster
-from runtime.experiments.holds import ask, node_attributes, property_graph
+from runtime.experiments.holds import ask, needs_record, node_attributes, property_graph
 from runtime.experiments.study.columns import (
     COUNTS,
     DIAMETER,
@@ -49,6 +49,8 @@ class Runner:
 
     def _measured(self, call: Call, run: Run) -> Row:
         output, source = call.keywords.pop("output", None), self.graphs.source(call, run)
+        if needs_record(self.design.properties):
+            call.keywords["record"] = True
         if call.reads_attribute:
             result = call.function(source, **call.reading, **call.keywords)
         else:

@@ -240,3 +240,10 @@ def test_the_whole_fault_model_can_be_varied_in_several_jobs():
             row["command"], {**vars(heatsweep), "heatsweep": heatsweep, "tell": tell, "shout": shout}
         )
         assert (again.cost.bits, len(again.byzantine)) == (row["bits"], 4 - row["returned"])
+
+
+def test_consensus_gets_the_history_that_it_reads():
+    async def agree(vertex):
+        return 1
+
+    assert not heatsweep.study(agree, "path:2", holds="consensus").rows[0].get("error")
