@@ -8,8 +8,9 @@ BIN = $(VENV)/bin
 run: $(VENV)/.has-core
 	$(BIN)/python -m runtime.main cluster lesmis --seed Myriel --size 10 --phi 0.2
 
+# Many tests start a new Python, which would compile the whole project again if it could not keep bytecode.
 test: $(VENV)/.has-test
-	$(BIN)/python -m pytest -n auto
+	PYTHONDONTWRITEBYTECODE= $(BIN)/python -m pytest -n auto
 
 # The runtime against the reference simulator, on many more cases than `make test` tries.
 reference: $(VENV)/.has-test

@@ -28,7 +28,9 @@ class _Brief(reprlib.Repr):
             return "{...}"
         pairs = islice(x.items(), self.maxdict)
         items = [f"{self.repr1(key, level - 1)}: {self.repr1(value, level - 1)}" for key, value in pairs]
-        return "{" + ", ".join(items + ["..."] * (len(x) > self.maxdict)) + "}"
+        if len(x) > self.maxdict:
+            items.append("...")
+        return "{" + ", ".join(items) + "}"
 
 
 _BRIEF = _Brief()

@@ -37,7 +37,7 @@ class PhaseCost(Record):
     """One named phase's part of a `Cost`.
 
     Phases may overlap in time. A round, with the vertices that it wakes, goes to the phase that sent most
-    in it, and an idle one to the phase that sits it out. So all but the two maxima add up to the totals.
+    in it, or if none sent, to that of the next event. So all but the two maxima add up to the totals.
     """
 
     name: str

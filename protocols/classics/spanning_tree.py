@@ -34,7 +34,7 @@ async def mst(vertex: Vertex) -> tuple[int, ...]:
             branches |= {v for v in outside if v == chosen or choices[v] == vertex.id}
             outside -= branches
             # In each new fragment, just one edge was chosen from both sides. Its lower end is the root.
-            if chosen is not None and choices[chosen] == vertex.id < chosen:
+            if chosen is not None and choices[chosen] == vertex.id and vertex.id < chosen:
                 parent, fragment = None, vertex.id
             else:
                 parent, fragment = await channels.receive_any(branches)

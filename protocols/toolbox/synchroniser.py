@@ -132,8 +132,9 @@ class _Clock:
                 mail[neighbor] = unread.popleft()
             elif pulse == _GONE:
                 del self._unread[neighbor]
-            if pulse is not None and (self._skip is None or pulse < self._skip):
-                self._skip = max(0, pulse)
+            skip = 0 if pulse in (_MAIL, _GONE) else pulse
+            if skip is not None and (self._skip is None or skip < self._skip):
+                self._skip = skip
 
         self.round += 1
         if self.round == self._lap_end:

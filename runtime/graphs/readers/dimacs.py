@@ -45,7 +45,7 @@ def read(text: Text) -> Listing:
         edges.add(edges.vertex(cells[0], line), edges.vertex(cells[1], line), weight, line)
 
     # Some files count each edge in both directions and list it in one, and some do the reverse.
-    if len(edges) < declared != 2 * len(edges):
+    if len(edges) < declared and declared != 2 * len(edges):
         raise text.error(f"it is cut short: {len(edges):,} of {counted(declared, 'edge')} are there", line)
     if len(edges) not in (declared, 2 * declared):
         text.note(f"the file declares {counted(declared, 'edge')} and lists {len(edges):,}")

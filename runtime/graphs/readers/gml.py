@@ -38,7 +38,8 @@ def read(text: Text) -> Listing:
             opened.append((key, line))
             if len(opened) > MAX_NESTING:
                 raise text.error(f"lists are nested deeper than the limit of {MAX_NESTING}", line)
-            graphs += len(opened) == 1 and key == "graph"
+            if len(opened) == 1 and key == "graph":
+                graphs += 1
             if len(opened) == 2:
                 record, described = {}, {}
             key = None

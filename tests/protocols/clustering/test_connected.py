@@ -29,7 +29,7 @@ def widest_first(graph, seeds, scores):
     return order
 
 
-def whiskered():
+def with_hanging_cliques():
     """A sparse core with small cliques hanging from it, where a long walk leaves most of its heat."""
     graph = nx.random_regular_graph(3, 60, seed=3)
     for v in range(0, 60, 4):
@@ -41,13 +41,13 @@ def whiskered():
 @pytest.mark.parametrize("seeds", [[1], [62], [5, 100]])
 @pytest.mark.parametrize("engine", ["actors", "direct"])
 def test_the_order_is_that_of_the_widest_paths(seeds, engine):
-    graph = whiskered()
+    graph = with_hanging_cliques()
     found = local_cluster(graph, seeds, max_size=40, engine=engine, estimator="mass")
     assert found._swept.order == widest_first(graph, seeds, found.scores)[:40]
 
 
 def test_heat_alone_would_leave_pieces():
-    graph = whiskered()
+    graph = with_hanging_cliques()
     found = local_cluster(graph, 1, goal="conductance", max_size=30, engine="direct")
     paper = local_cluster(graph, 1, phi=0.1, max_size=30, engine="direct")
     assert not nx.is_connected(graph.subgraph(paper.members))

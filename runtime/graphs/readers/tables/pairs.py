@@ -139,7 +139,7 @@ def _leading_fault(body: Body, first: int, second: int, third: int) -> str:
     alike = alike and heads.numeric == heads.values_only
     # Weights are not sorted, and kinds of edge do not tell apart all the rows that have the same two ends.
     in_order = tails.is_sorted_with(heads) and not heads.moments
-    words = alike and not tails.numeric and 2 * lead.pairs(tails) < rows == tails.pairs(heads)
+    words = alike and not tails.numeric and 2 * lead.pairs(tails) < rows and tails.pairs(heads) == rows
     ticks = lead.rising and not lead.shares(tails) and (words or (in_order and lead.pairs(tails) < rows))
     if ticks or (lead.clock and alike and not tails.moments and lead.shares(tails) < 0.25):
         return f"column {body.called(first)} holds times"
@@ -203,7 +203,7 @@ def _is_likelier(body: Body, pair: Pair, plain: Pair) -> bool:
     kind = body.column(skipped[0])
     twins = len(kind.values) == 1 and kind.values == body.column(skipped[0] + 2).values
     of_kinds = twins or (len(skipped) == 1 and kind.category)
-    repeats = 2 * first.pairs(second) < rows == a.pairs(b) and not b.moments
+    repeats = 2 * first.pairs(second) < rows and a.pairs(b) == rows and not b.moments
     if (of_kinds and repeats) or (twins and _meet(a, b, 0) and pair[1] == skipped[0] + 3):
         return True
     # Words and long numbers do not meet by chance, as the items 1 to 20 meet the ratings 1 to 5.

@@ -46,7 +46,7 @@ class Preamble:
         source.check_declared(sum(self.sides) if self.kind == "bip" else max(self.sides), self.line)
         if self.kind == "bip":
             self._separate_sides(listing, labels)
-        elif labels.values[0] >= 1 and len(labels) < self.sides[0] >= labels.values[-1]:
+        elif labels.values[0] >= 1 and labels.values[-1] <= self.sides[0] and len(labels) < self.sides[0]:
             listing.ends = labels.values[listing.ends] - 1
             listing.labels = NumberLabels(np.arange(1, self.sides[0] + 1, dtype=np.int64), as_text=True)
 

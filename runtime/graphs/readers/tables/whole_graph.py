@@ -53,7 +53,9 @@ def lists_every_pair(listing: Listing, layout: Layout) -> bool:
     values = layout.body.column(layout.weight)
     if source.format == "edgelist" or not values.values or not any(map(is_zero, values.cells)):
         return False
-    return possible_pairs(listing) <= len(tails) == len(np.unique(tails.astype(np.int64) * n + heads))
+    if len(tails) < possible_pairs(listing):
+        return False
+    return len(np.unique(tails.astype(np.int64) * n + heads)) == len(tails)
 
 
 def drop_zeros(listing: Listing, weighed: Listing, layout: Layout) -> None:
