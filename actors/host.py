@@ -21,7 +21,7 @@ T = TypeVar("T")
 
 STALL_SECONDS = 10
 # Vertices are woken this many at a time, so that they run while their tasks and mail are still in the cache.
-WAVE = 128
+WAVE = 256
 
 
 class Host:

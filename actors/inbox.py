@@ -36,8 +36,8 @@ _DELIVERED = Value(None)
 class Inbox:
     """`reader` is the parked task, if any, and `deadline` the round at which it wakes without mail.
 
-    `unread` is mail that found no reader, above all the mail that started the vertex. `phase` is the phase
-    that the owner is in.
+    `unread` is mail that found no reader, above all the mail that started the vertex, and `phase` is the
+    phase that the owner is in. The owner's `Vertex` sets those two.
     """
 
     __slots__ = (
@@ -90,10 +90,6 @@ class Inbox:
             reschedule(reader, _DELIVERED)
         else:
             reschedule(reader, Value(mail))
-
-    def take_unread(self) -> Mail:
-        unread, self.unread = self.unread, None
-        return unread or {}
 
     def forget_alarm(self, round: int) -> None:
         """The barrier has dropped this alarm, so another wait for that round must set it again."""

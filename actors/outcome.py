@@ -1,6 +1,5 @@
 """How a run ended, pooled over its processes. Vertices go by index."""
 
-import pickle
 import random
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
@@ -72,7 +71,13 @@ class _Share(NamedTuple):
 
 def global_random_state() -> object:
     """Equal at two times unless something drew from `random` or `numpy.random` in between."""
-    return random.getstate(), pickle.dumps(np.random.get_state(legacy=False))
+    return random.getstate(), _comparable(np.random.get_state(legacy=False))
+
+
+def _comparable(state: object) -> object:
+    if isinstance(state, dict):
+        return [_comparable(part) for part in state.values()]
+    return state.tobytes() if isinstance(state, np.ndarray) else state
 
 
 def pool_outcome(

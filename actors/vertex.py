@@ -318,7 +318,7 @@ class Vertex:
         if self._shows_storage:
             self._note_storage()
         if self._inbox.unread is not None:
-            self._inbox.take_unread()
+            self._inbox.unread = None
             self._around.referee.suspect("unread mail", self._index)
         self._wait = wait = self._park(self._around.barrier.round + 1)
         return wait
@@ -353,8 +353,9 @@ class Vertex:
 
     def _mail_by(self, until: int | None, deadline: int | None = None) -> Coroutine[Any, Any, Mail]:
         """The wait for mail that ends at `until` or at the `deadline` of a timeout, whichever is first."""
-        if self._inbox.unread is not None:
-            return self._give(self._inbox.take_unread())
+        if (unread := self._inbox.unread) is not None:
+            self._inbox.unread = None
+            return self._give(unread)
         if until is not None:
             deadline = operator.index(until) if deadline is None else min(operator.index(until), deadline)
         if deadline is None or deadline > self._around.barrier.round:

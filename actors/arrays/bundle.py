@@ -46,9 +46,9 @@ class Bundle:
         """A batch becomes one letter for each of its receivers."""
         length = len(letters)
         rows, packed, names = (list(map(itemgetter(field), letters)) for field in (1, 2, 3))
-        numbers = {name: number for number, name in enumerate(dict.fromkeys(names))}
-        phases = np.zeros(length, np.int32)
-        if len(numbers) > 1:
+        numbers, phases = dict.fromkeys(names[:1], 0), np.zeros(length, np.int32)
+        if length and names.count(names[0]) < length:
+            numbers = {name: number for number, name in enumerate(dict.fromkeys(names))}
             phases = np.fromiter(map(numbers.__getitem__, names), np.int32, length)
         senders = np.fromiter(map(itemgetter(0), letters), np.int32, length)
         counts = np.fromiter(map(len, rows), np.int32, length)
