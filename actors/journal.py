@@ -56,7 +56,7 @@ class Journal:
         if self._recent is not None:
             self._recent.append(entry)
 
-    def note_standing(self, v: int, output: object) -> None:
+    def note_copy_of_output(self, v: int, output: object) -> None:
         """To copy an iterator would use it up."""
         self.note(v, "output", output if isinstance(output, Iterator) else snapshot(output))
 

@@ -49,7 +49,7 @@ class Roster:
         self.standing[v] = output
         self._new_outputs += 1
         if self._journal is not None:
-            self._journal.note_standing(v, output)
+            self._journal.note_copy_of_output(v, output)
 
     def finish(self, v: int, output: object) -> None:
         """A vertex returns."""
@@ -57,7 +57,10 @@ class Roster:
         self.returned[v] = output
         self._new_outputs += 1
         if self._journal is not None:
-            self._journal.note(v, "output", output)
+            if v in self._storage:  # Through that, a later life could change the output.
+                self._journal.note_copy_of_output(v, output)
+            else:
+                self._journal.note(v, "output", output)
             self._journal.note(v, "return")
 
     def note_cut_short(self) -> None:

@@ -99,6 +99,15 @@ def test_a_life_that_ends_in_a_return_and_a_crash_is_followed_by_a_new_one():
     assert result.cost.vertices_woken == 2
 
 
+def test_a_later_life_does_not_change_what_the_history_says_was_returned():
+    async def log(vertex):
+        vertex.storage.setdefault("log", []).append("life")
+        return vertex.storage["log"]
+
+    result = simulate("path:1", log, crash={0: (0, [])}, restart={0: 3}, record=True)
+    assert [event.value for event in result.history if event.kind == "output"] == [["life"], ["life", "life"]]
+
+
 def test_a_late_start_outlasts_a_restart():
     async def late(vertex):
         if vertex.id == 0:
