@@ -1,7 +1,5 @@
 """Luby's maximal independent set, in the form with random priorities."""
 
-import math
-
 from actors import Mail, Vertex
 from protocols.classics.lockstep import SURETY_BITS, require_awake, require_time
 from protocols.toolbox.tree import idle_until, multicast
@@ -24,8 +22,8 @@ async def luby(vertex: Vertex, *, wait: bool = True) -> bool:
         draw = int(vertex.rng.integers(2**32))
         multicast(vertex, rivals, draw)
         draws = await vertex.next_round()
-        if tuple(draws) != rivals:
-            rivals = tuple(draws)  # Whoever has dropped out is silent.
+        # Whoever has dropped out is silent.
+        rivals = tuple(draws) if len(draws) < vertex.degree else vertex.neighbors
         if _is_lowest(vertex, draw, draws):
             multicast(vertex, rivals, None)
             break
@@ -41,7 +39,7 @@ async def luby(vertex: Vertex, *, wait: bool = True) -> bool:
 
 def _is_lowest(vertex: Vertex, draw: int, draws: Mail) -> bool:
     """A tie goes to the lower id. With no ids neither wins, and both draw again."""
-    lowest = min(draws.values()) if draws else math.inf
-    if draw != lowest:
-        return bool(draw < lowest)
-    return not vertex.anonymous and all(vertex.id < v for v, theirs in draws.items() if theirs == draw)
+    for rival, theirs in draws.items():
+        if not draw < theirs and (draw != theirs or vertex.anonymous or vertex.id > rival):
+            return False
+    return True

@@ -59,6 +59,7 @@ RUNS = [
     "run diameter florentine",
     "run luby regular:40x4 --ids anonymous --rng 2",
     "run luby florentine --model synchronised --rng 7",
+    "run luby karate --delay 2 --rng 10",  # A winner's late None is among some vertex's draws.
     "run flood grid:5x5 --start 0 --start 24@2 --restart 1@1 --crash-sending 5@1 10",
     "run flood grid:5x5 --start 0 --link-down 0 1 0-3 --link-delay 5 6 2 --partition 24 0-",
     # Sweeps that a limit cuts short, in several passes or with figures that need several messages.
