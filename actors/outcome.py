@@ -102,7 +102,7 @@ def pool_outcome(
         drew_globally=drew_globally,
         standing=any(v not in roster.returned and v not in byzantine for v in roster.standing),
         cut_short=roster.cut_short,
-        drew=roster.drew,
+        drew=around.generators.used,
     )
     shares = transport.share(own)
     first_to_wait = min(shares, key=lambda share: (not share.waiting.size, share.waiting.lowest))

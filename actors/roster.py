@@ -9,8 +9,8 @@ from actors.journal import Journal
 class Roster:
     """A vertex is `awake`, has `returned` an output, has `crashed`, or is asleep and in none of these.
 
-    `standing` has the outputs that were set and not returned. `drew` says that some vertex has used its
-    `rng`, and `cut_short` that a layer around the protocol stopped it. The attributes are for reading only.
+    `standing` has the outputs that were set and not returned. `cut_short` says that a layer around the
+    protocol stopped it. The attributes are for reading only.
     """
 
     def __init__(self, journal: Journal | None) -> None:
@@ -20,7 +20,7 @@ class Roster:
         self.standing: dict[int, Any] = {}
         # How many lives each vertex has lost to a crash or a restart.
         self.earlier_lives: dict[int, int] = {}
-        self.drew = self.cut_short = False
+        self.cut_short = False
         self._storage: dict[int, dict[Any, Any]] = {}
         self._journal = journal
         self._new_outputs = 0
@@ -30,11 +30,6 @@ class Roster:
 
     def storage_of(self, v: int) -> dict[Any, Any]:
         return self._storage.setdefault(v, {})
-
-    def seed_key(self, v: int) -> tuple[int, ...]:
-        """What sets a vertex's random numbers apart from those of the others, and of its earlier lives."""
-        self.drew = True
-        return (v, self.earlier_lives[v]) if v in self.earlier_lives else (v,)
 
     def begin_life(self, inbox: Inbox) -> None:
         self.awake[inbox.owner] = inbox

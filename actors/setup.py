@@ -2,11 +2,7 @@
 
 from collections.abc import Awaitable, Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
 from typing import TYPE_CHECKING, Any
-
-import numpy as np
-from numpy.typing import NDArray
 
 from actors.faults.plan import Faults
 from actors.naming import Naming, Topology
@@ -47,9 +43,3 @@ class Setup:
     scenario: Scenario
     bandwidth: int | None
     rng: int
-
-    @cached_property
-    def entropy(self) -> NDArray[np.uint32]:
-        """`rng` as the 32-bit words that numpy would make of it, at some cost, for each vertex's seed."""
-        words = max(1, -(-self.rng.bit_length() // 32))
-        return np.frombuffer(self.rng.to_bytes(4 * words, "little"), "<u4").astype(np.uint32)

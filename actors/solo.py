@@ -7,7 +7,7 @@ than trio. If that fails, as it does for a protocol that starts helper tasks, th
 import contextvars
 import types
 from collections.abc import Coroutine, Generator, Mapping, Sequence
-from contextlib import closing, suppress
+from contextlib import suppress
 from copy import deepcopy
 from typing import Any, NamedTuple
 
@@ -100,12 +100,6 @@ class Solo:
         if self._stepper is not None:
             self._context.run(self._stepper.close)
             self._stepper = None
-
-
-def run_alone(setup: Setup, life: Life, script: Sequence[Wake]) -> Replay:
-    """The whole of a `Solo`."""
-    with closing(Solo(setup, life)) as solo:
-        return solo.run(script)
 
 
 class _ScriptedInbox(Inbox):
@@ -244,7 +238,7 @@ class _Stepper:
             steps=self._steps,
             output=(outputs[v],) if v in outputs else (),
             storage={key: snapshot(value) for key, value in roster.storage_of(v).items()},
-            drew=roster.drew,
+            drew=self._around.generators.used,
             polled=self._polled,
             read_round=vertex.read_round if isinstance(vertex, _ClockedVertex) else has_rounds,
             failure=self._around.referee.failure,

@@ -1,6 +1,7 @@
 """The parts that all the vertices of one process share."""
 
 from actors.barrier import Barrier
+from actors.generators import Generators
 from actors.guards.referee import Referee
 from actors.journal import Journal
 from actors.outbox import NotingOutbox, Outbox
@@ -14,12 +15,13 @@ class Surroundings:
     `observed` asks for the journal's entries, and `in_detail` also for those that only a replay needs.
     """
 
-    __slots__ = ("barrier", "in_detail", "journal", "outbox", "referee", "roster", "setup")
+    __slots__ = ("barrier", "generators", "in_detail", "journal", "outbox", "referee", "roster", "setup")
 
     def __init__(self, setup: Setup, *, observed: bool, in_detail: bool = False) -> None:
         scenario = setup.scenario
         self.setup, self.in_detail = setup, in_detail
         self.barrier = Barrier()
+        self.generators = Generators(setup.rng)
         self.outbox = Outbox(setup.bandwidth, one_per_edge=not scenario.asynchronous)
         self.referee = Referee(self.barrier)
         self.journal = None

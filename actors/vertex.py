@@ -177,9 +177,8 @@ class Vertex:
         if self._rng is None:
             if self._rng_deleted:
                 self._refuse(VertexError, "read its rng after `del vertex.rng`")
-            key = self._around.roster.seed_key(self._index)
-            seed = np.random.SeedSequence(self._around.setup.entropy, spawn_key=key)
-            self._rng = np.random.Generator(np.random.PCG64(seed))
+            around, v = self._around, self._index
+            self._rng = around.generators.new(v, around.roster.earlier_lives.get(v, 0))
         return self._rng
 
     @rng.deleter

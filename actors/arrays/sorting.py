@@ -14,10 +14,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from actors import wire
-from actors.arrays.bundle import Bundle, run_bounds
+from actors.arrays.bundle import Bundle, Numbers, run_bounds
 from actors.wire import Letter, decode
 
-_RECEIVERS_AT_ONCE = 2048
+_RECEIVERS_AT_ONCE = 1024
 
 
 # The (sender, message) pairs for one receiver, and what holds them: a dict, or with no rounds a list.
@@ -77,14 +77,7 @@ def sort_bundle(bundle: Bundle, gone: Container[int], mail_type: MailType) -> De
         hash(decoded)
     except (TypeError, ValueError):
         return None
-    # One sort, of each message's receiver above its letter's place in the order of senders.
-    order = np.argsort(bundle.senders, kind="stable")
-    places = np.empty(len(bundle), dtype=np.int64)
-    places[order] = np.arange(len(bundle))
-    keys = np.repeat(places, bundle.counts)
-    keys |= bundle.receivers.astype(np.int64) << 32
-    keys.sort()
-    receivers, letters = keys >> 32, order[keys & 0xFFFFFFFF]
+    receivers, letters = _by_receiver(bundle)
     bounds = run_bounds(receivers)
     counts = np.diff(bounds)
     load = int(counts.max())
@@ -107,3 +100,17 @@ def sort_bundle(bundle: Bundle, gone: Container[int], mail_type: MailType) -> De
         return zip(these[wanted].tolist(), mail, strict=True)
 
     return Delivery(chain.from_iterable(map(mail_from, range(0, len(ids), _RECEIVERS_AT_ONCE))), load, loads)
+
+
+def _by_receiver(bundle: Bundle) -> tuple[Numbers, Numbers]:
+    """Each message's receiver and letter, in order of receiver and then of sender."""
+    order = np.argsort(bundle.senders, kind="stable").astype(np.int32)
+    places = np.empty_like(order)
+    places[order] = np.arange(len(bundle))
+    # One sort, of the receiver above the letter's place. These arrays are at the peak of a run's memory.
+    keys = np.left_shift(bundle.receivers, 32, dtype=np.int64)
+    keys |= np.repeat(places, bundle.counts)
+    keys.sort()
+    receivers = (keys >> 32).astype(np.int32)
+    keys &= 0xFFFFFFFF
+    return receivers, order[keys]

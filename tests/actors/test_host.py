@@ -4,8 +4,14 @@ import pytest
 import trio
 from trio.testing import MockClock
 
-from actors.host import WAVE
 from runtime import VertexError, simulate, simulate_async
+
+WAVE = 32
+
+
+@pytest.fixture(autouse=True)
+def small_waves(monkeypatch):
+    monkeypatch.setattr("actors.host.WAVE", WAVE)
 
 
 @pytest.mark.parametrize("n", [WAVE - 1, WAVE, WAVE + 1, 3 * WAVE])

@@ -1,14 +1,21 @@
 """A vertex on scripted mail does what it does in a whole run."""
 
+from contextlib import closing
+
 import pytest
 import trio
 
 from actors import ModelError, VertexError, pack
-from actors.solo import Life, Solo, Step, Wake, run_alone
+from actors.solo import Life, Solo, Step, Wake
 from heatsweep import load_graph, simulate
 from runtime.engines.job import Settings
 from runtime.simulation.options import Options
 from runtime.simulation.plan import plan_simulation
+
+
+def run_alone(setup, life, script):
+    with closing(Solo(setup, life)) as solo:
+        return solo.run(script)
 
 
 def setup_of(protocol, **options):

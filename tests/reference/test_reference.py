@@ -19,9 +19,12 @@ def test_outputs_history_and_every_count_are_those_of_the_reference(first, tmp_p
         assert simulated(seed) == truth, seed
         with (
             mock.patch("actors.arrays.post.BUSY", 1),
+            mock.patch("actors.host.WAVE", 1 + seed % 3),
             mock.patch("actors.inbox.REUSES_REQUESTS", seed % 2 == 0),
         ):
-            assert simulated(seed) == truth, f"{seed}, as arrays, and perhaps by trio's public wait"
+            assert simulated(seed) == truth, (
+                f"{seed}, as arrays, in small waves, and perhaps by trio's public wait"
+            )
         if seed % 4 == 0:
             in_rounds = "model" not in random_case(seed)[1]
             assert simulated(seed, trace=tmp_path / "trace", machines=3 if in_rounds else None) == truth, seed
