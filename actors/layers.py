@@ -25,3 +25,7 @@ class Layer:
     def report_stop(self) -> None:
         """Say that the layer cut its protocol short, so that the run's result says `stopped`."""
         self._vertex._around.roster.note_cut_short()
+
+    def rely_on_links(self) -> None:
+        """Say that the layer needs each message to arrive once, so that a run with faults is warned of."""
+        self._vertex._around.referee.suspect("relies on links", self._vertex._index)

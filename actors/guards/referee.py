@@ -6,7 +6,7 @@ from actors.barrier import Barrier
 from actors.errors import ProtocolError
 from actors.guards.blame import Frame, protocol_stack
 
-Suspicion = Literal["unread mail", "racing draws", "timeout in seconds"]
+Suspicion = Literal["unread mail", "racing draws", "timeout in seconds", "relies on links"]
 
 
 class Suspect(NamedTuple):

@@ -54,11 +54,12 @@ def synchronised(
             raise ModelError(
                 "a synchronised protocol needs --model async; --model synchronised wraps one for you"
             )
-        if not Layer(vertex).fifo:
+        clock = _Clock(vertex, stop_after)
+        if not clock.layer.fifo:
             raise ModelError(
                 "a synchronised protocol needs the messages on an edge in order, so not --no-fifo"
             )
-        clock = _Clock(vertex, stop_after)
+        clock.layer.rely_on_links()
         inner = _SynchronousVertex(vertex, clock, await clock.sleep(vertex.start_round))
         output = await protocol(cast(Vertex, inner), *args, **params)
         inner.raise_any_breach()

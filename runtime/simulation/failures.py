@@ -30,6 +30,10 @@ _MACHINERY = (
 )
 
 RELIABLE = "the toolbox assumes reliable links, so under faults it may stall or give wrong answers"
+RELIABLE_PULSES = (
+    "the synchroniser needs each message to arrive once: after a fault other than a delay it may stall, or "
+    "hand the protocol a pulse as mail; try faults with --model sync"
+)
 _NO_AWAIT = "send(), broadcast() and plain functions take no `await`."
 # What a failure's reason says, and what is then most often wrong.
 _ADVICE = (
@@ -107,6 +111,8 @@ def explain(error: ProtocolError, *, faulty: bool) -> None:
         error.add_note("If the protocol needs longer, raise --max-rounds (in Python, max_rounds).")
     elif advice := next((advice for symptom, advice in _ADVICE if symptom in error.reason), None):
         error.add_note(advice)
+    if faulty and any(file.startswith(_WRAPPER) for file, _, _ in error.frames):
+        error.add_note(f"{RELIABLE_PULSES.capitalize()}.")
     if cause := error.__cause__:
         cause.__traceback__ = own_traceback(cause.__traceback__)
 

@@ -2,9 +2,10 @@
 
 from collections.abc import Iterator
 
+from actors.cost import Cost
 from actors.outcome import Census, Outcome
 from runtime.graphs.graph import Graph
-from runtime.simulation.failures import source_line
+from runtime.simulation.failures import RELIABLE_PULSES, source_line
 from runtime.wording import Caution, counted, listed, quoted
 
 
@@ -27,12 +28,19 @@ def outcome_notes(graph: Graph, outcome: Outcome) -> Iterator[str]:
             f"a timeout in seconds ended a wait for mail at {quoted(graph.text(suspect.vertex))}, so the "
             "machine's speed decided its round; wait with receive(timeout=...), which counts rounds"
         )
+    if "relies on links" in outcome.suspects and had_more_than_delays(outcome.cost):
+        yield Caution(RELIABLE_PULSES)
     if outcome.drew_globally:
         yield Caution(
             "something drew from the global `random` or `numpy.random` during the run, so the same rng may "
             "give another result; a protocol should draw from vertex.rng, and an adversary from a "
             "seeded generator of its own"
         )
+
+
+def had_more_than_delays(cost: Cost) -> bool:
+    faults = cost.faults
+    return faults is not None and any((faults.lost, faults.duplicated, faults.crashed, faults.restarted))
 
 
 def _asleep_notes(graph: Graph, outcome: Outcome) -> Iterator[str]:

@@ -23,7 +23,7 @@ from runtime.simulation.fault_plan import checked_protocol, plan_faults
 from runtime.simulation.instance import find_inputs, find_naming, find_starts
 from runtime.simulation.missing_await import Watch
 from runtime.simulation.neighbor import name_neighbors
-from runtime.simulation.notes import outcome_notes
+from runtime.simulation.notes import had_more_than_delays, outcome_notes
 from runtime.simulation.options import Model, Options
 from runtime.simulation.result import Simulation as Simulation
 
@@ -88,7 +88,8 @@ def plan_simulation(graph: Graph, settings: Settings, options: Options) -> Job[S
 
     def gather(outcome: Outcome) -> Simulation:
         _check_outputs(watch, graph, outcome)
-        caveat = (RELIABLE,) if unreliable and toolbox_piece(protocol.site + outcome.waiting_at) else ()
+        faulty = unreliable or had_more_than_delays(outcome.cost)
+        caveat = (RELIABLE,) if faulty and toolbox_piece(protocol.site + outcome.waiting_at) else ()
         return Simulation(
             protocol=_BUILT_IN_NAMES.get(protocol.definition, protocol.name),
             outputs=by_label(graph, outcome.outputs),

@@ -246,3 +246,53 @@ def test_no_idle_stretch_is_skipped_before_the_far_end_of_a_path_has_been_heard(
         return vertex.round
 
     assert compare(f"path:{n}", relay)
+
+
+async def count_up(vertex):
+    heard = []
+    for round in range(4):
+        vertex.broadcast(round)
+        heard += (await vertex.next_round()).values()
+    return heard
+
+
+@pytest.mark.parametrize("wrapped", [False, True])
+@pytest.mark.parametrize(
+    ("faults", "warned"),
+    [
+        ({}, False),
+        ({"delay": 3}, False),
+        ({"loss": 1e-9}, False),
+        ({"loss": 0.3}, True),
+        ({"adversary": lambda round, sender, receiver, message: (0, 0)}, True),
+        ({"crash": {1: 1}}, True),
+        ({"restart": {1: 1}}, True),
+    ],
+)
+def test_a_fault_other_than_a_delay_is_warned_of(wrapped, faults, warned):
+    protocol, model = (synchronised(count_up), "async") if wrapped else (count_up, "synchronised")
+    result = simulate("path:2", protocol, model=model, **faults)
+    assert any("pulse as mail" in warning for warning in result.warnings) == warned
+    assert (result.outputs == {0: [0, 1, 2, 3], 1: [0, 1, 2, 3]}) != warned
+
+
+def test_a_failure_on_a_pulse_that_came_as_mail_names_the_cause():
+    async def words(vertex):
+        while True:
+            vertex.broadcast("word")
+            for word in (await vertex.next_round()).values():
+                word.upper()
+
+    with pytest.raises(VertexError) as caught:
+        simulate("path:2", words, model="synchronised", loss=0.1)
+    assert "pulse as mail" in caught.value.__notes__[-1]
+
+
+def test_the_toolbox_says_what_it_assumes_if_an_adversary_drops_messages_without_rounds():
+    def notes(adversary):
+        return " ".join(
+            simulate("path:3", "shortest-paths", start=0, model="async", adversary=adversary).notes
+        )
+
+    assert "reliable links" in notes(lambda round, sender, receiver, message: None)
+    assert "reliable links" not in notes(lambda round, sender, receiver, message: 2)
