@@ -72,8 +72,7 @@ class Ids:
         if n > _FEW_IDS:
             draw = random.Random(seed).randrange
             table = array("q", (draw(bound) for _ in range(n)))
-            ordered = np.sort(table)
-            if (ordered[:-1] < ordered[1:]).all():
+            if all_distinct(table):
                 return cls(table, bits)
         return cls(random.Random(seed).sample(range(bound), n), bits)
 
@@ -109,6 +108,12 @@ class Ports:
             )
             self._ports[v] = {end: port for port, end in enumerate(ends)}
         return self._ports[v]
+
+
+def all_distinct(ids: Sequence[int]) -> bool:
+    """For an `array`, this needs a small part of the memory of a set."""
+    ordered = np.sort(ids)
+    return bool((ordered[:-1] < ordered[1:]).all())
 
 
 def renamed(naming: Naming, v: int, by_index: Mapping[int, T] | list[tuple[int, T]]) -> Any:

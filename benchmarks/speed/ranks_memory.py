@@ -1,5 +1,6 @@
 """The private memory and the CPU time of each rank of a `run` command, read from Linux's /proc."""
 
+import json
 import os
 import subprocess
 import sys
@@ -54,6 +55,8 @@ def memory_tables(mpiexec: str, source: str, counts: Sequence[int], folder: Path
     """The lines of two tables: with every vertex awake, and with only those near one."""
     graph, converted, inputs = load_graph(source), folder / "graph.hsg", folder / "inputs.csv"
     write_graph(converted, graph)
+    as_json = inputs.with_suffix(".json")
+    as_json.write_text(json.dumps({graph.text(v): v for v in range(graph.n)}), encoding="utf-8")
     inputs.write_text("".join(f"{graph.text(v)},{v}\n" for v in range(graph.n)), encoding="utf-8")
 
     def usage(ranks: int, *arguments: object) -> Usage:
@@ -72,7 +75,9 @@ def memory_tables(mpiexec: str, source: str, counts: Sequence[int], folder: Path
         "A graph of 2 vertices": ["path:2"],
         "The converted graph": [converted, *start],
         "The converted graph, with `--ids random`": [converted, *start, "--ids", "random"],
+        "The converted graph, with `--ids labels`": [converted, *start, "--ids", "labels"],
         "The converted graph, with `--inputs` for every vertex": [converted, *start, "--inputs", inputs],
+        "The same inputs as JSON": [converted, *start, "--inputs", as_json],
         "The graph, not converted": [source, *start],
     }
     for title, arguments in cases.items():

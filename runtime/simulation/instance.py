@@ -3,11 +3,13 @@
 import numbers
 import os
 import re
+from array import array
 from collections.abc import Callable, Mapping, Sequence, Set
+from contextlib import suppress
 from typing import Any, Literal, get_args
 
 from actors import InputError, require_whole
-from actors.naming import Ids, Naming, Ports
+from actors.naming import Ids, Naming, Ports, all_distinct
 from actors.transport import OneProcess, Transport
 from runtime.graphs.graph import Graph
 from runtime.simulation.side_files import read_by_vertex
@@ -89,10 +91,19 @@ def find_naming(graph: Graph, ids: IdSource | None, rng: int, note: Callable[[st
         case "anonymous":
             return Ports(graph, rng)
         case "labels":
-            return _given_ids(graph, {v: _label_as_id(graph, v) for v in range(graph.n)})
+            return _labels_as_ids(graph)
     schemes = get_args(IdScheme)
     near = did_you_mean(ids, schemes)
     raise InputError(f"ids is {', '.join(schemes)} or a dict from label to id, not {quoted(ids)}{near}")
+
+
+def _labels_as_ids(graph: Graph) -> Ids:
+    """An array needs a small part of the memory of `_given_ids`, which takes the rest and names any clash."""
+    with suppress(OverflowError):
+        table = array("q", (_label_as_id(graph, v) for v in range(graph.n)))
+        if all_distinct(table):
+            return Ids(table)
+    return _given_ids(graph, {v: _label_as_id(graph, v) for v in range(graph.n)})
 
 
 def _label_as_id(graph: Graph, v: int) -> int:

@@ -1,7 +1,6 @@
 """The files that go with a run: a value for each vertex, and the rows of a schedule."""
 
 import csv
-import json
 import os
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
@@ -12,6 +11,7 @@ from actors.transport import Transport
 from runtime.graphs.graph import Graph
 from runtime.graphs.readers.bytes.source import open_source
 from runtime.graphs.readers.bytes.text import Text
+from runtime.simulation.json_object import read_object
 from runtime.simulation.value_table import Row, read_values
 from runtime.wording import printable
 
@@ -45,10 +45,8 @@ def read_by_vertex(
     """
     with _open_text(path) as (name, text):
         if _first_character(text) in ("{", "[") or name.lower().endswith(".json"):
-            document = text.read()
             with _errors_named(name):
-                values = _from_json(document, graph)
-            return {v: values[v] for v in holders.own(values)}
+                return read_object(lambda: map(bytes.decode, text.chunks()), graph, holders)
 
         def note_named(remark: str) -> None:
             note(type(remark)(f"{name}: {remark}"))
@@ -109,10 +107,3 @@ def _rows(lines: Iterable[str], separator: str) -> Iterator[Row]:
             cells.pop()
         if cells and cells != ["sep="]:  # Excel's way to name the separator.
             yield reader.line_num, cells
-
-
-def _from_json(text: str, graph: Graph) -> dict[int, Any]:
-    values = json.loads(text)
-    if not isinstance(values, dict):
-        raise InputError('it must hold one object from label to value, such as {"a": 1, "b": 0}')
-    return {graph.find(label): value for label, value in values.items()}

@@ -283,3 +283,16 @@ def test_a_result_is_printed_though_its_file_cannot_be_written(flag, capsys):
     out, err = capsys.readouterr()
     assert len(json.loads(out)["outputs"]) == 3
     assert err.startswith("error: cannot write /dev/full")
+
+
+@pytest.mark.parametrize("labels", [[7, -3, 2**63 - 1], [7, -3, 2**63], [0, 2**64 - 1, -(2**63)]])
+def test_labels_of_up_to_64_bits_are_ids(labels):
+    async def own_id(vertex):
+        return vertex.id
+
+    assert simulate(nx.path_graph(labels), own_id, ids="labels").outputs == {v: v for v in labels}
+
+
+def test_two_labels_that_are_one_number_are_no_ids():
+    with pytest.raises(InputError, match="both have the id 7"):
+        simulate(nx.path_graph(["7", "3", "007"]), "luby", ids="labels")

@@ -1,6 +1,8 @@
 """A process that holds some of the vertices reads a table as one that holds all."""
 
+import json
 import random
+import re
 import tracemalloc
 
 import pytest
@@ -48,10 +50,13 @@ def test_a_process_without_vertices_finds_the_first_error(content, words, tmp_pa
         read_by_vertex(path, load_graph("path:3"), print, Holding())
 
 
-def test_the_rows_of_others_are_not_stored(tmp_path, monkeypatch):
+@pytest.mark.parametrize(
+    "written", [json.dumps, lambda values: "".join(f"{v},{value}\n" for v, value in values.items())]
+)
+def test_the_values_of_others_are_not_stored(written, tmp_path, monkeypatch):
     monkeypatch.setattr(text, "_CHUNK", 1000)
-    graph, path = load_graph("path:5000"), tmp_path / "in.csv"
-    path.write_text("".join(f"{v},{'x' * 500}\n" for v in random.Random(0).sample(range(graph.n), graph.n)))
+    graph, path = load_graph("path:5000"), tmp_path / "in.txt"
+    path.write_text(written(dict.fromkeys(random.Random(0).sample(range(graph.n), graph.n), "x" * 500)))
     tracemalloc.start()
     try:
         assert read_by_vertex(path, graph, print, Holding(7)) == {7: "x" * 500}
@@ -65,3 +70,35 @@ def test_what_counts_as_a_value(tmp_path):
     (path := tmp_path / "in.csv").write_text("0;-0;1.50;1e3;INF;Infinity;NaN;nan;01;1.;1,5;1,500;[1];False")
     [values] = read_by_vertex(path, load_graph("path:2"), print, OneProcess()).values()
     assert repr(values) == "(0, 1.5, 1000.0, inf, inf, nan, 'nan', '01', '1.', 1.5, '1,500', [1], False)"
+
+
+def random_json(draw):
+    """An object that may repeat a key, and may have one character changed."""
+    values = [0, 1234.5e-3, 10**20, None, True, ', "1": 2}', "é\\", [], [1, ",", {}], {"0": 1, "1": {"2": 3}}]
+    space = ["", "", " ", "\n\t "]
+    members = [
+        draw.choice(space).join(["", f'"{draw.randrange(6)}"', ":", json.dumps(draw.choice(values)), ""])
+        for _ in range(draw.randrange(7))
+    ]
+    document = draw.choice(space).join(["", "{", ",".join(members), "}", ""])
+    if draw.random() < 0.5:
+        return document
+    place = draw.randrange(len(document))
+    return document[:place] + draw.choice(["", *'{}[],:"\f1']) + document[place + draw.randrange(2) :]
+
+
+def test_json_in_pieces_gives_the_values_or_the_error_of_the_whole(tmp_path, monkeypatch):
+    graph, path, draw, errors = load_graph("path:6"), tmp_path / "in.json", random.Random(0), 0
+    for _ in range(1000):
+        monkeypatch.setattr(text, "_CHUNK", draw.choice([4, 5, 9, 30, 1000]))
+        path.write_text(document := random_json(draw), encoding="utf-8")
+        try:
+            whole = {graph.find(label): value for label, value in json.loads(document).items()}
+        except (InputError, json.JSONDecodeError) as error:
+            with pytest.raises(InputError, match=f"{re.escape(str(error))}|no vertex is labelled"):
+                read_by_vertex(path, graph, print, Holding(1, 4))
+            errors += 1
+        else:
+            own = {v: whole[v] for v in (1, 4) if v in whole}
+            assert read_by_vertex(path, graph, print, Holding(1, 4)) == own, document
+    assert 200 < errors < 500
