@@ -5,10 +5,11 @@ The two run at the same time on one core, so whatever slows the machine slows bo
 
 import json
 import os
-import subprocess
 import sys
 from collections.abc import Iterator, Sequence
+from contextlib import ExitStack
 from pathlib import Path
+from subprocess import PIPE, Popen
 from typing import Any
 
 import click
@@ -33,13 +34,16 @@ def job_rows(title: str, job: Sequence[str], other: Path | None) -> Iterator[tup
 
 def _run_together(job: Sequence[str], checkouts: Sequence[Path]) -> list[dict[str, Any]]:
     command = [sys.executable, "-P", str(Path(__file__).with_name("timed_job.py")), *job]
-    processes = [
-        subprocess.Popen(command, env={**os.environ, "PYTHONPATH": str(checkout)}, stdout=subprocess.PIPE)
-        for checkout in checkouts
-    ]
-    readings, lines = [], [process.communicate()[0] for process in processes]
-    for checkout, process, line in zip(checkouts, processes, lines, strict=True):
-        if process.returncode:
+    with ExitStack() as stack:
+        processes = []
+        for checkout in checkouts:
+            environment = {**os.environ, "PYTHONPATH": str(checkout)}
+            processes.append(stack.enter_context(Popen(command, env=environment, stdin=PIPE, stdout=PIPE)))
+            stack.callback(processes[-1].kill)
+        lines = [process.stdout.readline() for process in processes if process.stdout]
+    readings = []
+    for checkout, line in zip(checkouts, lines, strict=True):
+        if not line:
             raise click.ClickException(f"the job {' '.join(job)} failed in {checkout}")
         readings.append(json.loads(line))
         if Path(readings[-1]["code"]).parents[1] != checkout:

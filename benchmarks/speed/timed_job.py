@@ -1,5 +1,6 @@
 """One job in a process of its own: `python timed_job.py NAME GRAPH [SEED]`. It prints a line of JSON.
 
+It then repeats the job until its standard input ends, so that a slower process beside it is not left alone.
 It uses only what every release has, so that `PYTHONPATH` can choose the checkout that is timed.
 """
 
@@ -8,9 +9,12 @@ import json
 import os
 import resource
 import runpy
+import select
 import statistics
 import sys
 import time
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -23,27 +27,19 @@ _BROADCASTS: dict[str, dict[str, Any]] = {
     "delay": {"delay": 3},
     "async": {"model": "async"},
 }
-_TURNS = {"flood": 15, "luby": 3, "cluster": 1} | dict.fromkeys(_BROADCASTS, 3)
+_TURNS = {"flood": 15, "luby": 15, "cluster": 1} | dict.fromkeys(_BROADCASTS, 3)
 
 
 def main(name: str, source: str, seed: str = "") -> None:
     if hasattr(os, "sched_setaffinity"):
         os.sched_setaffinity(0, {max(os.sched_getaffinity(0))})
-    graph, protocols = runtime.load_graph(source), runpy.run_path(str(Path(__file__).with_name("jobs.py")))
+    job = _job(name, runtime.load_graph(source), seed)
     times, before = [], _peak_bytes()
     for _ in range(_TURNS[name]):
         result: Any = None
         gc.collect()
         began = time.process_time()
-        if name == "flood":
-            result = runtime.simulate(graph, protocols["flood"], start=0)
-        elif name == "luby":
-            result = runtime.simulate(graph, "luby")
-        elif name in _BROADCASTS:
-            protocol = protocols["chatter_without_rounds" if name == "async" else "chatter"]
-            result = runtime.simulate(graph, protocol, params={"rounds": 8}, **_BROADCASTS[name])
-        else:
-            result = runtime.local_cluster(graph, seed, size=100, phi=0.1)
+        result = job()
         times.append(time.process_time() - began)
     cost = result.cost
     reading = {
@@ -60,7 +56,21 @@ def main(name: str, source: str, seed: str = "") -> None:
             getattr(result, "members", None),
         ],
     }
-    print(json.dumps(reading))
+    print(json.dumps(reading), flush=True)
+    while not select.select([sys.stdin], [], [], 0)[0]:
+        job()
+
+
+def _job(name: str, graph: Any, seed: str) -> Callable[[], Any]:
+    protocols = runpy.run_path(str(Path(__file__).with_name("jobs.py")))
+    if name == "flood":
+        return partial(runtime.simulate, graph, protocols["flood"], start=0)
+    if name == "luby":
+        return partial(runtime.simulate, graph, "luby")
+    if name in _BROADCASTS:
+        protocol = protocols["chatter_without_rounds" if name == "async" else "chatter"]
+        return partial(runtime.simulate, graph, protocol, params={"rounds": 8}, **_BROADCASTS[name])
+    return partial(runtime.local_cluster, graph, seed, size=100, phi=0.1)
 
 
 def _peak_bytes() -> int:
