@@ -11,15 +11,20 @@ class Generators:
     __slots__ = ("_words", "used")
 
     def __init__(self, rng: int) -> None:
-        self._words = [(rng >> bit) % 2**32 for bit in range(0, max(rng.bit_length(), 32 * _POOL_WORDS), 32)]
+        bits = max(rng.bit_length(), 32 * _POOL_WORDS)
+        # The seed in words of 32 bits, and a place for the vertex.
+        self._words = np.array([(rng >> bit) % 2**32 for bit in range(0, bits, 32)] + [0], np.uint32)
         self.used = False
 
     def new(self, v: int, earlier_lives: int) -> np.random.Generator:
         """Draws as `default_rng(SeedSequence(rng, spawn_key=key))` does, and is quicker to make.
 
-        numpy fills a seed up to the size of its pool with zeros, and appends the key; its notes for release
-        1.19 say so. Here the first half of that is done once for all vertices.
+        The key is `(v,)` in a first life, and then `(v, earlier_lives)`. As its notes for release 1.19 say,
+        numpy pads a seed with zeros to the size of its pool, and appends the key.
         """
         self.used = True
-        key = [v, earlier_lives] if earlier_lives else [v]
-        return np.random.Generator(np.random.PCG64(np.array(self._words + key, np.uint32)))
+        words = self._words.copy()
+        words[-1] = v
+        if earlier_lives:
+            words = np.append(words, np.uint32(earlier_lives))
+        return np.random.Generator(np.random.PCG64(words))

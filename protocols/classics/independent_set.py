@@ -1,8 +1,13 @@
 """Luby's maximal independent set, in the form with random priorities."""
 
+import numpy as np
+
 from actors import Mail, Vertex
 from protocols.classics.lockstep import SURETY_BITS, require_awake, require_time
 from protocols.toolbox.tree import idle_until, multicast
+
+# The range of a draw. numpy would turn plain numbers into these at each call.
+_DRAWS = np.array(0), np.array(2**32)
 
 
 async def luby(vertex: Vertex, *, wait: bool = True) -> bool:
@@ -16,14 +21,15 @@ async def luby(vertex: Vertex, *, wait: bool = True) -> bool:
     await require_awake(vertex, "luby")
     # The step after the last edge has gone is for the vertices that it leaves alone.
     end = vertex.round + 2 * ((vertex.m - 1).bit_length() + SURETY_BITS + 1) if wait else None
-    rivals, member = vertex.neighbors, True
+    rivals = neighbors = vertex.neighbors
+    member = True
     while rivals:
         require_time(vertex, end, "luby")
-        draw = int(vertex.rng.integers(2**32))
+        draw = int(vertex.rng.integers(*_DRAWS))
         multicast(vertex, rivals, draw)
         draws = await vertex.next_round()
         # Whoever has dropped out is silent.
-        rivals = tuple(draws) if len(draws) < vertex.degree else vertex.neighbors
+        rivals = tuple(draws) if len(draws) < len(neighbors) else neighbors
         if _is_lowest(vertex, draw, draws):
             multicast(vertex, rivals, None)
             break
@@ -38,8 +44,13 @@ async def luby(vertex: Vertex, *, wait: bool = True) -> bool:
 
 
 def _is_lowest(vertex: Vertex, draw: int, draws: Mail) -> bool:
-    """A tie goes to the lower id. With no ids neither wins, and both draw again."""
     for rival, theirs in draws.items():
-        if not draw < theirs and (draw != theirs or vertex.anonymous or vertex.id > rival):
+        beats = draw < theirs or (draw == theirs and _wins_tie(vertex, rival))
+        if not beats:
             return False
     return True
+
+
+def _wins_tie(vertex: Vertex, rival: int) -> bool:
+    """With no ids neither does, and both draw again."""
+    return not vertex.anonymous and vertex.id < rival

@@ -9,7 +9,7 @@ SURETY_BITS = 30
 
 async def require_awake(vertex: Vertex, piece: str) -> None:
     """Refuse a vertex that only the piece's own mail has woken, and which is thus a round behind."""
-    if await waking_mail(vertex):
+    if vertex.round and await waking_mail(vertex):
         raise ValueError(
             f"all vertices must begin {piece} in the same round, but this one was asleep; "
             "start at every vertex, or wake them first with bfs_tree or flood"
