@@ -10,7 +10,7 @@ run: $(VENV)/.has-core
 
 # Many tests start a new Python, which would compile the whole project again if it could not keep bytecode.
 test: $(VENV)/.has-test
-	PYTHONDONTWRITEBYTECODE= $(BIN)/python -m pytest -n auto
+	PYTHONDONTWRITEBYTECODE= $(BIN)/python -m pytest -n auto --dist worksteal
 
 # The runtime against the reference simulator, on many more cases than `make test` tries.
 reference: $(VENV)/.has-test
