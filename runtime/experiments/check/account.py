@@ -123,7 +123,14 @@ def notes_on_passing(space: Space, trial: Trial, search: Search) -> Iterator[str
 
 def notes_on_failing(failure: Failure, space: Space) -> Iterator[str]:
     case, graph = failure.case, space.graph(failure.case)
-    if "inputs" in space.options and list(case.ids) != sorted(case.ids):
+    if list(case.ids) == sorted(case.ids):
+        return
+    if failure.error is None:
+        yield (
+            "the ids are not in the order of the labels here; a property gets its values by label, and "
+            "result.ids gives each label's id; ids='sorted' (--ids sorted) tries only that order"
+        )
+    if "inputs" in space.options:
         inputs = find_inputs(graph, space.keywords(case)["inputs"], lambda note: None)
         named = {v: value for v, value in inputs.items() if value is not None}
         if named and all(type(value) is int and value in graph.neighbors(v) for v, value in named.items()):

@@ -300,3 +300,17 @@ async def test_inside_trio_it_says_to_use_a_thread():
     with pytest.raises(InputError, match="to_thread"):
         check(degree)
     assert await trio.to_thread.run_sync(partial(check, degree, runs=5))
+
+
+def test_a_refutation_by_the_order_of_ids_says_so():
+    async def own_id(vertex):
+        return vertex.id
+
+    def told(holds):
+        return any(
+            "not in the order of the labels" in note for note in check(own_id, holds, ["path:2"]).notes
+        )
+
+    assert told(lambda _, result: result.outputs[0] == 0)
+    assert not told(lambda _, result: result.outputs[0] == 1)
+    check(own_id, lambda _, result: result.outputs[0] == result.ids[0], ["path:2"]).assert_passed()
