@@ -94,7 +94,7 @@ def sort_bundle(bundle: Bundle, gone: Container[int], mail_type: MailType) -> De
         last = min(first + _RECEIVERS_AT_ONCE, len(ids))
         these, lengths = ids[first:last], counts[first:last]
         wanted = ~np.fromiter(map(gone.__contains__, these.tolist()), bool, len(these))
-        own = letters[bounds[first] : bounds[last]][np.repeat(wanted, lengths)]
+        own = letters[bounds[first] : bounds[last]][np.repeat(wanted, lengths)].astype(np.intp)
         pairs = zip(senders[own].tolist(), messages[own].tolist(), strict=True)
         mail = map(mail_type, map(islice, repeat(pairs), lengths[wanted].tolist()))
         return zip(these[wanted].tolist(), mail, strict=True)
