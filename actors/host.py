@@ -20,8 +20,8 @@ from actors.vertex import Vertex
 T = TypeVar("T")
 
 STALL_SECONDS = 10
-# Vertices are woken this many at a time, so that the mail and new tasks of a round never all exist at once.
-WAVE = 1024
+# Vertices are woken this many at a time, so that they run while their tasks and mail are still in the cache.
+WAVE = 256
 
 
 class Host:

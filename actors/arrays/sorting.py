@@ -17,7 +17,7 @@ from actors import wire
 from actors.arrays.bundle import Bundle, Numbers, run_bounds
 from actors.wire import Letter, decode
 
-_RECEIVERS_AT_ONCE = 1024
+_RECEIVERS_AT_ONCE = 256
 
 
 # The (sender, message) pairs for one receiver, and what holds them: a dict, or with no rounds a list.
