@@ -1,5 +1,6 @@
 """The one way in which ranks talk: each hands every other some bytes, of any length."""
 
+import os
 import struct
 import time
 from collections.abc import Sequence
@@ -11,7 +12,9 @@ _SLOT = 1024
 _ROOM = _SLOT - _HEADER.size
 # Before MPI 4 a count is a C int, so the rest travels in pieces well under 2 GiB.
 _PIECE = 1 << 30
-_SPIN_SECONDS = 200e-6
+# A rank that sleeps is slow to get going again, so it stays awake through the usual wait of a round.
+_AWAKE_SECONDS = 0.1
+_NAP_SECONDS = 0.002
 
 
 class Channel:
@@ -61,5 +64,9 @@ class Channel:
             waited = time.monotonic() - began
             if waited > patience:
                 self._mpi.COMM_WORLD.Abort(1)
-            if waited > _SPIN_SECONDS:
-                time.sleep(min(waited / 20, 0.002))
+            if waited > _AWAKE_SECONDS:
+                time.sleep(_NAP_SECONDS)
+            elif hasattr(os, "sched_yield"):
+                os.sched_yield()
+            else:
+                time.sleep(0)  # How Windows offers the core to others.
