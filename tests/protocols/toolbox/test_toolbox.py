@@ -165,6 +165,24 @@ def test_symmetry_is_broken_in_logarithmic_rounds(name, holds, seed):
     assert result.cost.rounds <= 2 * math.ceil(steps)
 
 
+@pytest.mark.parametrize("seed", range(4))
+def test_luby_gives_a_tie_to_the_lower_id(seed, monkeypatch):
+    monkeypatch.setattr("protocols.classics.independent_set._DRAWS", (0, 1))
+    graph = nx.gnm_random_graph(30, 70, seed=seed)
+    result, greedy = simulate(graph, "luby", ids="random", rng=seed), set()
+    for v in sorted(graph, key=result.ids.get):
+        if greedy.isdisjoint(graph[v]):
+            greedy.add(v)
+    assert result.outputs == {v: v in greedy for v in graph}
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_luby_without_ids_draws_again_after_a_tie(seed, monkeypatch):
+    monkeypatch.setattr("protocols.classics.independent_set._DRAWS", (0, 3))
+    graph = nx.cycle_graph(30)
+    assert is_maximal_independent(graph, simulate(graph, "luby", ids="anonymous", rng=seed).outputs)
+
+
 def test_luby_and_colouring_end_in_the_stated_round():
     graph = nx.gnm_random_graph(64, 256, seed=1)
     assert simulate(graph, toolbox.luby).cost.rounds == 2 * (8 + 31)
