@@ -193,7 +193,8 @@ def _finished(listing: Listing, name: str, reading: Reading, *, keep: bool) -> G
     graph = simplify(listing, least, keep_weights=keep)
     graph._weight_name = reading.weight_name
     if not graph.m and not (listing.declared and graph.n):
-        raise InputError(f"{name} has no edges{' other than self-loops' if len(listing.ends) else ''}")
+        lack = f"{name} has no edges{' other than self-loops' if len(listing.ends) else ''}"
+        raise InputError("; ".join([lack, *listing.notes]))
     return graph
 
 

@@ -177,6 +177,7 @@ def test_a_comment_that_may_be_an_edge_is_told(files):
         ("source,target\n", "has no edges"),
         ("# nothing\n", "has no edges"),
         ("1 1\n2 2\n", "has no edges other than self-loops"),
+        ("source,target,weight\nAnn,,1.5\nBob,,2\n", "has no edges; skipped 2 rows"),
         ("", "it is empty"),
     ],
 )
