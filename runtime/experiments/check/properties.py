@@ -177,8 +177,9 @@ BY_NAME: dict[str, Callable[[Any, Simulation], object]] = {
 
 
 def _outputs(graph: Any, result: Simulation) -> dict[Hashable, Any]:
+    faulty = _faulty(result)
     for v in graph:
-        if v not in result.outputs and v not in _faulty(result):
+        if v not in result.outputs and v not in faulty:
             raise AssertionError(f"{v!r} has no output")
     return result.outputs
 
@@ -193,12 +194,13 @@ def _outputs_given(result: Simulation) -> dict[Hashable, list[Any]]:
     return given
 
 
-def _faulty(result: Simulation) -> tuple[Hashable, ...]:
-    return *result.crashed, *result.byzantine
+def _faulty(result: Simulation) -> set[Hashable]:
+    return {*result.crashed, *result.byzantine}
 
 
 def _survivors(graph: Any, result: Simulation) -> Any:
-    return graph.subgraph(v for v in graph if v not in _faulty(result)) if _faulty(result) else graph
+    faulty = _faulty(result)
+    return graph.subgraph(v for v in graph if v not in faulty) if faulty else graph
 
 
 def _common(outputs: dict[Hashable, Any]) -> Any:

@@ -40,7 +40,7 @@ class Graphs:
         """The graph of an earlier run, unless a function made it that gives another graph each time."""
         call = self._design.call(run)
         first, second = (self.load(self.source(call, run), call) for _ in range(2))
-        return first if _edges_digest(first) == _edges_digest(second) else None
+        return first if first is second or _edges_digest(first) == _edges_digest(second) else None
 
     def diameter(self, graph: Graph) -> int:
         if (key := _edges_digest(graph)) not in self._diameters:
