@@ -13,6 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from protocols.rules.mass import edge_shares
+from runtime.clustering.surroundings import slots_before
 from runtime.clustering.weights import weighing
 from runtime.graphs.graph import Graph
 
@@ -81,10 +82,7 @@ class Region(ABC):
 
     def _slots(self, numbers: Ints) -> Ints:
         """Where the graph's arrays hold these vertices' edges."""
-        degrees = self.degrees.take(numbers)
-        slots: Ints = (self._starts.take(self.ids.take(numbers) + 1) - degrees.cumsum()).repeat(degrees)
-        slots += np.arange(len(slots))
-        return slots
+        return slots_before(self._starts.take(self.ids.take(numbers) + 1), self.degrees.take(numbers))
 
     @abstractmethod
     def _numbers_of(self, ids: NDArray[np.integer]) -> NDArray[np.integer]:

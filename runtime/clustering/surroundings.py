@@ -19,8 +19,13 @@ def edge_slots(graph: Graph, vertices: Sequence[int]) -> NDArray[np.int64]:
     """The places of these vertices' edges in `graph.indices` and `graph.weights`, end to end."""
     own = np.asarray(vertices, np.int64)
     starts, ends = graph.indptr[own].astype(np.int64), graph.indptr[own + 1].astype(np.int64)
-    degrees = ends - starts
-    slots: NDArray[np.int64] = (ends - degrees.cumsum()).repeat(degrees) + np.arange(degrees.sum())
+    return slots_before(ends, ends - starts)
+
+
+def slots_before(ends: NDArray[np.int64], degrees: NDArray[np.int64]) -> NDArray[np.int64]:
+    """For each end, as many places just before it as its degree, end to end."""
+    slots: NDArray[np.int64] = (ends - degrees.cumsum()).repeat(degrees)
+    slots += np.arange(len(slots))
     return slots
 
 

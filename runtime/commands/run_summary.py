@@ -30,12 +30,10 @@ def print_simulation(result: Simulation, excerpts: Sequence[Excerpt]) -> None:
     total, nones = sum(own.outputs for own in excerpts), sum(own.nones for own in excerpts)
     shown = dict(sorted(chain.from_iterable(own.texts for own in excerpts))[:OUTPUTS_SHOWN])
     out, graph, cost = console(), result.graph, result.cost
-    span = counted(cost.rounds, "round") if cost.time is None else f"{cost.time:,.2f} units of time"
-    after = "stopped after" if result.stopped else "after"
     out.print(
         f"{printable(result.protocol)}: {total:,} of {graph.n:,} vertices "
         f"{'have an output' if result.stopped or result._standing else 'returned'}, "
-        f"{after} {span} and {counted(cost.messages, 'message')}",
+        f"{result._ending()}",
         style="bold",
         soft_wrap=True,
     )

@@ -112,12 +112,12 @@ def simplify(listing: Listing, min_weight: float | None = None, *, keep_weights:
     _pack(ends[:, 0], ends[:, 1], arcs[: len(ends)])
     _pack(ends[:, 1], ends[:, 0], arcs[len(ends) :])
     if weights is None:
-        arcs, on_weights = _distinct(arcs), list[str]()
+        arcs, on_weights = distinct(arcs), list[str]()
     else:
         arcs, weights, on_weights = _heaviest(arcs, weights, listing.labels)
     m = len(arcs) // 2
     one_way = (
-        m if m == len(ends) else len(_distinct(_pack(ends[:, 0], ends[:, 1], np.empty(len(ends), np.int64))))
+        m if m == len(ends) else len(distinct(_pack(ends[:, 0], ends[:, 1], np.empty(len(ends), np.int64))))
     )
     if repeats := len(ends) - one_way:
         notes.append(f"merged {counted(repeats, 'repeated edge')}")
@@ -142,7 +142,8 @@ def _pack(tails: Ids, heads: Ids, arcs: NDArray[np.int64]) -> NDArray[np.int64]:
     return arcs
 
 
-def _distinct(arcs: NDArray[np.int64]) -> NDArray[np.int64]:
+def distinct(arcs: NDArray[np.int64]) -> NDArray[np.int64]:
+    """Each value once, in order. It sorts `arcs` in place."""
     arcs.sort()
     fresh = _run_starts(arcs)
     return arcs if fresh.all() else arcs[fresh]

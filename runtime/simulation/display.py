@@ -7,20 +7,18 @@ from actors import Cost
 from actors.brief import brief
 from runtime.engines.notebook import display, note_list, side_by_side, table
 from runtime.simulation.result import Simulation
-from runtime.wording import clipped, counted
+from runtime.wording import clipped
 
 MOST_VERTICES, MOST_PHASES = 10, 6
 
 
 def headline(result: Simulation) -> str:
-    cost = result.cost
-    span = counted(cost.rounds, "round") if cost.time is None else f"{cost.time:,.2f} units of time"
     here, elsewhere = len(result.outputs), result._outputs_elsewhere
     share = f" ({here:,} on this rank)" if elsewhere else ""
     return (
         f"{clipped(result.protocol)}: "
         f"{here + elsewhere:,} of {result.graph.n:,} vertices have an output{share}, "
-        f"{'stopped after' if result.stopped else 'after'} {span} and {counted(cost.messages, 'message')}"
+        f"{result._ending()}"
     )
 
 

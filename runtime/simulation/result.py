@@ -12,7 +12,7 @@ from actors.naming import Naming, Ports
 from runtime.engines.results import by_label, json_header
 from runtime.graphs.graph import Graph
 from runtime.simulation.json_outputs import json_form
-from runtime.wording import Noted, quoted
+from runtime.wording import Noted, counted, quoted
 
 
 class Event(NamedTuple):
@@ -168,6 +168,12 @@ class Simulation(Noted):
         from runtime.simulation.display import headline
 
         printer.text(headline(self))
+
+    def _ending(self) -> str:
+        """How a headline ends, as in "after 3 rounds and 8 messages"."""
+        cost, after = self.cost, "stopped after" if self.stopped else "after"
+        span = counted(cost.rounds, "round") if cost.time is None else f"{cost.time:,.2f} units of time"
+        return f"{after} {span} and {counted(cost.messages, 'message')}"
 
     def _recorded(self, what: str) -> Sequence[Entry]:
         if self._history is None:

@@ -24,6 +24,7 @@ from runtime.experiments.check.model.memory import Memory
 from runtime.experiments.check.model.timing import Timeline
 from runtime.experiments.check.model.world import (
     BUDGET_OF,
+    STEPS,
     Choices,
     Left,
     Move,
@@ -34,7 +35,6 @@ from runtime.experiments.check.model.world import (
     split_held,
 )
 
-_STEPS = ("start", "deliver", "timeout", "lie")
 _MOST_IN_FLIGHT = 1000
 _OUTLOOK = attrgetter("outlook")
 _SEEN = attrgetter("seen")
@@ -62,6 +62,10 @@ class Situation(NamedTuple):
     starting: bool = False
     crash: Literal["none", "begun", "stepping", "over"] = "none"
     held: Letters = ()
+
+    @property
+    def is_crashing(self) -> bool:
+        return self.crash in ("begun", "stepping")
 
 
 class Effect(NamedTuple):
@@ -135,7 +139,7 @@ class Asynchronous(World[State]):
         for move in moves:
             before = state[0][move.vertex].situation
             try:
-                sent = self._step(before, move)[1] if move.kind in _STEPS else ()
+                sent = self._step(before, move)[1] if move.kind in STEPS else ()
             except Broken:
                 timeline.add(move, before.local, (), self.lies)
                 break
@@ -153,24 +157,23 @@ class Asynchronous(World[State]):
         return self._station(Situation(v, local, lies=lies, starting=starting))
 
     def _station(self, now: Situation) -> Station:
-        crashing = now.crash in ("begun", "stepping")
-        if self.is_gone(now.local) and not crashing:
+        if self.is_gone(now.local) and not now.is_crashing:
             now = now._replace(mail=(), lies=())
         if now not in self._stations:
             if len(now.mail) > _MOST_IN_FLIGHT:
                 raise TooLong
             self.memory.work += 4 + len(now.mail) // 4
-            seen = self.automata[now.vertex].crashed(now.local) if crashing else now.local
-            self._stations[now] = Station(now, self._outlook(now, crashing), seen)
+            seen = self.automata[now.vertex].crashed(now.local) if now.is_crashing else now.local
+            self._stations[now] = Station(now, self._outlook(now), seen)
         return self._stations[now]
 
-    def _outlook(self, now: Situation, crashing: bool) -> Outlook:
+    def _outlook(self, now: Situation) -> Outlook:
         local, urgent = now.local, now.starting or (now.crash == "over" and bool(now.held))
-        gone, is_up = self.is_gone(local) and not crashing, local.status in ("asleep", "waiting")
+        gone, is_up = self.is_gone(local) and not now.is_crashing, local.status in ("asleep", "waiting")
         open_to = frozenset(() if gone else self.setup.topology.neighbors(now.vertex))
         if self._fifo:
             open_to -= {letter.sender for letter in now.mail}
-        busy = crashing or (is_up and (bool(now.mail) or local.deadline is not None))
+        busy = now.is_crashing or (is_up and (bool(now.mail) or local.deadline is not None))
         return outlook(open_to, busy, urgent, gone, self.automata[now.vertex].honest)
 
     def _add_letter(self, station: Station, letter: Letter) -> Station:
@@ -188,7 +191,7 @@ class Asynchronous(World[State]):
         if now.crash == "over" and now.held:
             return last_moves(v, now.held), []
         honest, is_up = self.automata[v].honest, local.status in ("asleep", "waiting")
-        free = [Move("stop", v)] if now.crash in ("begun", "stepping") else []
+        free = [Move("stop", v)] if now.is_crashing else []
         costly = []
         # `simulate` has no crash during the step of a restart.
         if left.crashes and honest and is_up and now.crash == "none" and not (now.starting and local.lives):
@@ -225,7 +228,7 @@ class Asynchronous(World[State]):
         match move.kind:
             case "start" | "deliver" | "timeout" | "lie":
                 now, sent = self._step(now, move)
-                if now.crash in ("begun", "stepping"):
+                if now.is_crashing:
                     now, sent = now._replace(crash="stepping", held=(*now.held, *sent)), ()
                     if move.kind in ("start", "timeout"):  # Such a tick has no mail.
                         now = self._stopped(now)

@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 from runtime.experiments.check.cases import Case, Crash, Fate, Lie, Restart
 from runtime.experiments.check.model.local import Letters, Local
-from runtime.experiments.check.model.world import Move, Timed
+from runtime.experiments.check.model.world import STEPS, Move, Timed
 
 # Events are numbered, and this one is the beginning of the run, at tick 0.
 _BEGINNING = 0
@@ -106,7 +106,7 @@ class Timeline:
                 self._stop(v, local)
             case "reach":
                 self._send(v, [held for held in self._crashes[v].held if held[0] == other])
-        if kind in ("start", "deliver", "lie", "timeout"):
+        if kind in STEPS:
             if (crash := self._crashes.get(v)) and not crash.over:
                 crash.event, crash.over = self._last[v], kind in ("start", "timeout")
                 crash.held += sent

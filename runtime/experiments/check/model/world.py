@@ -36,6 +36,9 @@ Kind = Literal[
     "lie",
 ]
 
+# The kinds of move in which a vertex takes a step, in a run without rounds.
+STEPS = ("start", "deliver", "timeout", "lie")
+
 BUDGET_OF = {
     "crash": "crashes",
     "crash sending": "crashes",

@@ -5,7 +5,7 @@ import re
 import numpy as np
 
 from runtime.graphs.labels import NumberLabels
-from runtime.graphs.listing import Listing
+from runtime.graphs.listing import Listing, distinct
 from runtime.graphs.readers.bytes.source import Source
 from runtime.graphs.readers.tables.body import Column
 from runtime.graphs.readers.tables.columns import are_two_kinds
@@ -71,10 +71,13 @@ def _two_kinds(listing: Listing, layout: Layout) -> str | None:
     numbered = isinstance(listing.labels, NumberLabels) and not body.table.source.reading.two_mode
     if not (numbered and are_two_kinds(left, right, loops=Column.loops(*map(body.column, layout.ends)) > 0)):
         return None
-    for label in map(listing.labels.text, np.intersect1d(*listing.ends.T).tolist()):
-        took = f"took {label} under {quoted(left)} and {label} under {quoted(right)} as one vertex"
-        return f"{took}; use --two-mode if they are two"
-    return None
+    tails, heads = listing.ends.T
+    in_both = tails[np.isin(tails, heads)]
+    if not in_both.size:
+        return None
+    label = listing.labels.text(int(in_both.min()))
+    took = f"took {label} under {quoted(left)} and {label} under {quoted(right)} as one vertex"
+    return f"{took}; use --two-mode if they are two"
 
 
 def _ignored_flags(listing: Listing, layout: Layout) -> str | None:
@@ -118,4 +121,4 @@ def _renamed(rows: Column, names: Column) -> str | None:
 
 def _edges(listing: Listing) -> int:
     low, high = np.sort(listing.ends, axis=1).astype(np.int64).T
-    return len(np.unique((low << 32 | high)[low != high]))
+    return len(distinct((low << 32 | high)[low != high]))
