@@ -8,7 +8,7 @@ tests/reference/simulator.py is that definition as a short program.
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from itertools import chain, repeat
-from operator import itemgetter
+from operator import attrgetter
 from typing import NamedTuple
 
 from trio.lowlevel import disable_ki_protection, enable_ki_protection
@@ -147,7 +147,7 @@ class Network:
             self._meter.book_rounds()
         if not any(traffic):
             return None, for_here
-        round, rows = self._around.barrier.round, sorted(chain(*traffic), key=itemgetter(0))
+        round, rows = self._around.barrier.round, sorted(chain(*traffic), key=attrgetter("lowest_sender"))
         busiest = self._meter.charge(rows, max(loads))
         if self._machines:
             self._machines.charge(all_crossings)
@@ -200,12 +200,15 @@ class Network:
         around, round = self._around, self._around.barrier.round
         sender = next((letter[0] for letter in sent.letters() if letter[0] in around.roster.awake), None)
         alarm = around.barrier.next_alarm()
-        suspect = (round, sender) if sender is not None else alarm[:2] if alarm else None
-        own = suspect and (*suspect, self._host.waiting_at(suspect[1]))
-        counts, suspects = zip(*self._transport.share((len(around.roster.awake), own)), strict=True)
+        own = None
+        if sender is not None:
+            own = round, sender, self._host.waiting_at(sender)
+        elif alarm is not None:
+            own = alarm.round, alarm.vertex, self._host.waiting_at(alarm.vertex)
+        counts, blamed = zip(*self._transport.share((len(around.roster.awake), own)), strict=True)
         limit = f"{self._setup.scenario.max_rounds} {self._model.unit}"
         reason = f"the run has not ended at its limit of {limit} (max rounds)"
-        if first := min(filter(None, suspects), default=None):
+        if first := min(filter(None, blamed), default=None):
             _, v, frames = first
             reason += f"; this is one of {sum(counts)} still awake"
             around.referee.fail(v, RoundLimitError(reason, self._setup.topology.label(v), round, frames))

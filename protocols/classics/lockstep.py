@@ -9,6 +9,7 @@ SURETY_BITS = 30
 
 async def require_awake(vertex: Vertex, piece: str) -> None:
     """Refuse a vertex that only the piece's own mail has woken, and which is thus a round behind."""
+    # No mail comes in round 0, where most runs call this, so the call is spared there.
     if vertex.round and await waking_mail(vertex):
         raise ValueError(
             f"all vertices must begin {piece} in the same round, but this one was asleep; "

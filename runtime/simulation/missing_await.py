@@ -67,11 +67,15 @@ class Watch:
 
     def check(self, outputs: Mapping[int, Any], round: int) -> None:
         """Refuse a run that ended well, if a coroutine is among its outputs or was held to the end."""
-        plain = not any(issubclass(kind, _HOLDERS) for kind in set(map(type, outputs.values())))
-        if found := [] if plain else [(v, one) for v in outputs for one in _coroutines_in(outputs[v])]:
-            for _, coroutine in found:
-                coroutine.close()
-            raise self._error(found[0][1].__name__, self._graph.label(found[0][0]), round)
+        may_hold = any(issubclass(kind, _HOLDERS) for kind in set(map(type, outputs.values())))
+        found = [(v, one) for v in outputs for one in _coroutines_in(outputs[v])] if may_hold else []
+        for _, coroutine in found:
+            coroutine.close()
+        if found:
+            v, first = found[0]
+            error = self._error(first.__name__, self._graph.label(v), round)
+            error.precedence = round, v  # A rank may have only its own outputs. The lowest vertex is named.
+            raise error
         if self._held:
             raise self._error(self._held, None, round)
 

@@ -87,7 +87,7 @@ def plan_simulation(graph: Graph, settings: Settings, options: Options) -> Job[S
     unreliable = _is_unreliable(scenario)
 
     def gather(outcome: Outcome) -> Simulation:
-        _check_outputs(watch, graph, outcome)
+        watch.check(outcome.outputs, outcome.cost.rounds)
         faulty = unreliable or had_more_than_delays(outcome.cost)
         caveat = (RELIABLE,) if faulty and toolbox_piece(protocol.site + outcome.waiting_at) else ()
         return Simulation(
@@ -112,16 +112,6 @@ def plan_simulation(graph: Graph, settings: Settings, options: Options) -> Job[S
     return _WatchedJob(
         graph, program, initiators, settings, gather, scenario, watch=watch, unreliable=unreliable
     )
-
-
-def _check_outputs(watch: Watch, graph: Graph, outcome: Outcome) -> None:
-    """Each rank may have only its own outputs, and the error of the lowest vertex must stand."""
-    try:
-        watch.check(outcome.outputs, outcome.cost.rounds)
-    except ProtocolError as error:
-        if error.vertex is not None:
-            error.precedence = error.round, graph.find(error.vertex)
-        raise
 
 
 def _require_model(options: Options, settings: Settings) -> None:

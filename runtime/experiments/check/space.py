@@ -187,7 +187,9 @@ class Space:
                 and sorted(case.ids) == list(range(n if self.varies_ids else 0))
                 and len(case.inputs) == (n if self.inputs else 0)
                 and len(case.weights) == self._count_weights(shape)
-                and case.rng + case.waiting_time >= 0
+                # These two raise if the seed, a round or a delay is no number.
+                and case.rng >= 0
+                and case.waiting_time >= 0
                 and self.keywords(case) is not None
             )
         except (LookupError, TypeError, ValueError):

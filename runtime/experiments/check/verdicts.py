@@ -81,7 +81,8 @@ class Examiner(Generic[S]):
         if endings not in self._ends and (failure := self._examine_end(endings, path)):
             return failure
         self._verdicts.ends += 1
-        return self._cross_check(endings, path) if self._verdicts.ends.bit_count() == 1 else None
+        is_due = self._verdicts.ends.bit_count() == 1  # The 1st end, the 2nd, the 4th, the 8th and so on.
+        return self._cross_check(endings, path) if is_due else None
 
     def broken(self, path: Path) -> Failure | None:
         """The last move of the path is a step that failed."""

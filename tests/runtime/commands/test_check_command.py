@@ -159,6 +159,10 @@ def test_a_replay_that_cannot_be_written_does_not_cost_the_case(check):
         ("luby --case nonsense", "copy that whole line"),
         ("""luby --case '{"format":1,"graph":0}'""", "copy that whole line"),
         ("""luby --case '{"format":1,"vertices":2,"edges":[[0,2]],"ids":[0,1]}'""", "copy that whole line"),
+        (
+            """luby --case '{"format":2,"vertices":1,"edges":[],"ids":[0],"rng":null}'""",
+            "copy that whole line",
+        ),
         ("""luby --case '{"format":3,"vertices":1,"edges":[],"ids":[0]}'""", "copy that whole line"),
     ],
 )

@@ -120,6 +120,8 @@ def series(header: Sequence[str]) -> list[int]:
     """
     places = _places(header)
     stem = next((name[:-1] for name in places if name[1:].endswith("1") and name[:-1] + "2" in places), None)
+    if stem is None:
+        return []
     names = (f"{stem}{number}" for number in count(0 if f"{stem}0" in places else 1))
     return [places[name] for name in takewhile(places.__contains__, names)]
 

@@ -139,7 +139,8 @@ class _Edges:
             return bool(self._footer) and columns.is_credit(labels[0])
         if labels and (labels[0] in self._linked or is_number(labels[0])):
             return False
-        apart = self._footer or number > self._last + 1 > 1 or not self._body.table.text
+        after_a_gap = self._last > 0 and number > self._last + 1
+        apart = self._footer or after_a_gap or not self._body.table.text
         sums = len(labels) == 1 and any(map(is_number, cells))
         return (len(labels) < 2 and bool(apart or sums)) or columns.is_footnote("".join(labels[:1]))
 
@@ -208,7 +209,8 @@ class _Edges:
         if len(filled) <= width <= len(cells) or attributes:
             return
         if self._source.columns:
-            self._uneven += [number] if extra else []
+            if extra:
+                self._uneven.append(number)
             return
         others = "the header has" if self._header else "others have"
         differs = f"it has {counted(len(filled), 'field')} where {others} {width}"
