@@ -74,6 +74,17 @@ RUNS = [
             ("grid:6x6 --seed 7 --seed 28 --volume 900 --phi 0.5 --weighted", "sequential"),
         ]
     ),
+    # Tokens under weights and from several seeds, and the protocols that a user may wrap or disturb.
+    "cluster lesmis --seed Marius --size 10 --phi 0.2 --weighted --rng 3",
+    "cluster lesmis --seed Marius --size 10 --phi 0.2 --weighted --sweep threshold",
+    "cluster karate --seed 0 --seed 33 --seed 16 --size 8 --phi 0.3",
+    "cluster karate --seed 5 --seed 24 --size 8 --phi 0.3 --sweep sequential --rng 1",
+    "cluster karate --seed 5 --seed 24 --size 8 --phi 0.3 --estimator mass --sweep threshold",
+    "cluster karate --seed 5 --seed 24 --seed 9 --size 8 --phi 0.3 --engine direct",
+    "hkpr karate --seed 0 --seed 33 --seed 16 --time 4 --rng 5",
+    "hkpr karate --seed 0 --seed 33 --seed 16 --time 4 --engine direct",
+    "run mst florentine --model synchronised --delay 3 --rng 2",
+    "run shortest-paths cycle:8 --start 0 --model async --restart 3@2 --rng 1",
 ]
 
 
