@@ -1,3 +1,3 @@
 """heatsweep's version. The package's metadata is built from this line."""
 
-VERSION = "0.3.0"
+VERSION = "0.4.0"
