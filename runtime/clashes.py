@@ -4,7 +4,7 @@ Importing this module settles the matter, before any of those packages is import
 need not be imported under its name, its folder goes behind ours on the path, and worker processes inherit
 that order. Elsewhere `import protocols` could mean either, so the error says which file to rename.
 
-It imports nothing of heatsweep's, since heatsweep.py runs it by its path.
+It imports nothing of heatsweep's, since `import heatsweep` runs it by its path.
 """
 
 import os

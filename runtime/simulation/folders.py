@@ -16,7 +16,7 @@ from types import ModuleType
 from runtime.clashes import OUR_NAMES, add_folder
 
 _HOME = Path(__file__).parents[2]
-OUR_FILES = (*(f"{_HOME / name}{os.sep}" for name in OUR_NAMES), str(_HOME / "heatsweep.py"))
+OUR_FILES = tuple(f"{_HOME / name}{os.sep}" for name in OUR_NAMES)
 _STANDARD = sysconfig.get_path("stdlib") + os.sep, "<frozen "
 _INSTALLED = {"site-packages", "dist-packages"}
 

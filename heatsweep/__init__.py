@@ -12,7 +12,7 @@ import os.path
 import runpy
 
 # This explains a file of the user's that hides one of our packages. It may be hidden too, so by path.
-runpy.run_path(os.path.join(os.path.dirname(__file__), "runtime", "clashes.py"))
+runpy.run_path(os.path.join(os.path.dirname(os.path.dirname(__file__)), "runtime", "clashes.py"))
 
 from actors import Cost, Mail, Vertex, message_bits
 from protocols import (
