@@ -12,6 +12,7 @@ from operator import itemgetter
 from typing import Any, Protocol, TypeVar
 
 import numpy as np
+from numpy.typing import NDArray
 
 T = TypeVar("T")
 
@@ -27,6 +28,9 @@ class Topology(Protocol):
 
     @property
     def m(self) -> int: ...
+
+    @property
+    def degrees(self) -> NDArray[np.int64]: ...
 
     def neighbors(self, v: int, /) -> tuple[int, ...]:
         """In increasing order."""

@@ -2,6 +2,7 @@
 
 from collections.abc import Awaitable, Callable, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from actors.faults.plan import Faults
@@ -43,3 +44,8 @@ class Setup:
     scenario: Scenario
     bandwidth: int | None
     rng: int
+
+    @cached_property
+    def max_degree(self) -> int:
+        """Found when a vertex first asks, since that takes a pass over all the vertices."""
+        return int(self.topology.degrees.max(initial=0))

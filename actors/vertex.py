@@ -147,6 +147,11 @@ class Vertex:
         return self._around.setup.topology.m
 
     @property
+    def max_degree(self) -> int:
+        """The largest degree in the graph, Δ."""
+        return self._around.setup.max_degree
+
+    @property
     def bandwidth(self) -> int | None:
         """The bits that an edge carries per round and direction; None if unlimited."""
         return self._around.setup.bandwidth

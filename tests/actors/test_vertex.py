@@ -1,9 +1,27 @@
-"""Rare ways to call a `Vertex`: receivers that are no neighbours, and waits of no time or a very long one."""
+"""Rare ways to use a `Vertex`: Δ, receivers that are no neighbours, and very short or long waits."""
 
 import pytest
 import trio
 
-from heatsweep import ModelError, simulate
+from heatsweep import ModelError, load_graph, simulate
+
+
+@pytest.mark.parametrize("model", ["sync", "async", "synchronised"])
+def test_every_vertex_knows_the_largest_degree(model):
+    async def protocol(vertex):
+        return repr(vertex.max_degree)
+
+    assert simulate([(0, 1), (0, 2), (0, 3), (4, 5)], protocol, model=model).outputs[5] == "3"
+    assert simulate("path:1", protocol, model=model).outputs == {0: "0"}
+
+
+def test_a_run_that_does_not_ask_for_the_largest_degree_does_not_find_it():
+    async def protocol(vertex):
+        return vertex.degree
+
+    graph = load_graph("path:5")
+    simulate(graph, protocol, start=0)
+    assert "degrees" not in vars(graph)
 
 
 @pytest.mark.parametrize("ids", ["sorted", "random", "anonymous"])

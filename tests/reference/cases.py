@@ -18,6 +18,7 @@ async def erratic(vertex):
     draw, disk = vertex.rng.integers, vertex.storage
     disk["lives"] = disk.get("lives", 0) + 1
     seen = [vertex.initiator, vertex.input, vertex.neighbors, dict(vertex.weights), dict(disk), draw(1000)]
+    seen.append(vertex.max_degree)
     for _ in range(draw(8)):
         speak(vertex)
         if not draw(7):

@@ -19,6 +19,7 @@ class Vertex:
         self.ends = {name: neighbor for neighbor, name in self.names.items()}
         self.neighbors, self.degree = tuple(sorted(self.ends)), len(self.ends)
         self.weights = {name: run.graph[v][self.ends[name]].get("weight", 1) for name in self.neighbors}
+        self.max_degree = max(degree for _, degree in run.graph.degree)
         self.input = copy.deepcopy(run.options.get("inputs", {}).get(v))
         self.rng, self.storage = draws.generator(run.rng, v, earlier_lives), run.storage[v]
         self.current_phase, self.deadline, self.unread = "main", None, []
