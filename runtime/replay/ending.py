@@ -26,16 +26,31 @@ MAX_STEPS = 500
 _SENTENCE_WIDTH = 600
 
 
+class VerdictStep(NamedTuple):
+    """A sentence about a round or tick, and about the vertex of that index, if any.
+
+    Without rounds, `act` names the step's event: ("receive", 1) is the one in which the vertex takes its
+    second message of that tick. The kinds are "receive", "unread", "timeout", "crash", "restart" and "lose",
+    whose messages count in order of sending. A vertex's step with no `act` is its start.
+    The steps that are marked `repeats` are one turn of a cycle that goes on for ever.
+    """
+
+    time: int
+    text: str
+    vertex: int | None = None
+    act: tuple[str, int] | None = None
+    repeats: bool = False
+
+
 class Verdict(NamedTuple):
     """Why a run is a counterexample to the `protocol` so named.
 
-    Each of the `steps` has its round or tick, a sentence, and the index of its vertex if it has one. The last
-    is the failure, which may come before the end of the run.
+    The last of the `steps` is the failure, which may come before the end of the run.
     """
 
     protocol: str
     reason: str
-    steps: Sequence[tuple[int, str, int | None]]
+    steps: Sequence[VerdictStep] | Sequence[tuple[int, str, int | None]]
 
 
 def describe_verdict(verdict: Verdict, drawn: DrawnGraph) -> dict[str, Any]:
@@ -45,7 +60,7 @@ def describe_verdict(verdict: Verdict, drawn: DrawnGraph) -> dict[str, Any]:
         "verdict": clipped(verdict.reason, _SENTENCE_WIDTH),
         "steps": [
             (round, clipped(text, _SENTENCE_WIDTH), None if v is None else slots.get(v))
-            for round, text, v in verdict.steps[-MAX_STEPS:]
+            for round, text, v, *_ in verdict.steps[-MAX_STEPS:]
         ],
         "stepCount": len(verdict.steps),
     }
