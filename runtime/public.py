@@ -1,4 +1,4 @@
-"""How a public function fails: at the user's own lines, and naming the keyword that they meant."""
+"""The manners of a public function: a short signature in `help`, and errors at the user's own lines."""
 
 import functools
 import inspect
@@ -22,21 +22,28 @@ def require_keywords(function: str, given: Iterable[str], known: Collection[str]
 def public(function: Callable[P, T]) -> Callable[P, T]:
     """Answer an unknown keyword with the nearest known one, and take our frames off a deliberate error.
 
+    `help` shows the parameters without their types, which would fill a screen. Type checkers still see them.
+
     >>> @public
     ... def walk(*, epsilon=0.1): ...
     >>> walk(epsilno=0.3)
     Traceback (most recent call last):
     TypeError: walk() has no keyword 'epsilno'; did you mean 'epsilon'?
     """
-    known = inspect.signature(function).parameters
+    signature = inspect.signature(function)
+    known = signature.parameters
+    takes_any = any(parameter.kind is parameter.VAR_KEYWORD for parameter in known.values())
 
     @functools.wraps(function)
     def call(*args: P.args, **kwargs: P.kwargs) -> T:
-        require_keywords(function.__name__, kwargs, known)
+        if not takes_any:
+            require_keywords(function.__name__, kwargs, known)
         try:
             return function(*args, **kwargs)
         except HeatsweepError as error:
             error.__traceback__ = None
             raise
 
+    untyped = [parameter.replace(annotation=parameter.empty) for parameter in known.values()]
+    call.__signature__ = signature.replace(parameters=untyped)  # type: ignore[attr-defined]
     return call

@@ -6,6 +6,8 @@ A public function is written once, with all its keywords, and only sorts them in
 
 import functools
 import inspect
+import re
+import textwrap
 from collections.abc import Callable, Coroutine, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
@@ -29,6 +31,23 @@ T = TypeVar("T")
 # These may differ between ranks, of which only the first writes files.
 _PER_RANK = ("trace", "report", "progress")
 
+_OPTIONS_LINE = re.compile(r"^( *)\{options of every run\}\n", re.MULTILINE)
+_OPTIONS_OF_EVERY_RUN = """\
+rng
+    The seed of all random choices.
+bandwidth
+    The bits per edge, round and direction, or "unlimited". None is max(128, 16 log2 n).
+engine
+    "actors" for one process, or "mpi" for the ranks of mpiexec. Clustering also has "direct", which
+    simulates no network.
+machines
+    Also count the run in the k-machine model, on this many machines.
+trace, report
+    The files to write: every message as JSON Lines, and an HTML page that replays the run.
+progress
+    A function to call with the rounds and the messages so far, and the phase.
+"""
+
 
 @dataclass(frozen=True)
 class Call(Generic[T]):
@@ -41,7 +60,10 @@ class Call(Generic[T]):
 
 
 def blocking(describe: Callable[P, Call[T]]) -> Callable[P, T]:
-    """The form of a public function that returns when the work is done."""
+    """The form of a public function that returns when the work is done.
+
+    The line `{options of every run}` in its docstring becomes the entries from `rng` to `progress`.
+    """
 
     @functools.wraps(describe)
     def call(*args: P.args, **kwargs: P.kwargs) -> T:
@@ -57,6 +79,10 @@ def blocking(describe: Callable[P, Call[T]]) -> Callable[P, T]:
     signature = inspect.signature(describe)
     [result_type] = get_args(signature.return_annotation)
     call.__signature__ = signature.replace(return_annotation=result_type)  # type: ignore[attr-defined]
+    if call.__doc__:  # `python -OO` drops it.
+        call.__doc__ = _OPTIONS_LINE.sub(
+            lambda line: textwrap.indent(_OPTIONS_OF_EVERY_RUN, line[1]), call.__doc__
+        )
     return public(call)
 
 

@@ -52,7 +52,8 @@ class _WatchedJob(Job[Simulation]):
 def plan_simulation(graph: Graph, settings: Settings, options: Options) -> Job[Simulation]:
     """The job behind `heatsweep.simulate`."""
     protocol = checked_protocol(options.protocol)
-    program = protocol.bind({} if options.params is None else options.params)
+    params = {} if options.params is None else options.params
+    program = protocol.bind(params)
     _require_model(options, settings)
     asynchronous, stop_after = options.model != "sync", options.stop_after
     if stop_after is not None:
@@ -101,6 +102,7 @@ def plan_simulation(graph: Graph, settings: Settings, options: Options) -> Job[S
             graph=graph,
             stopped=outcome.stopped,
             byzantine=tuple(graph.labels_of(outcome.byzantine)),
+            params={**protocol.defaults, **params},
             _ids=tuple(outcome.outputs),
             _standing=outcome.standing,
             _naming=naming,

@@ -56,6 +56,7 @@ class Simulation(Noted):
     byzantine: tuple[Hashable, ...] = ()
     # The number of outputs that stayed on other ranks.
     _outputs_elsewhere: int = field(default=0, repr=False, compare=False)
+    params: dict[str, Any] = field(default_factory=dict, repr=False, compare=False)
 
     @cached_property
     def ids(self) -> dict[Hashable, int]:

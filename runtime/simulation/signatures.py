@@ -53,6 +53,11 @@ class Protocol:
         return " ".join((inspect.getdoc(self.definition) or "").partition("\n\n")[0].split())
 
     @property
+    def defaults(self) -> dict[str, Any]:
+        """The default of each parameter that has one."""
+        return {name: p.default for name, p in self.parameters.items() if p.default is not p.empty}
+
+    @property
     def site(self) -> tuple[Frame, ...]:
         """The line that defines it."""
         return _site(self.definition)

@@ -129,3 +129,10 @@ def test_old_garbage_is_not_blamed_on_a_vertex_and_other_warnings_pass():
         warnings.simplefilter("always")
         assert simulate("path:2", protocol).outputs == {0: 1, 1: 1}
     assert {"mine", "coroutine 'scaled' was never awaited"} <= {str(warning.message) for warning in shown}
+
+
+def test_a_result_has_the_parameters_of_its_run_with_the_defaults():
+    async def scaled(vertex, k, offset=7, scale=1):
+        return k
+
+    assert simulate("path:2", scaled, params={"k": 3, "scale": 2}).params == {"k": 3, "offset": 7, "scale": 2}
