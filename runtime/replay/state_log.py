@@ -75,7 +75,12 @@ class StateLog:
         """These take the place of all that the vertex had in its storage."""
         gone = [name.text for name in self._names if name.stored and name.text not in texts]
         for key, text in texts.items():
-            self._set(round, slot, _Name(key, stored=True), clipped(text, VALUE_WIDTH))
+            self._set(
+                round,
+                slot,
+                _Name(key, stored=True),
+                clipped(text if isinstance(text, str) else text[0], VALUE_WIDTH),
+            )
         self._erase(round, slot, [_Name(key, stored=True) for key in gone])
         self._make_room()
 
