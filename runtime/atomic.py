@@ -8,11 +8,13 @@ from pathlib import Path
 from typing import BinaryIO
 
 from actors import InputError
+from runtime.file_guard import is_stream, refuse_if_read
 from runtime.wording import printable
 
 
 def check_writable(path: str | os.PathLike[str]) -> None:
-    """Refuse, before any work is done, a place that `replacing` could not write."""
+    """Refuse, before any work is done, a place that `replacing` could not write, or must not."""
+    refuse_if_read(path)
     target = Path(os.path.realpath(path))
     try:
         if target.is_dir():
@@ -21,7 +23,7 @@ def check_writable(path: str | os.PathLike[str]) -> None:
             raise _refusal(path, "its folder does not exist")
         if target.exists() and not os.access(target, os.W_OK):
             raise _refusal(path, "it is read-only")
-        if not _is_stream(path):
+        if not is_stream(path):
             draft = _draft_beside(target)
             draft.touch(exist_ok=False)
             draft.unlink()
@@ -40,7 +42,7 @@ def replacing(path: str | os.PathLike[str]) -> Iterator[BinaryIO]:
     target = Path(os.path.realpath(path))
     draft = _draft_beside(target)
     try:
-        if _is_stream(path):
+        if is_stream(path):
             with open(path, "wb") as file:
                 yield file
             return
@@ -56,10 +58,6 @@ def replacing(path: str | os.PathLike[str]) -> Iterator[BinaryIO]:
     finally:
         with suppress(OSError):
             draft.unlink()
-
-
-def _is_stream(path: str | os.PathLike[str]) -> bool:
-    return os.path.exists(path) and not os.path.isfile(path)
 
 
 def _draft_beside(target: Path) -> Path:

@@ -1,9 +1,11 @@
 """The command line: `python -m runtime.main`, or `heatsweep` once installed."""
 
 import sys
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from copy import copy
+from functools import partial
 from importlib import import_module
+from typing import Any
 
 import click
 
@@ -12,9 +14,11 @@ from runtime.commands.help import GroupedHelp
 from runtime.commands.mpi_process import Process
 from runtime.commands.streams import guarded_streams
 from runtime.commands.terminal import each_warning_once
+from runtime.file_guard import guarding_files, will_read, will_write
 from runtime.version import VERSION
 
 COMMANDS = ("cluster", "hkpr", "sparse-cut", "run", "check", "study", "info", "convert")
+_OUTPUTS = ("output", "trace", "report", "csv", "plot")
 
 
 class _Commands(click.Group):
@@ -30,8 +34,18 @@ class _Commands(click.Group):
         command: click.Command = copy(getattr(import_module(f"runtime.commands.{name}"), name))
         command.context_class = GroupedHelp
         if (process := ctx.find_object(Process)) and (callback := command.callback):
-            command.callback = lambda **_: process.invoke(click.get_current_context(), callback)
+            command.callback = lambda **_: process.invoke(
+                click.get_current_context(), partial(_guarded, callback)
+            )
         return command
+
+
+def _guarded(callback: Callable[..., Any], /, **options: Any) -> Any:
+    """Run a command that writes no file which it reads."""
+    with guarding_files():
+        will_read("GRAPH", options.get("graph"))
+        will_write((f"--{name}", options.get(name)) for name in _OUTPUTS)
+        return callback(**options)
 
 
 @click.group(

@@ -6,6 +6,7 @@ from collections.abc import Callable, Collection, Iterable
 from typing import ParamSpec, TypeVar
 
 from actors import HeatsweepError
+from runtime.file_guard import guarding_files
 from runtime.wording import did_you_mean
 
 P = ParamSpec("P")
@@ -22,6 +23,7 @@ def require_keywords(function: str, given: Iterable[str], known: Collection[str]
 def public(function: Callable[P, T]) -> Callable[P, T]:
     """Answer an unknown keyword with the nearest known one, and take our frames off a deliberate error.
 
+    The call writes no file that it reads.
     `help` shows the parameters without their types, which would fill a screen. Type checkers still see them.
 
     >>> @public
@@ -32,14 +34,14 @@ def public(function: Callable[P, T]) -> Callable[P, T]:
     """
     signature = inspect.signature(function)
     known = signature.parameters
-    takes_any = any(parameter.kind is parameter.VAR_KEYWORD for parameter in known.values())
 
     @functools.wraps(function)
     def call(*args: P.args, **kwargs: P.kwargs) -> T:
-        if not takes_any:
+        if not any(parameter.kind is parameter.VAR_KEYWORD for parameter in known.values()):
             require_keywords(function.__name__, kwargs, known)
         try:
-            return function(*args, **kwargs)
+            with guarding_files():
+                return function(*args, **kwargs)
         except HeatsweepError as error:
             error.__traceback__ = None
             raise

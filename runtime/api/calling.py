@@ -21,6 +21,7 @@ from actors.outcome import Outcome
 from runtime.api.observing import report_ready, run_observed
 from runtime.atomic import check_writable
 from runtime.engines.job import Job, Ready, Settings, graph_loader
+from runtime.file_guard import guarding_files, will_read
 from runtime.graphs.graph import Graph
 from runtime.graphs.load import GraphSource
 from runtime.public import public, require_keywords
@@ -93,7 +94,7 @@ def awaitable(function: Callable[P, T]) -> Callable[P, Coroutine[Any, Any, T]]:
 
     async def in_trio(*args: P.args, **kwargs: P.kwargs) -> T:
         await trio.lowlevel.checkpoint()
-        with _planned(describe, *args, **kwargs) as job:
+        with guarding_files(), _planned(describe, *args, **kwargs) as job:
             return job.result if isinstance(job, Ready) else await run_observed(job)
 
     @functools.wraps(function)
@@ -151,6 +152,7 @@ def _compared(job: Job[Any], arguments: Mapping[str, Any]) -> dict[str, Any]:
 
 def _plan(call: Call[T]) -> Job[T] | Ready[T]:
     settings = call.settings
+    will_read("the graph", call.source)
     if settings.engine == "direct" and settings.report is not None:
         check_writable(settings.report)
     if callable(call.source):

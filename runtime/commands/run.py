@@ -46,7 +46,6 @@ def run(protocol: str | None, listing: bool, as_json: bool, **options: Any) -> N
         return
     if protocol is None or options["graph"] is None:
         raise InputError("give a protocol and a graph, as in `heatsweep run luby karate`; see --list")
-    shared.refuse_shared_paths(options)
     if options["output"] is not None:
         check_table(options["output"])
     # Only the JSON and the page need all the outputs in one process.

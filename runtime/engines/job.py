@@ -17,6 +17,7 @@ from actors.network import Progress as Progress
 from actors.setup import Program, Scenario, Setup
 from actors.transport import OneProcess, Transport
 from actors.wire import default_bandwidth
+from runtime.file_guard import will_write
 from runtime.graphs.graph import Graph
 from runtime.graphs.load import load_graph
 
@@ -51,8 +52,7 @@ class Settings:
             object.__setattr__(self, "machines", require_whole("machines", self.machines, 1, 2**32))
         if self.engine not in ("actors", "direct", "mpi"):
             raise InputError(f"the engine is 'actors', 'direct' or 'mpi', not {self.engine!r}")
-        if self.trace and self.report and os.path.realpath(self.trace) == os.path.realpath(self.report):
-            raise InputError("the trace and the report are the same file; give each its own")
+        will_write([("the trace", self.trace), ("the report", self.report)])
         if not isinstance(self.gather, bool | np.bool_):
             raise InputError(f"gather is True or False, not {self.gather!r}")
         if self.engine == "mpi" and self.report is not None and not self.gather:

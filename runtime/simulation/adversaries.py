@@ -12,6 +12,7 @@ from dataclasses import dataclass, replace
 from typing import Any, Self
 
 from actors import InputError, require_whole
+from runtime.file_guard import made_from
 from runtime.graphs.graph import Graph
 from runtime.simulation.side_files import read_text, split_rows
 from runtime.wording import quoted
@@ -128,7 +129,7 @@ def edge_schedule(rows: str | os.PathLike[str] | Iterable[Sequence[Any]]) -> Adv
             spans.setdefault(arc, []).append(span)
     if not spans:
         raise InputError(f"{name} lists no edge")
-    return _Timetable({arc: tuple(own) for arc, own in spans.items()}, up=True)
+    return made_from(rows, _Timetable({arc: tuple(own) for arc, own in spans.items()}, up=True))
 
 
 def _round(cell: Any) -> Any:

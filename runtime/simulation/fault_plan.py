@@ -13,6 +13,7 @@ from actors import InputError, require_whole
 from actors.faults.plan import Adversary, Crash, Faults
 from actors.setup import Program
 from actors.wire import decode
+from runtime.file_guard import will_read
 from runtime.graphs.graph import Graph
 from runtime.simulation.adversaries import ReadyMade
 from runtime.simulation.failures import add_lines, frames_of, own_traceback
@@ -43,6 +44,7 @@ def plan_faults(graph: Graph, options: Options) -> Faults:
             )
     given = options.adversary
     listed = () if given is None else given if isinstance(given, list | tuple) else [given]
+    will_read("the schedule", *listed)
     functions = [find_function(one) if isinstance(one, str) else one for one in listed]
     adversaries = tuple(
         _ready(one.by_index(graph)) if isinstance(one, ReadyMade) else _Own(one, graph) for one in functions

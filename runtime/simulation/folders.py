@@ -6,19 +6,16 @@ its neighbours are taken out of `sys.modules`. They are kept here until their ow
 
 import os
 import sys
-import sysconfig
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from importlib.machinery import PathFinder
 from pathlib import Path
 from types import ModuleType
 
 from runtime.clashes import OUR_NAMES, add_folder
-
-_HOME = Path(__file__).parents[2]
-OUR_FILES = tuple(f"{_HOME / name}{os.sep}" for name in OUR_NAMES)
-_STANDARD = sysconfig.get_path("stdlib") + os.sep, "<frozen "
-_INSTALLED = {"site-packages", "dist-packages"}
+from runtime.whose_code import OUR_FILES as OUR_FILES
+from runtime.whose_code import is_users as is_users
+from runtime.whose_code import users_modules
 
 # The folders that are on the path only because a file in them was loaded.
 _added: set[str] = set()
@@ -27,11 +24,6 @@ _set_aside: dict[tuple[str, str], dict[str, ModuleType]] = {}
 # The folder that is first on the path, and the one that should be while a protocol runs.
 _current: str | None = None
 _preferred: str | None = None
-
-
-def is_users(file: str) -> bool:
-    """Whether a file belongs neither to Python, nor to heatsweep, nor to an installed package."""
-    return not file.startswith((*OUR_FILES, *_STANDARD)) and _INSTALLED.isdisjoint(file.split(os.sep))
 
 
 def folder_of(name: str, file: str) -> str:
@@ -114,16 +106,11 @@ def _bring_back(keys: Iterable[tuple[str, str]]) -> None:
 
 def _homes() -> dict[str, str]:
     """The folder of each top-level module or package of the user's that is imported."""
-    homes = {}
-    for name, module in list(sys.modules.items()):
-        top = name.partition(".")[0]
-        if top in homes or top == "__main__" or top in OUR_NAMES:
-            continue
-        with suppress(AttributeError):  # An ordinary look-up would make a lazy module load itself.
-            file = object.__getattribute__(module, "__dict__").get("__file__")
-            if isinstance(file, str):
-                homes[top] = folder_of(name, file) if is_users(file) else ""
-    return {name: home for name, home in homes.items() if home}
+    homes: dict[str, str] = {}
+    for name, file in users_modules():
+        if (top := name.partition(".")[0]) not in (*OUR_NAMES, "__main__") and top not in homes:
+            homes[top] = folder_of(name, file)
+    return homes
 
 
 def _has_own(folder: str, name: str) -> bool:

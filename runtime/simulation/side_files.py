@@ -8,6 +8,7 @@ from typing import Any
 
 from actors import InputError
 from actors.transport import Transport
+from runtime.file_guard import will_read
 from runtime.graphs.graph import Graph
 from runtime.graphs.readers.bytes.source import open_source
 from runtime.graphs.readers.bytes.text import Text
@@ -61,6 +62,7 @@ def _open_text(path: str | os.PathLike[str]) -> Iterator[tuple[str, Text]]:
     name = printable(os.fspath(path))
     if not os.path.exists(path):
         raise InputError(f"{name}: no such file")
+    will_read("an input", path)
     with open_source(path, name) as source:
         yield name, Text(source)
 

@@ -1,6 +1,7 @@
 """What a protocol's function must look like, and which parameters it takes."""
 
 import inspect
+import os
 from collections.abc import Callable, Mapping
 from difflib import get_close_matches
 from functools import partial
@@ -10,6 +11,7 @@ from typing import Any
 from actors import InputError, Vertex
 from actors.guards.blame import Frame
 from actors.setup import Program
+from runtime.file_guard import will_read
 from runtime.simulation.failures import add_lines
 from runtime.wording import listed, quoted
 
@@ -88,6 +90,7 @@ class Protocol:
                 f"{self.name} needs a value for {listed(missing)}: "
                 f"give --param {missing[0]}=VALUE (in Python, params={{{missing[0]!r}: ...}})"
             )
+        will_read("a parameter", *(value for value in params.values() if isinstance(value, os.PathLike)))
         program = partial(self._function, **params) if params else self._function
         return partial(_await_lambda, program) if self.name == "<lambda>" else program
 

@@ -11,6 +11,7 @@ from typing import Any
 from actors import InputError
 from runtime.engines.mpi.temporary import open_temporary, temporary_name
 from runtime.engines.mpi.world import World
+from runtime.file_guard import made_from
 from runtime.graphs.graph import Graph
 from runtime.graphs.graphfile import map_graph, write_graph
 from runtime.graphs.load import GraphSource, load_graph
@@ -45,4 +46,4 @@ def open_on_ranks(world: World, source: GraphSource, **reading: Any) -> Graph:
                 graph.labels = labels
         graph = graph or load_graph(source, **reading)
         world.share(None)  # All have it mapped, so its name can go.
-    return graph
+    return made_from(source, graph)
