@@ -1,14 +1,13 @@
 """How a command ends without a result: what it says, and its exit status."""
 
-import errno
 import traceback
-from collections.abc import Iterator
 
 import click
 
 from actors import HeatsweepError, InputError, ProtocolError
 from runtime.commands.streams import StdoutError
 from runtime.commands.terminal import say, say_lines
+from runtime.engines.memory import causes, lacked_memory
 
 FAILED, BAD_INPUT, OUT_OF_MEMORY = 1, 2, 3
 # What a shell gives a program that SIGINT or SIGPIPE has ended.
@@ -20,7 +19,7 @@ def explain_exit(error: BaseException) -> int:
     if isinstance(error, click.Abort | KeyboardInterrupt):
         _say_interrupted(error if isinstance(error, KeyboardInterrupt) else error.__cause__)
         return INTERRUPTED
-    if any(map(_is_lack_of_memory, _causes(error))):
+    if lacked_memory(error):
         _say_out_of_memory(error)
         return OUT_OF_MEMORY
     match error:
@@ -49,7 +48,7 @@ def _say_interrupted(interrupt: BaseException | None) -> None:
 
 
 def _say_out_of_memory(error: BaseException) -> None:
-    for cause in _causes(error):
+    for cause in causes(error):
         traceback.clear_frames(cause.__traceback__)  # Their variables hold the memory.
     where = ""
     if isinstance(error, ProtocolError):
@@ -58,20 +57,3 @@ def _say_out_of_memory(error: BaseException) -> None:
         line = source_line(error.frames)
         where = f" in round {error.round:,}" + (f", at {line}" if line else "")
     say(f"error: out of memory{where}")
-
-
-def _is_lack_of_memory(error: BaseException) -> bool:
-    if isinstance(error, ImportError):  # The loader's words, when a library's code finds no room.
-        return "failed to map segment" in str(error)
-    return isinstance(error, MemoryError) or (isinstance(error, OSError) and error.errno == errno.ENOMEM)
-
-
-def _causes(error: BaseException) -> Iterator[BaseException]:
-    """An error and all that led to it, though the error may have been raised `from None`."""
-    waiting, seen = [error], set()
-    while waiting:
-        if id(found := waiting.pop()) not in seen:
-            seen.add(id(found))
-            yield found
-            waiting += filter(None, (found.__cause__, found.__context__))
-            waiting += found.exceptions if isinstance(found, BaseExceptionGroup) else ()

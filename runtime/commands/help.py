@@ -8,6 +8,11 @@ import click
 _NAME_WIDTH = 26
 
 
+def heading(title: str) -> type[click.Option]:
+    """The `cls` of an option that begins a group of the help. The options declared after it follow it there."""
+    return type("Option", (click.Option,), {"heading": title})
+
+
 class _Group(NamedTuple):
     """A command shows those of the `flags` that it has, and that no earlier group of its own has shown."""
 

@@ -12,6 +12,7 @@ from actors.errors import UnsavedError
 from actors.transport import OneProcess, Transport
 from runtime.api.simulation import simulate
 from runtime.commands import options as shared
+from runtime.commands.help import heading
 from runtime.commands.progress import round_progress
 from runtime.commands.run_options import fault_options, instance_options, simulate_keywords
 from runtime.commands.terminal import print_json, say_notes
@@ -26,7 +27,11 @@ from runtime.simulation.signatures import Protocol
 @click.argument("protocol", required=False)
 @click.argument("graph", required=False)
 @click.option(
-    "--list", "listing", is_flag=True, help="Show the named protocols, or PROTOCOL, with parameters."
+    "--list",
+    "listing",
+    cls=heading("The problem"),
+    is_flag=True,
+    help="Show the named protocols, or PROTOCOL, with parameters.",
 )
 @instance_options
 @fault_options

@@ -8,6 +8,7 @@ from typing import Any, get_args
 import click
 
 from actors import InputError
+from runtime.commands.help import heading
 from runtime.commands.options import stack
 from runtime.simulation import adversaries
 from runtime.simulation.instance import IdScheme, TypedStart
@@ -20,13 +21,13 @@ from runtime.wording import quoted
 _SPAN = re.compile(r"([0-9]{1,18})(-([0-9]{1,18})?)?")
 
 
-def _many(flag: str, metavar: str, help: str) -> Any:
+def _many(flag: str, metavar: str, help: str, **more: Any) -> Any:
     """A repeatable option, with as many values as its metavar has words."""
-    return click.option(flag, metavar=metavar, nargs=len(metavar.split()), multiple=True, help=help)
+    return click.option(flag, metavar=metavar, nargs=len(metavar.split()), multiple=True, help=help, **more)
 
 
 instance_options = stack(
-    _many("--param", "KEY=VALUE", "An argument of the protocol; repeatable."),
+    _many("--param", "KEY=VALUE", "An argument of the protocol; repeatable.", cls=heading("The problem")),
     _many(
         "--start", "LABEL[@ROUND]", "A vertex that starts without mail, and when; repeatable.  [default: all]"
     ),
@@ -63,6 +64,7 @@ instance_options = stack(
 fault_options = stack(
     click.option(
         "--no-fifo",
+        cls=heading("Faults"),
         is_flag=True,
         help="With --model async, let the messages on an edge overtake.",
     ),
