@@ -9,7 +9,7 @@ _NAME_WIDTH = 26
 
 
 def heading(title: str) -> type[click.Option]:
-    """The `cls` of an option that begins a group of the help. The options declared after it follow it there."""
+    """The `cls` of an option that begins a group of the help. Those declared after it follow it."""
     return type("Option", (click.Option,), {"heading": title})
 
 
