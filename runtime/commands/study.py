@@ -21,7 +21,7 @@ from actors.errors import UnsavedError
 from runtime.clustering.export import check_output
 from runtime.commands import options as shared
 from runtime.commands.cluster import cluster
-from runtime.commands.exits import FAILED
+from runtime.commands.exits import FAILED, OUT_OF_MEMORY
 from runtime.commands.hkpr import hkpr
 from runtime.commands.progress import count_progress
 from runtime.commands.run import run
@@ -29,7 +29,7 @@ from runtime.commands.run_options import simulate_keywords
 from runtime.commands.study_summary import print_study, say_failures
 from runtime.commands.terminal import print_json, say, say_notes
 from runtime.engines.job import Engine
-from runtime.experiments.study.columns import LABELS, is_number
+from runtime.experiments.study.columns import LABELS, is_number, is_out_of_memory
 from runtime.experiments.study.design import FUNCTIONS, Call, Design, Dialect, Request, plain_name, seeds_of
 from runtime.experiments.study.execution import Plan, Reporter, carry_out
 from runtime.experiments.study.result import Study
@@ -59,7 +59,10 @@ _ITEM = re.compile(r'\s*(?:"([^"]*)"|((?:\[[^\]]*\]|\([^)]*\)|\{[^}]*\}|[^,])*?)
 @click.option("--repeats", type=int, default=1, show_default=True, help="The runs at each point.")
 @click.option("--rng", type=int, default=0, show_default=True, help="The first repeat's seed and draw.")
 @click.option(
-    "--measure", metavar="NAME", multiple=True, help="A column or a phase; repeatable.  [default: rounds]"
+    "--measure",
+    metavar="NAME",
+    multiple=True,
+    help="A column, such as messages or conductance, or a phase; repeatable.  [default: rounds]",
 )
 @click.option(
     "--holds",
@@ -125,10 +128,12 @@ def study(protocol: str, graph: str, vary: tuple[str, ...], as_json: bool, **giv
             say(f"note: {plan.csv} has the runs that finished; the same command {again}makes the rest")
         raise
     _show(result, as_json)
-    if plan.plot is not None and len(result.failures) < len(result.rows):
+    if plan.plot is not None and not all(row["error"] for row in result.rows):
         say(f"note: wrote the figure to {plan.plot}")
     elif plan.plot is not None:
         say(f"note: did not write {plan.plot}, since every run failed")
+    if any(map(is_out_of_memory, result.rows)):
+        return OUT_OF_MEMORY
     return FAILED if result.failures else 0
 
 

@@ -6,7 +6,8 @@ from typing import Any
 
 from actors import InputError
 from runtime.clustering.results import Cluster, Pagerank
-from runtime.simulation.plan import Simulation
+from runtime.experiments.study.chosen_set import SET_MEASURES, measure_set
+from runtime.simulation.result import Simulation
 from runtime.wording import did_you_mean, quoted
 
 Row = dict[str, Any]
@@ -29,6 +30,8 @@ DIAMETER = "graph.diameter"
 _BY_PHASE = ("rounds", "messages", "bits")
 # Values that are names, though they may be written in digits.
 LABELS = ("seed", "start", "rng")
+# How the error of a run begins if the machine was at fault, and not the protocol.
+OUT_OF_MEMORY = "MemoryError: out of memory"
 
 
 def varied_column(name: str) -> str:
@@ -51,9 +54,12 @@ def read_result(result: Simulation | Cluster | Pagerank, measures: Measures) -> 
     row["max_degree"] = int(graph.degrees.max(initial=0))
     if isinstance(result, Simulation):
         row |= {"returned": len(result.outputs), "asleep": result.asleep, "crashed": len(result.crashed)}
+        # A measure of the user's may have one of these names, and then it keeps the column.
+        for name, value in {**measure_set(result), "stopped": result.stopped}.items():
+            row[measured_column(name, measures)] = value
     else:
         if isinstance(result, Cluster):
-            row |= {name: getattr(result, name) for name in ("size", "volume", "cut", "conductance")}
+            row |= {name: getattr(result, name) for name in SET_MEASURES}
         row |= {"support": len(result.scores), **_flat({"parameters": result.parameters})}
     row |= {f"{count}.{phase['name']}": phase[count] for count in _BY_PHASE for phase in phases}
     for name, measure in measures.items():
@@ -67,14 +73,32 @@ def read_result(result: Simulation | Cluster | Pagerank, measures: Measures) -> 
     return row
 
 
+def own_cell(row: Row, name: str) -> Any:
+    """What the study itself measured under a name, which a varied name or a user's measure may share."""
+    return row.get(f"result.{name}", row.get(name))
+
+
+def is_out_of_memory(row: Row) -> bool:
+    return str(row.get("error")).startswith(OUT_OF_MEMORY)
+
+
+def is_failed(row: Row) -> bool:
+    """Whether the protocol raised an error or broke a property."""
+    return bool(row.get("error")) and not is_out_of_memory(row)
+
+
+def is_stopped(row: Row) -> bool:
+    """Whether `stop_after` cut a run short."""
+    return own_cell(row, "stopped") is True
+
+
 def is_unfinished(row: Row) -> bool:
     """Whether a run ended well, but a vertex that did not crash has no output.
 
     A vertex that never woke counts only if there were faults, since a protocol may be meant to stay local.
     """
     asleep, woken, returned, crashed = (
-        row.get(f"result.{name}", row.get(name)) or 0
-        for name in ("asleep", "vertices_woken", "returned", "crashed")
+        own_cell(row, name) or 0 for name in ("asleep", "vertices_woken", "returned", "crashed")
     )
     return bool(asleep and not row.get("error") and (woken > returned or crashed or row.get("faults.lost")))
 
@@ -111,10 +135,17 @@ def is_number(value: object) -> bool:
 
 
 def find_measure(name: str, rows: Collection[Row], varied: Collection[str]) -> list[str]:
-    """The column that a name means, or those of a measure that gave several. A phase means its rounds."""
+    """The column that a name means, or those of a measure that gave several. A phase means its rounds.
+
+    A protocol's phase called "cut" or the like goes before the set's measure, which is then "result.cut".
+    """
     given = {"rng", *map(varied_column, varied), *RECORD}
-    known = list({c: None for row in rows for c, value in row.items() if is_number(value) and c not in given})
-    for column in (measured_column(name, varied), f"rounds.{name}"):
+    filled = (c for row in rows for c, value in row.items() if is_number(value) or c.endswith("conductance"))
+    known = [column for column in dict.fromkeys(filled) if column not in given]
+    meanings = [measured_column(name, varied), f"rounds.{name}", name.removeprefix("result.")]
+    if name in SET_MEASURES and not any(f"result.{name}" in row and name not in varied for row in rows):
+        meanings.insert(0, f"rounds.{name}")
+    for column in meanings:
         if column in known:
             return [column]
     if parts := [column for column in known if column.startswith(f"{name}.")]:

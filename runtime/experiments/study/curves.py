@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from runtime.experiments.study.columns import LABELS, Row, is_number, is_unfinished, varied_column
+from runtime.experiments.study.columns import LABELS, Row, is_number, is_stopped, is_unfinished, varied_column
 
 
 class Point(NamedTuple):
@@ -23,6 +23,10 @@ class Point(NamedTuple):
     def unfinished(self) -> list[Row]:
         return list(filter(is_unfinished, self.rows))
 
+    @property
+    def stopped(self) -> list[Row]:
+        return list(filter(is_stopped, self.rows))
+
     def quantile(self, share: float) -> float:
         return float(np.quantile(self.values, share)) if self.values else float("nan")
 
@@ -32,6 +36,15 @@ class Curve(NamedTuple):
 
     where: dict[str, Any]
     points: list[Point]
+
+    def comparable(self, measure: str) -> list[bool]:
+        """Whether each point may be fitted. One with a stopped run may not, since its counts are too low.
+
+        But if all runs were stopped, they are alike, and only their length says nothing.
+        """
+        all_stopped = all(is_stopped(row) or row["error"] for point in self.points for row in point.rows)
+        alike = all_stopped and measure.partition(".")[0] not in ("rounds", "time")
+        return [alike or not point.stopped for point in self.points]
 
 
 def points_of(rows: Sequence[Row], x: str | None, measure: str) -> list[Point]:

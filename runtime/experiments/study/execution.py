@@ -13,27 +13,28 @@ from runtime.engines.mpi.call import on_all_ranks, require_same
 from runtime.engines.mpi.world import World
 from runtime.engines.workers import in_workers, require_jobs
 from runtime.experiments.study.bounds import Bound
+from runtime.experiments.study.chosen_set import SET_MEASURES
 from runtime.experiments.study.columns import (
     DIAMETER,
     Measures,
     Row,
     find_measure,
-    is_unfinished,
+    is_out_of_memory,
     varied_column,
 )
 from runtime.experiments.study.design import WRITTEN, Call, Design, Run, makes_graphs
 from runtime.experiments.study.figure import check_figure
 from runtime.experiments.study.fingerprint import Fingerprints
 from runtime.experiments.study.graphs import Diameters, Graphs
+from runtime.experiments.study.notes import run_warnings, set_warnings
+from runtime.experiments.study.older_rows import upgraded
 from runtime.experiments.study.ranks import on_ranks
 from runtime.experiments.study.result import Study
 from runtime.experiments.study.runner import Runner
 from runtime.experiments.study.table import Table, columns_of, from_cell, to_cell, versions
 from runtime.graphs.graph import Graph
 from runtime.graphs.load import load_graph
-from runtime.wording import Caution, counted, printable
-
-_WARNINGS_SHOWN = 3
+from runtime.wording import Caution, printable
 
 
 class Reporter:
@@ -61,6 +62,11 @@ class Plan:
     overwrite: bool = False
     plot: FilePath | None = None
 
+    @property
+    def set_measures(self) -> list[str]:
+        """Those of the `shown` that are about the set of vertices whose output is True."""
+        return [name for name in self.shown if name in SET_MEASURES and name not in self.measures]
+
 
 def carry_out(design: Design, plan: Plan, reporter: Reporter) -> Study:
     """Under MPI every rank gets the whole result, and only rank 0 writes files.
@@ -80,7 +86,7 @@ def carry_out(design: Design, plan: Plan, reporter: Reporter) -> Study:
         if plan.csv is not None and writes:
             prints = Fingerprints(design, plan.measures, properties, loaded)
             table = Table(plan.csv, list(design.vary), prints, overwrite=plan.overwrite)
-        rows, notes = (dict(table.kept), table.notes) if table else ({}, [])
+        rows, notes = upgraded(table, design, plan.set_measures, plan.measures) if table else ({}, [])
         if world:
             require_same(world, {"varied values or repeats": runs})
             rows, notes = world.share((rows, notes))[0]
@@ -100,7 +106,7 @@ def carry_out(design: Design, plan: Plan, reporter: Reporter) -> Study:
             for run, row in finished:
                 # As a table would give it back, so that a resumed study equals a fresh one.
                 rows[run] = {column: from_cell(to_cell(value)) for column, value in (row | record).items()}
-                if table:
+                if table and not is_out_of_memory(row):
                     table.add(run, rows[run])
                 while unseen and not row.get("error"):
                     reporter.tell(_missing_measure(unseen.pop(), rows[run], design))
@@ -108,7 +114,7 @@ def carry_out(design: Design, plan: Plan, reporter: Reporter) -> Study:
         if table:
             table.rewrite()
 
-        result = _gathered([rows[run] for run in runs], design, notes)
+        result = _gathered([rows[run] for run in runs], design, plan, notes)
         return _presented(
             replace(result, _diameters=Diameters(graphs, runs)), plan, plan.plot if writes else None
         )
@@ -160,7 +166,7 @@ def _shared_graph(calls: Sequence[Call]) -> Graph | None:
     return None
 
 
-def _gathered(rows: list[Row], design: Design, notes: Sequence[str]) -> Study:
+def _gathered(rows: list[Row], design: Design, plan: Plan, notes: Sequence[str]) -> Study:
     """Input that no run could use is a mistake in the study, and not a finding."""
     errors = [str(row.get("error") or "") for row in rows]
     if all(error.startswith("InputError: ") for error in errors):
@@ -169,37 +175,16 @@ def _gathered(rows: list[Row], design: Design, notes: Sequence[str]) -> Study:
     even = [{column: row.get(column) for column in columns} for row in rows]
     for row, run in zip(even, design.runs(), strict=True):
         row.update(zip(map(varied_column, design.vary), run.labels, strict=True))
-    return Study(even, tuple(design.vary), (*notes, *_unfinished(even), *_warnings(even, said=notes)))
-
-
-def _unfinished(rows: Sequence[Row]) -> Iterator[str]:
-    if unfinished := list(filter(is_unfinished, rows)):
-        yield Caution(
-            f"{len(unfinished):,} of {counted(len(rows), 'run')} did not finish: vertices were left with no "
-            "output. Their counts are in the medians and exponents, which may therefore be too low. To leave "
-            "them out, give --holds (holds=) a property that they break. The first is: "
-            f"{unfinished[0]['command']}"
-        )
-
-
-def _warnings(rows: Sequence[Row], said: Sequence[str]) -> Iterator[str]:
-    """The runs' own warnings. Those that differ only in their figures are one."""
-    kinds: dict[str, list[str]] = {}
-    for row in rows:
-        for warning in filter(None, str(row["warnings"] or "").split(" | ")):
-            if warning not in said:
-                kinds.setdefault("".join(filter(str.isalpha, warning)), []).append(warning)
-    for alike in list(kinds.values())[:_WARNINGS_SHOWN]:
-        yield Caution(f"in {len(alike):,} of {counted(len(rows), 'run')}: {alike[0]}")
-    if len(kinds) > _WARNINGS_SHOWN:
-        yield Caution(f"the rows have {counted(len(kinds) - _WARNINGS_SHOWN, 'other warning')}")
+    of_set = [name for name in plan.set_measures if f"rounds.{name}" not in columns]
+    notes = (*notes, *run_warnings(even, said=notes), *set_warnings(even, of_set))
+    return Study(even, tuple(design.vary), notes, _has_properties=bool(design.properties))
 
 
 def _presented(result: Study, plan: Plan, plot: FilePath | None) -> Study:
     try:
         result.summary(plan.shown)
         result = replace(result, _shown=tuple(plan.shown), _bounds=tuple(plan.bounds))
-        if plot is not None and len(result.failures) < len(result.rows):
+        if plot is not None and not all(row["error"] for row in result.rows):
             result.plot(plot)
     except InputError as error:
         unsaved = UnsavedError(str(error))

@@ -16,7 +16,7 @@ from actors import InputError
 from runtime.atomic import check_writable
 from runtime.experiments.study.axes import COLORS, draw_points, frame, number_axis, spaced_by_ratio
 from runtime.experiments.study.bounds import Bound
-from runtime.experiments.study.columns import Row, is_number, is_unfinished, varied_column
+from runtime.experiments.study.columns import Row, is_number, is_stopped, is_unfinished, varied_column
 from runtime.experiments.study.curves import Curve, curves_of, is_numeric, values_of
 from runtime.experiments.study.fit import Fit, fit_curve
 from runtime.wording import counted, how_to_install, printable
@@ -30,6 +30,8 @@ _METADATA = {"png": {"Software": None}, "svg": {"Date": None}, "pdf": {"Creation
 _SYMBOLS = {"epsilon": "ε", "phi": "φ", "alpha": "α", "log2": "log₂", "log10": "log₁₀", "sqrt": "√"}
 _MARKERS, _DASHES = "os^Dv<>p", ("-", "-.", (0, (5, 1)), (0, (3, 1, 1, 1, 1, 1)))
 _BOUND_DASHES = ("--", ":", (0, (8, 2, 1, 2)))
+# The runs whose counts may be too low, and how each kind is marked.
+_DOUBTFUL = {"unfinished": (is_unfinished, "x"), "stopped": (is_stopped, "s")}
 _PANEL_INCHES = 4.4, 3.2
 _LEGEND_LINE_INCHES, _LEGEND_CHARACTERS = 0.2, 62
 _MOST_TICKS, _MOST_ACROSS = 7, 3
@@ -93,7 +95,7 @@ def _panel(
     xs = [point.x for point in curves[0].points]
     along = is_numeric(rows, varied) and len(xs) > 1
     entries: _Entries = {}
-    unfinished: list[tuple[float, float]] = []
+    marked: dict[str, list[tuple[float, float]]] = {kind: [] for kind in _DOUBTFUL}
     for place, (curve, style) in enumerate(zip(curves, _styles(curves), strict=True)):
         label = _escaped(", ".join(map(str, curve.where.values())))
         if along:
@@ -108,14 +110,18 @@ def _panel(
         if label:
             drawn.set_label(label)
             entries[label] = drawn
-        for spot, point in zip(spots, curve.points, strict=True):
-            unfinished += [(spot, value) for value in values_of(point.unfinished, measure)]
+        for kind, (is_of_kind, _) in _DOUBTFUL.items():
+            for spot, point in zip(spots, curve.points, strict=True):
+                marked[kind] += [(spot, y) for y in values_of(list(filter(is_of_kind, point.rows)), measure)]
     by_ratio = along and spaced_by_ratio(xs)
     for bound, dashes in zip(bounds, itertools.cycle(_BOUND_DASHES)):
         across = varied_column(varied[0]) if along else None
-        entries |= _draw_bound(axes, curves, bound, across, by_ratio, dashes)
-    if unfinished:
-        [entries["unfinished run"]] = axes.plot(*np.transpose(unfinished), "x", color="0.15", ms=6)
+        entries |= _draw_bound(axes, curves, measure, bound, across, by_ratio, dashes)
+    for kind, (_, marker) in _DOUBTFUL.items():
+        if marked[kind]:
+            [entries[f"{kind} run"]] = axes.plot(
+                *np.transpose(marked[kind]), marker, color="0.15", ms=8, mfc="none"
+            )
     if along:
         axes.update_datalim([(x, 0) for x in xs], updatey=False)  # Also where every run failed.
         axes.set_xscale("log" if by_ratio else "linear")
@@ -167,7 +173,13 @@ def _styles(curves: Sequence[Curve]) -> list[dict[str, Any]]:
 
 
 def _draw_bound(
-    axes: "Axes", curves: Sequence[Curve], bound: Bound, x: str | None, by_ratio: bool, dashes: Any
+    axes: "Axes",
+    curves: Sequence[Curve],
+    measure: str,
+    bound: Bound,
+    x: str | None,
+    by_ratio: bool,
+    dashes: Any,
 ) -> _Entries:
     """Once if it is the same for all curves. A constant is fitted to the first curve."""
     at_points = [np.array([_median([bound.at(row) for row in p.rows]) for p in c.points]) for c in curves]
@@ -175,7 +187,7 @@ def _draw_bound(
     if bound.scaled:
         with np.errstate(all="ignore"):
             ratios = np.log([point.median for point in curves[0].points] / at_points[0])
-        scale = float(np.exp(_median(ratios.tolist())))
+        scale = float(np.exp(_median(ratios[curves[0].comparable(measure)].tolist())))
         label += f", c = {scale:.3g}"
     distinct = {heights.tobytes(): (curve, heights) for curve, heights in zip(curves, at_points, strict=True)}
     for curve, heights in distinct.values():
@@ -214,8 +226,9 @@ def _scale_heights(axes: "Axes", by_ratio: bool) -> None:
 def _caption(rows: Sequence[Row], varied: Sequence[str]) -> str:
     repeats = len(curves_of(rows, varied, "rng")[0].points[0].rows)
     parts = [f"median and range of {repeats:,} runs" if repeats > 1 else "one run at each point"]
-    if unfinished := len(list(filter(is_unfinished, rows))):
-        parts.append(f"{unfinished:,} of {counted(len(rows), 'run')} unfinished")
+    for kind, (is_of_kind, _) in _DOUBTFUL.items():
+        if count := len(list(filter(is_of_kind, rows))):
+            parts.append(f"{count:,} of {counted(len(rows), 'run')} {kind}")
     if failed := len([row for row in rows if row["error"]]):
         parts.append(f"{counted(failed, 'failed run')} left out")
     return textwrap.fill("; ".join(parts), _LEGEND_CHARACTERS)

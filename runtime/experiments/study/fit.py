@@ -2,7 +2,8 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -21,9 +22,10 @@ _Vector = NDArray[np.float64]
 
 @dataclass(frozen=True)
 class Fit:
-    """`measure` against `name` on the curve `where`. With no `exponent`, `reason` says why there is none.
+    """The exponent of `measure` against `name` on the curve `where`, or the `reason` why there is none.
 
-    `unfinished` counts the runs behind the exponent that left a vertex with no output.
+    `unfinished` counts the runs behind the exponent that left a vertex with no output, and `stopped` those
+    that `stop_after` cut short. `left_out` has the values of `name` that were not fitted for that reason.
     """
 
     measure: str
@@ -34,12 +36,16 @@ class Fit:
     logarithm_fits: bool = False
     reason: str | None = None
     unfinished: int = 0
+    stopped: int = 0
+    left_out: tuple[float, ...] = ()
 
     def __str__(self) -> str:
         curve = ", ".join(f"{name}={value}" for name, value in self.where.items())
         lead = f"{curve}: " if curve else ""
+        places = ", ".join(map(str, self.left_out))
+        left_out = f"; this leaves out {self.name}={places}, where runs were stopped" if places else ""
         if self.exponent is None or self.interval is None:
-            return f"{lead}no exponent for {self.measure}: {self.reason}"
+            return f"{lead}no exponent for {self.measure}: {self.reason}{left_out}"
         exponent, low, high = (f"{value:z.2f}" for value in (self.exponent, *self.interval))
         words = f"{lead}{self.measure} ~ {self.name}^{exponent}"
         words += f" (the exponent's {CONFIDENCE:.0%} interval is {low} to {high})"
@@ -47,21 +53,29 @@ class Fit:
             words += f"; a logarithm of {self.name} fits as well"
         if self.unfinished:
             words += f"; this includes {counted(self.unfinished, 'unfinished run')}"
-        return words
+        if self.stopped:
+            words += "; every run was stopped, so this is not the growth of a whole run"
+        return words + left_out
 
 
 def fit_curve(curve: Curve, name: str, measure: str) -> Fit:
+    """The fit of those points of a curve that have values and can be compared."""
+    points = [point for point in compress(curve.points, curve.comparable(measure)) if point.values]
+    left_out = tuple(point.x for point in curve.points if point.values and point not in points)
+    return _with_exponent(Fit(measure, name, curve.where, left_out=left_out), points)
+
+
+def _with_exponent(fit: Fit, points: Sequence[Point]) -> Fit:
     """A line through the logarithms of the medians.
 
     The interval is the wider of two: one from how far the medians lie off the line, and one from the scatter
     of the repeats. Repeats that agree exactly therefore cannot make a poor line look sure.
     """
-    points = [point for point in curve.points if point.values]
     if len(points) < FEWEST_POINTS:
-        reason = f"too few points ({len(points)}); a fit needs {FEWEST_POINTS} or more values of {name}"
-        return Fit(measure, name, curve.where, reason=reason)
+        reason = f"too few points ({len(points)}); a fit needs {FEWEST_POINTS} or more values of {fit.name}"
+        return replace(fit, reason=reason)
     if any(point.x <= 0 or point.median <= 0 for point in points):
-        return Fit(measure, name, curve.where, reason=f"a power law needs {name} and {measure} above 0")
+        return replace(fit, reason=f"a power law needs {fit.name} and {fit.measure} above 0")
     from scipy.special import chdtri, stdtrit
 
     medians = np.array([point.median for point in points])
@@ -75,9 +89,14 @@ def fit_curve(curve: Curve, name: str, measure: str) -> Fit:
     if repeats:
         margin = max(margin, float(stdtrit(repeats, tail)) * math.sqrt(x**2 @ noise) / float(x @ x))
     tolerated = max(2 * misfit, float(chdtri(freedom, 1 - CONFIDENCE) * noise.mean()))
-    as_well = bool(np.ptp(medians)) and _logarithm_misfit(x, medians) <= tolerated
-    interval, unfinished = (exponent - margin, exponent + margin), sum(len(p.unfinished) for p in points)
-    return Fit(measure, name, curve.where, exponent, interval, as_well, unfinished=unfinished)
+    return replace(
+        fit,
+        exponent=exponent,
+        interval=(exponent - margin, exponent + margin),
+        logarithm_fits=bool(np.ptp(medians)) and _logarithm_misfit(x, medians) <= tolerated,
+        unfinished=sum(len(point.unfinished) for point in points),
+        stopped=sum(len(point.stopped) for point in points),
+    )
 
 
 def _noise(points: Sequence[Point]) -> tuple[_Vector, int]:

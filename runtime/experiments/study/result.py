@@ -4,6 +4,7 @@ import base64
 import html
 import io
 import os
+import statistics
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass, field
 from typing import TYPE_CHECKING, Any
@@ -12,8 +13,16 @@ from actors import InputError
 from runtime.atomic import replacing
 from runtime.engines.results import json_versions
 from runtime.experiments.study.bounds import Bound, bound_texts
-from runtime.experiments.study.columns import DIAMETER, Row, as_list, find_measure, is_number
-from runtime.experiments.study.curves import curves_of, is_numeric
+from runtime.experiments.study.columns import (
+    DIAMETER,
+    Row,
+    as_list,
+    find_measure,
+    is_failed,
+    is_number,
+    is_out_of_memory,
+)
+from runtime.experiments.study.curves import Point, curves_of, is_numeric
 from runtime.experiments.study.figure import check_figure, draw, save
 from runtime.experiments.study.fit import Fit, fit_curve
 from runtime.experiments.study.graphs import Diameters
@@ -39,12 +48,13 @@ class Study(Noted):
     notes: tuple[str, ...]
     _shown: tuple[str, ...] = field(default=(), compare=False)
     _bounds: tuple[str, ...] = field(default=(), compare=False)
+    _has_properties: bool = field(default=False, compare=False)
     _diameters: Diameters = field(default_factory=Diameters, compare=False)
 
     @property
     def failures(self) -> list[Row]:
         """The rows of the runs that failed, each with its "error"."""
-        return [row for row in self.rows if row["error"]]
+        return list(filter(is_failed, self.rows))
 
     def to_pandas(self) -> Any:
         """The rows as a pandas DataFrame."""
@@ -55,20 +65,24 @@ class Study(Noted):
         return pandas.DataFrame(self.rows)
 
     def summary(self, measure: str | Sequence[str] | None = None) -> list[Row]:
-        """For each measure and point: the median, quartiles, least and most of the runs that have a value.
+        """For each measure and point: the median, mean, quartiles, least and most of the runs with a value.
 
-        Those are the `runs`, of which some may be `unfinished`. The `failed` ones have no value.
+        Those are the `runs`, of which some may be `unfinished` or `stopped`. The `failed` ones have no value.
+        `held` is the share of runs that did not fail, if the study was given `holds`.
         """
         return [
             {
                 "measure": column,
                 "at": dict(zip(self.varied, [point.x, *curve.where.values()], strict=False)),
                 "runs": len(point.values),
-                "failed": sum(bool(row["error"]) for row in point.rows),
+                "failed": len(list(filter(is_failed, point.rows))),
                 "unfinished": len(point.unfinished),
+                "stopped": len(point.stopped),
+                "held": _share_held(point) if self._has_properties else None,
+                "mean": statistics.fmean(point.values) if point.values else None,
                 **{name: point.quantile(q) if point.values else None for name, q in _QUANTILES.items()},
             }
-            for column in self._columns(measure)
+            for column in self._summarised(measure)
             for curve in curves_of(self.rows, self.varied, column)
             for point in curve.points
         ]
@@ -124,9 +138,13 @@ class Study(Noted):
             **self._notes_json(),
         }
 
+    def _summarised(self, measure: str | Sequence[str] | None) -> list[str]:
+        """The columns of a summary. That no run held is a finding, though nothing was measured."""
+        return self._columns(measure) or (["rounds"] if self._has_properties else [])
+
     def _columns(self, measure: str | Sequence[str] | None) -> list[str]:
         """By default the rounds, or what the direct engine has in their place."""
-        if len(self.failures) == len(self.rows):
+        if all(row["error"] for row in self.rows):
             return []
         names = as_list(measure) or self._shown
         usual = (
@@ -164,24 +182,31 @@ class Study(Noted):
         return f"{picture}<pre>{html.escape(repr(self))}</pre>"
 
 
+def _share_held(point: Point) -> float | None:
+    held = [not row["error"] for row in point.rows if not is_out_of_memory(row)]
+    return held.count(True) / len(held) if held else None
+
+
 def summary_cells(study: Study) -> dict[str, list[list[str]]]:
     """Each measure's summary as text, under its headings."""
-    return {measure: _cells(study, measure) for measure in study._columns(None)}
+    return {measure: _cells(study, measure) for measure in study._summarised(None)}
 
 
 def _cells(study: Study, measure: str) -> list[list[str]]:
     """A single run at each point has no spread."""
     lines = study.summary(measure)
     spread = any(line["runs"] + line["failed"] > 1 for line in lines)
-    headings = [f"median {measure}", "quartiles", "range", "runs"] if spread else [measure]
-    troubles = [name for name in ("unfinished", "failed") if any(line[name] for line in lines)]
-    cells = [[*study.varied, *headings, *troubles]]
+    headings = [f"median {measure}", "mean", "quartiles", "range", "runs"] if spread else [measure]
+    troubles = [name for name in ("unfinished", "stopped", "failed") if any(line[name] for line in lines)]
+    held = ["held"] if study._has_properties else []
+    cells = [[*study.varied, *headings, *troubles, *held]]
     for line in lines:
         median, lower, upper, least, most = (_number(line[name]) for name in _QUANTILES)
         spans = [f"{lower} to {upper}", f"{least} to {most}"] if line["runs"] else ["-", "-"]
-        figures = [median, *spans, str(line["runs"])] if spread else [median]
+        figures = [median, _number(line["mean"]), *spans, str(line["runs"])] if spread else [median]
         place = [printable(str(value)) for value in line["at"].values()]
-        cells.append([*place, *figures, *(str(line[name]) for name in troubles)])
+        share = ["-" if line[name] is None else f"{100 * line[name]:.4g}%" for name in held]
+        cells.append([*place, *figures, *(str(line[name]) for name in troubles), *share])
     return cells
 
 

@@ -11,6 +11,7 @@ from runtime.experiments.holds import ask, needs_record, node_attributes, proper
 from runtime.experiments.study.columns import (
     COUNTS,
     DIAMETER,
+    OUT_OF_MEMORY,
     Measures,
     Row,
     measured_column,
@@ -89,4 +90,6 @@ def _describe(error: BaseException) -> str:
     place = source_line(frames)
     kind = InputError if isinstance(error, InputError) else type(error)
     reason = " ".join(str(error).split())[:_LONGEST_ERROR]
-    return printable(f"{kind.__name__}: {reason}" + (f" ({place})" if place else ""))
+    lacked_memory = isinstance(error, MemoryError) or isinstance(error.__cause__, MemoryError)
+    what = OUT_OF_MEMORY if lacked_memory else f"{kind.__name__}: {reason}"
+    return printable(what + (f" ({place})" if place else ""))

@@ -24,8 +24,8 @@ from runtime.experiments.study.design import Run
 from runtime.experiments.study.fingerprint import Fingerprint, Fingerprints
 from runtime.wording import Caution, counted, printable
 
-# Version 1 has the same columns, and an older kind of fingerprint. Each row keeps the version that made it.
-VERSION = 2
+# Each row keeps the version that made it. Older ones have fewer columns, and their own kinds of fingerprint.
+VERSION = 3
 
 _VERSIONS = ("table_version", "heatsweep_version", "numpy_version")
 _INTEGER = re.compile(r"0|-?[1-9][0-9]{0,4000}")
@@ -164,7 +164,7 @@ class Table:
                 )
         header = [column.removeprefix("'") for column in header]
         rows = [dict(zip(header, map(from_cell, line), strict=True)) for line in body]
-        if other := next((row for row in rows if row["table_version"] not in (1, VERSION)), None):
+        if other := next((row for row in rows if row["table_version"] not in range(1, VERSION + 1)), None):
             found = printable(str(other["table_version"]))
             raise self._refusal(f"has table version {found}, and this heatsweep reads up to {VERSION}")
         return rows
@@ -176,7 +176,7 @@ class Table:
             for run in self._prints.current
         }
         prints = {
-            version: self._prints.current if version == VERSION else self._prints.of_version_1()
+            version: self._prints.of_version_1() if version == 1 else self._prints.current
             for version in {row["table_version"] for row in rows}
         }
         shared = {version: _shared_parts(own) for version, own in prints.items()}
@@ -207,7 +207,7 @@ class Table:
             notes.append(f"{name} also has {others} at other values or repeats, kept there and not used here")
         if failed:
             notes.append(f"{name} drops {counted(failed, 'failed run')} of other options, code or graph")
-        old = [run for run, row in self.kept.items() if row["table_version"] != VERSION]
+        old = [run for run, row in self.kept.items() if row["table_version"] == 1]
         if doubtful := len(self._prints.with_users_code.intersection(old)):
             notes.append(
                 Caution(

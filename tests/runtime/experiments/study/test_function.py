@@ -247,3 +247,47 @@ def test_consensus_gets_the_history_that_it_reads():
         return 1
 
     assert not heatsweep.study(agree, "path:2", holds="consensus").rows[0].get("error")
+
+
+def test_the_summary_has_the_mean_and_the_share_of_runs_that_held():
+    def graph(rng):
+        return nx.path_graph(2 + rng**2)
+
+    assert [study(chatter, graph, repeats=5, measure="edges").summary()[0][k] for k in ("mean", "held")] == [
+        7,
+        None,
+    ]
+    found = study(chatter, graph, repeats=5, measure="edges", holds=lambda graph, result: len(graph) < 7)
+    assert [found.summary()[0][key] for key in ("mean", "held", "failed")] == [8 / 3, 0.6, 2]
+    assert "60%" in repr(found)
+    never = study(chatter, graph, repeats=2, holds=lambda graph, result: False)
+    assert [line["held"] for line in never.summary()] == [0]
+
+
+async def greatest(vertex):
+    """On a path it takes n rounds."""
+    vertex.output = vertex.id
+    vertex.broadcast(vertex.id)
+    while True:
+        if (heard := max((await vertex.receive()).values())) > vertex.output:
+            vertex.output = heard
+            vertex.broadcast(heard)
+
+
+def test_stopped_runs_are_marked_warned_of_and_left_out_of_the_fit():
+    found = study(greatest, "path:{n}", vary={"n": [4, 8, 16, 24, 32]}, stop_after=20, bound="c*n")
+    assert column(found, "stopped") == [False, False, False, True, True]
+    assert [line["stopped"] for line in found.summary()] == [0, 0, 0, 1, 1]
+    assert [warning[:26] for warning in found.warnings] == ["2 of 5 runs were cut short"]
+    [fit] = found.fits()
+    assert (fit.exponent, fit.left_out) == (pytest.approx(1), (24, 32))
+    assert str(fit).endswith("this leaves out n=24, 32, where runs were stopped")
+    pytest.importorskip("matplotlib")
+    assert found.figure().axes[0].lines[-1].get_xydata().tolist() == [[24, 20], [32, 20]]
+
+
+def test_runs_that_were_all_stopped_have_no_exponent_for_their_length():
+    found = study(greatest, "cycle:{n}", vary={"n": [8, 16, 32]}, stop_after=1)
+    rounds, messages = found.fits(["rounds", "messages"])
+    assert (rounds.exponent, messages.exponent) == (None, pytest.approx(1))
+    assert "every run was stopped" in str(messages)

@@ -254,12 +254,12 @@ def test_versions_are_recorded_and_checked():
     import numpy
 
     made()
-    assert {(row["table_version"], row["numpy_version"]) for row in stored()} == {("2", numpy.__version__)}
+    assert {(row["table_version"], row["numpy_version"]) for row in stored()} == {("3", numpy.__version__)}
     text = Path("t.csv").read_text()
     Path("t.csv").write_text(text.replace(f",{numpy.__version__},", ",1.2.3,"))
     assert "numpy 1.2.3" in made()[0].warnings[0]
-    Path("t.csv").write_text(text.replace(f",2,{stored()[0]['heatsweep_version']},", ",3,9.0.0,"))
-    with pytest.raises(InputError, match="table version 3"):
+    Path("t.csv").write_text(text.replace(f",3,{stored()[0]['heatsweep_version']},", ",4,9.0.0,"))
+    with pytest.raises(InputError, match="table version 4"):
         made()
 
 
@@ -344,7 +344,7 @@ def test_the_users_protocol_in_a_table_of_version_1_resumes_with_a_warning():
         found, runs = made(repeats=3, **asked)
         assert runs == new_runs
         assert "has 4 rows of table version 1, which cannot vouch" in found.warnings[0]
-    assert [row for row in stored() if row["rng"] != "2"] == before
+    assert [{column: row[column] for column in before[0]} for row in stored() if row["rng"] != "2"] == before
     with pytest.raises(InputError, match="another study"):
         made(loss=0.1, **asked)
     Path("talk.py").write_text(PROTOCOL.format(comment="word += '!'"))
