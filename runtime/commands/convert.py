@@ -10,6 +10,7 @@ from runtime.atomic import check_writable
 from runtime.commands.options import graph_options, json_option, open_graph
 from runtime.commands.terminal import console, print_json
 from runtime.engines.results import json_header
+from runtime.file_guard import will_write
 from runtime.wording import counted, printable
 
 
@@ -25,7 +26,7 @@ def convert(out: str, as_json: bool, **options: Any) -> None:
     """
     from runtime.graphs.graphfile import write_graph
 
-    _check_destination(out, options["graph"])
+    _check_destination(out)
     graph = open_graph(options)
     write_graph(out, graph)
     size = os.path.getsize(out)
@@ -37,13 +38,12 @@ def convert(out: str, as_json: bool, **options: Any) -> None:
         console().print(f"Wrote {printable(out)}: {counts}", soft_wrap=True)
 
 
-def _check_destination(out: str, source: str) -> None:
+def _check_destination(out: str) -> None:
     from runtime.graphs.readers.extensions import promises_another_format
 
     if out == "-":
         raise InputError("a graph file is mapped into memory, so OUT must be a file, such as graph.hsg")
-    if os.path.exists(out) and os.path.exists(source) and os.path.samefile(out, source):
-        raise InputError(f"{printable(out)} is the input; give OUT another name, ending in .hsg")
+    will_write([("OUT", out)])
     if promises_another_format(out):
         raise InputError(f"convert writes only heatsweep's own format; end {printable(out)} in .hsg instead")
     check_writable(out)

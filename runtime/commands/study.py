@@ -42,7 +42,7 @@ from runtime.wording import printable, quoted
 
 _STUDIED = {"run": run, "cluster": cluster, "hkpr": hkpr}
 # Options that set up no single run.
-_NOT_OF_A_RUN = ("list", "seeds", "json", "jobs")
+_NOT_OF_A_RUN = ("list", "seeds", "json", "jobs", "together", "heat")
 _LEFT_OUT = "default"
 _ITEM = re.compile(r'\s*(?:"([^"]*)"|((?:\[[^\]]*\]|\([^)]*\)|\{[^}]*\}|[^,])*?))\s*(?:,|$)')
 

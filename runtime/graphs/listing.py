@@ -13,8 +13,8 @@ from runtime.graphs.weights import EXACT_FLOATS, Weights, as_numbers, at_least, 
 from runtime.wording import counted, quoted
 
 IGNORED_WEIGHTS = (
-    "ignored the edge weights; --weighted uses them (for a cluster, higher must mean closer), "
-    "and --min-weight keeps only the edges at or above a weight"
+    "ignored the edge weights that this graph has, so every edge counts the same; --weighted uses them "
+    "(for a cluster, higher must mean closer), and --min-weight drops the edges below a weight"
 )
 # Graph files of every version hold these words, and `lost_directions` looks for them.
 _IGNORED_DIRECTIONS = "ignored the edge directions"
@@ -64,6 +64,11 @@ def lost_directions(graph: Graph) -> bool:
     [True, False]
     """
     return _IGNORED_DIRECTIONS in graph.notes
+
+
+def lost_weights(graph: Graph) -> bool:
+    """Whether the source had weights that were not kept. An older graph file ends its note otherwise."""
+    return any(note.startswith("ignored the edge weights") for note in graph.notes)
 
 
 def two_sides(listing: Listing) -> Listing:

@@ -8,6 +8,7 @@ from typing import Any, Protocol, TypeAlias, cast
 import numpy as np
 
 from actors import InputError
+from runtime.file_guard import made_from
 from runtime.graphs.arrays import from_array, from_sparse
 from runtime.graphs.frames import from_frame, is_frame
 from runtime.graphs.generators import BUILT_INS, built_in
@@ -74,7 +75,11 @@ def load_graph(
     (4, 0.5)
     """
     reading = Reading(format, columns, min_weight, weight, two_mode, sheet, encoding)
-    name = _name_of(source)
+    return made_from(source, _load(source, reading))
+
+
+def _load(source: GraphSource, reading: Reading) -> Graph:
+    name, weight = _name_of(source), reading.weight
     if isinstance(source, Graph):
         _refuse_options(reading, name)
         return _reloaded(source, name, reading, keep=source.weighted if weight is None else bool(weight))

@@ -1,6 +1,5 @@
 """Carrying out a study: refuse what is wrong at once, make the runs that the table lacks, keep the rows."""
 
-import os
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager, nullcontext
 from dataclasses import dataclass, field, replace
@@ -18,6 +17,7 @@ from runtime.experiments.study.columns import (
     DIAMETER,
     Measures,
     Row,
+    as_list,
     find_measure,
     is_out_of_memory,
     varied_column,
@@ -32,9 +32,10 @@ from runtime.experiments.study.ranks import on_ranks
 from runtime.experiments.study.result import Study
 from runtime.experiments.study.runner import Runner
 from runtime.experiments.study.table import Table, columns_of, from_cell, to_cell, versions
+from runtime.file_guard import will_read, will_write
 from runtime.graphs.graph import Graph
 from runtime.graphs.load import load_graph
-from runtime.wording import Caution, printable
+from runtime.wording import Caution
 
 
 class Reporter:
@@ -137,19 +138,17 @@ def _checked_calls(design: Design, runs: Sequence[Run], plan: Plan) -> list[Call
     """Enough of the calls to show every mistake: two repeats at each point."""
     early = set(design.rngs[:2])
     calls = [design.call(run) for run in runs if "rng" in design.vary or run.rng in early]
-    files = {os.path.realpath(c.graph): "the graph" for c in calls if isinstance(c.graph, str | os.PathLike)}
+    for call in calls:
+        will_read("the graph", call.graph)
+        will_read(
+            "an input", *map(call.keywords.get, ("inputs", "ids")), *as_list(call.keywords.get("adversary"))
+        )
     written = [("the table", plan.csv), ("the figure", plan.plot)]
     written += [(f"a run's {name}", call.keywords.get(name)) for call in calls for name in WRITTEN]
-    for role, path in written:
-        if path is None:
-            continue
-        check_writable(path)
-        if earlier := files.get(os.path.realpath(path)):
-            advice = "; put {rng} and each varied {NAME} in its name" if earlier == role else ""
-            raise InputError(
-                f"{role} would overwrite {printable(os.fspath(path))}, which is also {earlier}{advice}"
-            )
-        files[os.path.realpath(path)] = role
+    will_write(written, advice="; put {rng} and each varied {NAME} in its name")
+    for _, path in written:
+        if path is not None:
+            check_writable(path)
     if any(call.keywords.get("engine") == "mpi" for call in calls):
         raise InputError("the mpi engine shares out a study's runs, so it cannot be one of the values varied")
     return calls

@@ -8,7 +8,7 @@ from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, S
 from contextlib import contextmanager
 from typing import Any
 
-from actors import HeatsweepError, InputError
+from actors import InputError
 from runtime.engines.job import Engine, FilePath
 from runtime.experiments.holds import Holds
 from runtime.experiments.study.bounds import bound_texts
@@ -18,7 +18,7 @@ from runtime.experiments.study.execution import Plan, Reporter, carry_out
 from runtime.experiments.study.result import Bounds, Study
 from runtime.graphs.generators import redrawn
 from runtime.graphs.load import load_graph
-from runtime.public import require_keywords
+from runtime.public import public, require_keywords
 from runtime.simulation.signatures import Protocol
 from runtime.wording import quoted
 
@@ -28,6 +28,7 @@ _READING = list(inspect.signature(load_graph).parameters)[1:]
 _LONGEST_SPELT = 200
 
 
+@public
 def study(
     protocol: str | Callable[..., Any],
     graph: Any,
@@ -77,21 +78,17 @@ def study(
     own = [name for name in inspect.signature(study).parameters if name != "options"]
     of_a_protocol = ["params"] if command == "run" else []
     require_keywords("study", options, [*own, *_Python().options(command), *of_a_protocol])
-    try:
-        params = options.pop("params", None) or {}
-        if not isinstance(params, Mapping):
-            raise InputError(f"params is a dict from name to value, not {type(params).__name__}")
-        options |= {} if engine in (None, "mpi") else {"engine": engine}
-        graph = list(graph) if isinstance(graph, Iterator) and not hasattr(graph, "read") else graph
-        request = Request(command, protocol if command == "run" else None, graph, options, dict(params))
-        design = Design(_Python(), request, _labelled(vary or {}), seeds_of(rng, repeats), holds)
-        _require_seed(design)
-        shown, measures = _measures(measure)
-        plan = Plan(shown, measures, bound_texts(bound), jobs, engine == "mpi", csv, overwrite, plot)
-        return carry_out(design, plan, _Caller(progress))
-    except HeatsweepError as error:
-        error.__traceback__ = None
-        raise
+    params = options.pop("params", None) or {}
+    if not isinstance(params, Mapping):
+        raise InputError(f"params is a dict from name to value, not {type(params).__name__}")
+    options |= {} if engine in (None, "mpi") else {"engine": engine}
+    graph = list(graph) if isinstance(graph, Iterator) and not hasattr(graph, "read") else graph
+    request = Request(command, protocol if command == "run" else None, graph, options, dict(params))
+    design = Design(_Python(), request, _labelled(vary or {}), seeds_of(rng, repeats), holds)
+    _require_seed(design)
+    shown, measures = _measures(measure)
+    plan = Plan(shown, measures, bound_texts(bound), jobs, engine == "mpi", csv, overwrite, plot)
+    return carry_out(design, plan, _Caller(progress))
 
 
 def _labelled(vary: Mapping[str, Any]) -> dict[str, dict[Any, Any]]:

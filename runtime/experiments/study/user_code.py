@@ -27,7 +27,7 @@ import numpy as np
 from runtime.engines.digest import Digester, enclosed
 from runtime.experiments.study.sources import Source, files_of, tree_digests
 from runtime.graphs.graph import Graph
-from runtime.simulation.folders import OUR_FILES, is_users
+from runtime.whose_code import OUR_FILES, is_users
 
 _DIGITS = 8
 _LIBRARIES = tuple(sysconfig.get_path(kind) + os.sep for kind in ("stdlib", "purelib", "platlib"))

@@ -28,7 +28,8 @@ _FORMULA = re.compile(rb"<c\s([^<>]*)>\s*<f\b[^<>]*?(?:/>|>[^<]*</f>)\s*(?:<v>([
 _CELL_BYTES = 32
 
 
-def read(source: Source) -> Listing:
+def read_sheets(source: Source) -> tuple[list[str], dict[str, list[list[str]]]]:
+    """The names of all sheets, and the cells of those that are shown or asked for."""
     try:
         from python_calamine import CalamineWorkbook, SheetVisibleEnum
     except ImportError:
@@ -41,9 +42,13 @@ def read(source: Source) -> Listing:
         names = book.sheet_names
         shown = [sheet.name for sheet in book.sheets_metadata if sheet.visible == SheetVisibleEnum.Visible]
         wanted = shown or names if source.reading.sheet is None else [_named(source, names)]
-        sheets = {name: _cells(book.get_sheet_by_name(name)) for name in wanted}
+        return names, {name: _cells(book.get_sheet_by_name(name)) for name in wanted}
+
+
+def read(source: Source) -> Listing:
+    names, sheets = read_sheets(source)
     cells = {name: rows for name, rows in sheets.items() if any(map(any, rows))}
-    name = _best(source, cells) if len(cells) > 1 else next(iter(cells or wanted), "")
+    name = _best(source, cells) if len(cells) > 1 else next(iter(cells or sheets), "")
     with damaged(source, "xlsx"):
         uncalculated = name in names and _lacks_values(source, names.index(name))
     if len(names) > 1:

@@ -51,8 +51,8 @@ def test_each_change_is_told_with_its_count():
     # Of the six arcs one is a loop, one repeats 1→2 and one is its reverse, which leaves three edges.
     arcs = nx.MultiDiGraph([(1, 2), (1, 2), (2, 1), (2, 3), (3, 3), (3, 4, {"weight": 2})])
     assert load_graph(arcs).notes == (
-        "ignored the edge weights; --weighted uses them (for a cluster, higher must mean closer), "
-        "and --min-weight keeps only the edges at or above a weight",
+        "ignored the edge weights that this graph has, so every edge counts the same; --weighted uses them "
+        "(for a cluster, higher must mean closer), and --min-weight drops the edges below a weight",
         "dropped 1 self-loop",
         "merged 1 repeated edge",
         "merged the two directions of 1 edge listed both ways",

@@ -9,6 +9,7 @@ from dataclasses import dataclass, field, replace
 from typing import IO, Any, TypeAlias
 
 from actors import InputError
+from runtime.file_guard import will_read
 from runtime.graphs.limits import MAX_DECLARED_VERTICES, MAX_UNPACKED_BYTES, MAX_UNPACKED_RATIO, MAX_VERTICES
 from runtime.graphs.reading import Reading
 from runtime.wording import Caution, printable
@@ -112,6 +113,7 @@ def open_source(path: Readable, name: str, reading: Reading | None = None) -> It
     """
     from runtime.graphs.readers.bytes.packing import spooled, unpack
 
+    will_read("an input", path)
     try:
         with ExitStack() as stack:
             filename, decoded = os.fsdecode(path) if isinstance(path, str | os.PathLike) else "", False
