@@ -29,6 +29,7 @@ def local_cluster(
     estimator: Estimator | None = None,
     walk_cap: WalkCap = "tail",
     alpha: float | None = None,
+    skip_unusable: bool = False,
     weight: bool | str | None = None,
     rng: int = 0,
     bandwidth: Bandwidth = None,
@@ -63,6 +64,7 @@ def local_cluster(
     plan = partial(
         plan_cluster,
         seed=seed,
+        skip_unusable=skip_unusable,
         size=size,
         volume=volume,
         max_size=max_size,
@@ -90,6 +92,7 @@ def heat_kernel_pagerank(
     estimator: Estimator | None = None,
     walk_cap: WalkCap = "tail",
     alpha: float | None = None,
+    skip_unusable: bool = False,
     weight: bool | str | None = None,
     rng: int = 0,
     bandwidth: Bandwidth = None,
@@ -111,6 +114,7 @@ def heat_kernel_pagerank(
     plan = partial(
         plan_pagerank,
         seed=seed,
+        skip_unusable=skip_unusable,
         time=time,
         epsilon=epsilon,
         estimator=estimator,

@@ -1,4 +1,4 @@
-"""Ranked vertices for another program: a CSV table, or their subgraph as GraphML or for networkx."""
+"""Ranked vertices for another program: a table in CSV or pandas, or a subgraph in GraphML or networkx."""
 
 import csv
 import io
@@ -19,12 +19,11 @@ from runtime.wording import counted, printable, quoted
 if TYPE_CHECKING:
     import networkx as nx
 
-_Row = dict[str, str | int | float]
+_Row = dict[str, Any]
 
 _GRAPHML_TYPES = {
     "rank": "int",
     "label": "string",
-    "member": "boolean",
     "score": "double",
     "score_per_degree": "double",
     "degree": "int",
@@ -44,42 +43,59 @@ def write_scores(
     path: str | os.PathLike[str],
     graph: Graph,
     ids: Sequence[int],
-    scores: Mapping[int, float] | Sequence[float],
+    scores: Mapping[int, float],
     *,
     members: Collection[int] | None = None,
+    seeds: Collection[int] = (),
 ) -> tuple[str, ...]:
     """Write the vertices `ids`, best first, in the format of the path's suffix. Returns notes for the user.
 
-    `scores` are not divided by degree; they are given by id, or in the order of `ids`. With a cluster's
-    `members`, the CSV marks them in a column and the GraphML holds only them. A failure leaves an existing
-    file as it was.
+    `scores` are by id, and not divided by degree. With a cluster's `members`, the CSV marks them in a column
+    and the GraphML holds only them. A failure leaves an existing file as it was.
     """
     check_output(path)
-    if not isinstance(scores, Mapping):
-        scores = dict(zip(ids, scores, strict=True))
-    inside = None if members is None else set(members)
-    rows = {int(v): _row(graph, v, rank, scores.get(v, 0.0), inside) for rank, v in enumerate(ids, 1)}
+    rows = _rows(graph, ids, scores, members, seeds)
+    for v, row in rows.items():
+        row |= {key: str(row[key]).lower() for key in ("member", "seed") if key in row}
+        row["label"] = graph.text(v)
     if Path(path).suffix.lower() == ".csv":
         notes = _keep_as_text(rows.values())
         parts: Iterable[str] = [_csv(list(rows.values()))]
     else:
         notes = ()
-        parts = _graphml(graph, {v: row for v, row in rows.items() if inside is None or v in inside})
+        parts = _graphml(graph, {v: row for v, row in rows.items() if row.get("member") != "false"})
     with replacing(path) as file:
         file.writelines(part.encode(errors="backslashreplace") for part in parts)
     return notes
 
 
-def scored_subgraph(graph: Graph, ids: Sequence[int], scores: Mapping[int, float]) -> "nx.Graph[Any]":
+def scored_frame(
+    graph: Graph,
+    ids: Sequence[int],
+    scores: Mapping[int, float],
+    *,
+    members: Collection[int] | None = None,
+    seeds: Collection[int],
+) -> Any:
+    """The table of the CSV as a pandas DataFrame, with the user's own labels."""
+    try:
+        import pandas
+    except ImportError:
+        raise InputError("to_pandas needs pandas: pip install pandas") from None
+    return pandas.DataFrame(_rows(graph, ids, scores, members, seeds).values())
+
+
+def scored_subgraph(
+    graph: Graph, ids: Sequence[int], scores: Mapping[int, float], seeds: Collection[int]
+) -> "nx.Graph[Any]":
     """The subgraph of `ids`, best first, under the user's labels and with the columns of the CSV."""
     import networkx as nx
 
     subgraph: nx.Graph[Any] = nx.Graph()
     labels = dict(zip(ids, graph.labels_of(ids), strict=True))
-    for rank, (v, label) in enumerate(labels.items(), 1):
-        columns = _row(graph, v, rank, scores.get(v, 0.0), None)
-        del columns["label"]
-        subgraph.add_node(label, **columns)
+    subgraph.add_nodes_from(
+        (row.pop("label"), row) for row in _rows(graph, ids, scores, None, seeds).values()
+    )
     for v, w, weight in _edges_among(graph, labels):
         subgraph.add_edge(labels[v], labels[w], **({"weight": weight} if graph.weighted else {}))
     return subgraph
@@ -92,20 +108,25 @@ def _edges_among(graph: Graph, ids: Collection[int]) -> Iterator[tuple[int, int,
                 yield v, w, weight
 
 
-def _row(graph: Graph, v: int, rank: int, score: float, members: set[int] | None) -> _Row:
-    degree = graph.degree(v)
-    row: _Row = {
-        "rank": rank,
-        "label": graph.text(v),
-        **({} if members is None else {"member": "true" if v in members else "false"}),
-        "score": float(score),
-        "score_per_degree": float(score) / degree if degree else 0.0,
-        "degree": degree,
-    }
-    if graph.weighted:
-        strength = math.fsum(graph.neighbor_weights(v))
-        row |= {"strength": strength, "score_per_strength": float(score) / strength if strength else 0.0}
-    return row
+def _rows(
+    graph: Graph,
+    ids: Sequence[int],
+    scores: Mapping[int, float],
+    members: Collection[int] | None,
+    seeds: Collection[int],
+) -> dict[int, _Row]:
+    rows, inside, seeded = {}, set(members or ()), set(seeds)
+    for rank, v in enumerate(map(int, ids), 1):
+        score, degree = float(scores.get(v, 0.0)), graph.degree(v)
+        row: _Row = {"rank": rank, "label": graph.label(v)}
+        if members is not None:
+            row["member"] = v in inside
+        row |= {"score": score, "score_per_degree": score / degree if degree else 0.0, "degree": degree}
+        if graph.weighted:
+            strength = math.fsum(graph.neighbor_weights(v))
+            row |= {"strength": strength, "score_per_strength": score / strength if strength else 0.0}
+        rows[v] = {**row, "seed": v in seeded}
+    return rows
 
 
 def _keep_as_text(rows: Iterable[_Row]) -> tuple[str, ...]:
@@ -138,7 +159,7 @@ def _csv(rows: list[_Row]) -> str:
 def _graphml(graph: Graph, rows: dict[int, _Row]) -> Iterator[str]:
     """Gephi shows a node's `label` and Cytoscape its `name`, so both are written."""
     types = {"name": "string", **_GRAPHML_TYPES, **(_WEIGHTED_TYPES if graph.weighted else {})}
-    del types["member"]
+    types["seed"] = "boolean"
     yield '<?xml version="1.0" encoding="UTF-8"?>\n<graphml xmlns="http://graphml.graphdrawing.org/xmlns">\n'
     for key, kind in types.items():
         yield f'  <key id="{key}" for="node" attr.name="{key}" attr.type="{kind}"/>\n'

@@ -77,7 +77,7 @@ def build_cluster(
     if isinstance(schedule, Halving):
         parameters |= {"phi": schedule.phi(winner), "search_stopped": schedule.stop_reason(cuts)}
         guesses = tuple(_describe_guess(graph, schedule, *attempt, cost) for attempt in enumerate(cuts))
-    run_notes = (*graph.warnings, *weights.notes, *walk_notes(walk))
+    run_notes = (*graph.warnings, *query.notes, *weights.notes, *walk_notes(walk))
     notes = [*run_notes, *cut_notes(rule, chosen, swept, weights.unit)]
     if query.goal == "community":
         parameters |= {"target_size": query.target.asked_size, "target_volume": query.target.asked_volume}

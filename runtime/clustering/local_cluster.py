@@ -22,13 +22,13 @@ from runtime.clustering.pieces import piece_notes
 from runtime.clustering.query import (
     Goal,
     Query,
-    find_seeds,
     plan_query,
     plan_target,
     require_choice,
-    require_one_region,
+    require_something_outside,
 )
 from runtime.clustering.results import Cluster, Found
+from runtime.clustering.seeds import choose_seeds
 from runtime.engines.job import Job, Ready, Settings
 from runtime.graphs.graph import Graph
 
@@ -38,6 +38,7 @@ def plan_cluster(
     settings: Settings,
     *,
     seed: Any,
+    skip_unusable: bool,
     size: int | None,
     volume: float | None,
     max_size: int | None,
@@ -51,8 +52,9 @@ def plan_cluster(
 ) -> Job[Cluster] | Ready[Cluster]:
     """The job behind `heatsweep.local_cluster`, or on the direct engine its result."""
     require_choice("the sweep", sweep, Sweep)
-    seeds = find_seeds(graph, seed)
-    require_one_region(graph, seeds)
+    chosen = choose_seeds(graph, seed, skip_unusable=skip_unusable, joined=True)
+    seeds = chosen.ids
+    require_something_outside(graph, seeds)
     query = plan_query(
         graph,
         plan_target(graph, size, volume, max_size, len(seeds)),
@@ -63,6 +65,7 @@ def plan_cluster(
         walk_cap=walk_cap,
         alpha=alpha,
     )
+    query = replace(query, notes=chosen.notes)
     if query.ranks_seeds:
         return _with_seed_ranks(graph, seeds, query, sweep, settings)
     if settings.engine == "direct":

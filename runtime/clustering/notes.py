@@ -9,7 +9,7 @@ from dataclasses import replace
 import numpy as np
 
 from protocols.rules.chance import could_be_chance
-from protocols.rules.community import DISTINCT, CommunityRule
+from protocols.rules.community import CommunityRule
 from protocols.rules.cuts import CutRule, Prefix
 from protocols.rules.parameters import Walk
 from runtime.clustering.results import Swept
@@ -23,6 +23,8 @@ NO_CLUSTER = 0.5
 THIN = 10
 # With more of the mass than this left behind, the scores say little about time t.
 FADED = 0.999
+# An answer with more than this part of the sweep may owe its size to the sweep's end.
+CROWDED = 2 / 3
 
 
 def walk_notes(walk: Walk) -> Iterator[str]:
@@ -59,12 +61,18 @@ def doubt_notes(graph: Graph, rule: CutRule, chosen: Prefix, swept: Swept, open_
             "this set is no better than chance: a random graph with the same degrees could hold one like it; "
             f"if there is a community here, it may be smaller or larger, and {another} or a size can find it"
         )
-    elif open_ended and len(swept.order) >= rule.max_size and chosen.size * DISTINCT > rule.max_size:
+    elif open_ended and _crowds_the_limit(rule, chosen, swept):
         yield Caution(
             f"the answer takes {chosen.size:,} of the {rule.max_size:,} vertices that the sweep looks at, so "
             f"the community may be much smaller or larger; {another} helps to settle the size, or give a "
             "size for a smaller one, or raise the max size for a larger one"
         )
+
+
+def _crowds_the_limit(rule: CutRule, chosen: Prefix, swept: Swept) -> bool:
+    """A sweep that has passed half of the graph's volume hides no larger community."""
+    crowded = chosen.size > CROWDED * rule.max_size and len(swept.order) >= rule.max_size
+    return crowded and 2 * swept.profile[-1].volume < rule.total_volume
 
 
 def _is_chance(graph: Graph, rule: CutRule, chosen: Prefix, members: Sequence[int]) -> bool:

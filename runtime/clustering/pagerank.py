@@ -11,8 +11,9 @@ from protocols.rules.parameters import Estimator, Walk, WalkCap, plan_walk
 from runtime.clustering.direct import choose_estimator, mass_counts
 from runtime.clustering.forecast import forecast
 from runtime.clustering.notes import error_notes, walk_notes
-from runtime.clustering.query import find_seeds, require_choice
+from runtime.clustering.query import require_choice
 from runtime.clustering.results import Pagerank, Swept, describe_loss, describe_walk
+from runtime.clustering.seeds import choose_seeds
 from runtime.clustering.weights import weighing
 from runtime.engines.job import Job, Ready, Settings
 from runtime.engines.results import by_label
@@ -26,6 +27,7 @@ def plan_pagerank(
     settings: Settings,
     *,
     seed: Any,
+    skip_unusable: bool,
     time: float,
     epsilon: float,
     estimator: Estimator | None,
@@ -33,9 +35,8 @@ def plan_pagerank(
     alpha: float | None,
 ) -> Job[Pagerank] | Ready[Pagerank]:
     """The job behind `heatsweep.heat_kernel_pagerank`, or on the direct engine its result."""
-    seeds = find_seeds(graph, seed)
-    weights = weighing(graph)
-    weights.require_walkable(seeds)
+    chosen = choose_seeds(graph, seed, skip_unusable=skip_unusable)
+    seeds, weights = chosen.ids, weighing(graph)
     estimator = choose_estimator(settings, estimator, "tokens")
     require_choice("the estimator", estimator, Estimator)
     walk = plan_walk(
@@ -49,9 +50,11 @@ def plan_pagerank(
         scale=weights.scale,
     )
     if settings.engine == "direct":
-        return Ready(_build(graph, seeds, walk, mass_counts(graph, seeds, walk), settings.rng, None))
+        return Ready(
+            _build(graph, seeds, walk, mass_counts(graph, seeds, walk), settings.rng, None, chosen.notes)
+        )
 
-    foreseen = forecast(graph, settings, seeds, walk)
+    foreseen = (*chosen.notes, *forecast(graph, settings, seeds, walk))
 
     def gather(outcome: Outcome) -> Pagerank:
         counts = {v: visit.tokens for v, visit in outcome.outputs.items() if visit.tokens}

@@ -1,14 +1,15 @@
 """A result as a notebook shows it: a small picture and a table, in static SVG and HTML."""
 
 import math
-from collections.abc import Container, Iterator
+from collections.abc import Container, Iterator, Mapping, Sequence
 from html import escape
+from typing import Any
 
 import networkx as nx
 import numpy as np
 
-from runtime.clustering.results import Cluster, Pagerank
 from runtime.clustering.surroundings import strength, surroundings
+from runtime.clustering.weights import amount
 from runtime.engines.notebook import display, note_list, side_by_side, table
 from runtime.graphs.graph import Graph
 from runtime.wording import clipped
@@ -22,48 +23,72 @@ _WARM = np.array([(255, 244, 190), (254, 204, 102), (250, 140, 60), (222, 55, 42
 Places = dict[int, tuple[float, float]]
 
 
-def notebook_html(result: Cluster | Pagerank) -> str:
-    """No script and no style sheet, so it survives in a saved notebook and in viewers that run nothing."""
-    graph, scores = result.graph, result._swept.scores
-    seeds = [graph.find(seed) for seed in result.seeds]
-    origin = _name(graph, seeds[0], 40) + (f" and {len(seeds) - 1:,} more" if len(seeds) > 1 else "")
-    if isinstance(result, Cluster):
-        title = "A sparse cut" if result.samples else f"The cluster around {origin}"
-        inside = [graph.find(label) for label in result.members]
-        around = surroundings(graph, inside, scores, MOST_AROUND) if len(inside) <= MOST_INSIDE else []
-        heat = {v: scores.get(v, 0) / (strength(graph, v) or 1) for v in inside[:MOST_INSIDE] + around}
-        noun, tables = "members", _scales(result)
-        key = (
-            f"◆ is the seed, and darker is a higher pagerank ÷ {'strength' if graph.weighted else 'degree'}."
-        )
-        key += " Grey vertices are outside, across dashed edges." if around else ""
-    else:
-        title = f"The heat kernel pagerank of {origin}"
-        inside = list(dict.fromkeys([*seeds, *sorted(scores, key=lambda v: -scores[v])]))
-        heat, around = {v: scores.get(v, 0) for v in inside[:MOST_INSIDE]}, []
-        noun, tables, key = "vertices", "", "◆ is the seed, and darker is a higher pagerank."
-    fills = {v: fill for v, fill in _fills(heat).items() if v not in around}
-    if len(fills) < len(inside):
-        key += f" The first {len(fills)} of {len(inside):,} {noun} are drawn."
+def cluster_html(
+    graph: Graph,
+    members: list[int],
+    scores: Mapping[int, float],
+    seeds: list[int],
+    *,
+    cuts: Mapping[str, Mapping[str, Any]],
+    sorted_by: str,
+    sampled: bool,
+    warnings: Sequence[str],
+) -> str:
+    """`cuts` has the size, cut and conductance of each scale, by name. A `sampled` seed was drawn by lot."""
+    title = "A sparse cut" if sampled else f"The cluster around {_origin(graph, seeds)}"
+    around = surroundings(graph, members, scores, MOST_AROUND) if len(members) <= MOST_INSIDE else []
+    heat = {v: scores.get(v, 0) / (strength(graph, v) or 1) for v in members[:MOST_INSIDE] + around}
+    key = f"◆ is the seed, and darker is a higher pagerank ÷ {'strength' if graph.weighted else 'degree'}."
+    key += " Grey vertices are outside, across dashed edges." if around else ""
+    figure = _figure(graph, heat, around, seeds, title, key + _drawn(members, "members"))
+    tables = _scales(cuts) + _top(graph, members, scores, "members", sorted_by)
+    return display(title, side_by_side(figure, tables), note_list(warnings))
 
-    rows = [(_name(graph, v, 30), f"{scores.get(v, 0):.3g}", graph.degree(v)) for v in inside[:MOST_ROWS]]
-    more = [(f"and {len(inside) - MOST_ROWS:,} more", "", "")] if len(inside) > MOST_ROWS else []
-    tables += table((noun, "pagerank", "degree"), rows + more)
-    picture = (
-        f'<div style="max-width:{WIDTH}px">{_picture(graph, fills, around, seeds, title)}'
-        f'<div style="font-size:12px;opacity:0.75">{key}</div></div>'
+
+def pagerank_html(
+    graph: Graph, scores: Mapping[int, float], seeds: list[int], warnings: Sequence[str]
+) -> str:
+    title = f"The heat kernel pagerank of {_origin(graph, seeds)}"
+    ranked = sorted(scores, key=lambda v: -scores[v])
+    inside = list(dict.fromkeys([*seeds, *ranked]))
+    heat = {v: scores.get(v, 0) for v in inside[:MOST_INSIDE]}
+    key = "◆ is the seed, and darker is a higher pagerank." + _drawn(inside, "vertices")
+    figure = _figure(graph, heat, [], seeds, title, key)
+    return display(
+        title, side_by_side(figure, _top(graph, ranked, scores, "vertices", "by score")), note_list(warnings)
     )
-    return display(title, side_by_side(picture, tables), note_list(result.warnings))
 
 
-def _scales(cluster: Cluster) -> str:
-    cuts = [("chosen", cluster.size, cluster.cut, cluster.conductance)]
-    cuts += [
-        (name, own["size"], own["cut"], own["conductance"]) for name, own in cluster.alternatives.items()
-    ]
+def _origin(graph: Graph, seeds: list[int]) -> str:
+    return _name(graph, seeds[0], 40) + (f" and {len(seeds) - 1:,} more" if len(seeds) > 1 else "")
+
+
+def _drawn(inside: list[int], noun: str) -> str:
+    return f" The first {MOST_INSIDE} of {len(inside):,} {noun} are drawn." if inside[MOST_INSIDE:] else ""
+
+
+def _figure(
+    graph: Graph, heat: dict[int, float], around: list[int], seeds: list[int], title: str, key: str
+) -> str:
+    fills = {v: fill for v, fill in _fills(heat).items() if v not in around}
+    picture = _picture(graph, fills, around, seeds, title)
+    return f'<div style="max-width:{WIDTH}px">{picture}{_caption(key)}</div>'
+
+
+def _top(graph: Graph, ranked: list[int], scores: Mapping[int, float], noun: str, sorted_by: str) -> str:
+    rows = [(_name(graph, v, 30), f"{scores.get(v, 0):.3g}", graph.degree(v)) for v in ranked[:MOST_ROWS]]
+    more = [(f"and {len(ranked) - MOST_ROWS:,} more", "", "")] if len(ranked) > MOST_ROWS else []
+    return table((noun, "score", "degree"), rows + more) + _caption(f"Sorted {sorted_by}.")
+
+
+def _caption(text: str) -> str:
+    return f'<div style="font-size:12px;opacity:0.75">{text}</div>'
+
+
+def _scales(cuts: Mapping[str, Mapping[str, Any]]) -> str:
     rows = [
-        (name, f"{size:,}", f"{cut:,}" if isinstance(cut, int) else f"{cut:,.6g}", f"{conductance:.3g}")
-        for name, size, cut, conductance in sorted(cuts, key=lambda cut: cut[1])
+        (name, f"{own['size']:,}", amount(own["cut"]), f"{own['conductance']:.3g}")
+        for name, own in sorted(cuts.items(), key=lambda named: named[1]["size"])
     ]
     return table(("scale", "size", "cut", "conductance"), rows)
 

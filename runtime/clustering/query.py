@@ -18,6 +18,7 @@ from protocols.rules.parameters import (
     plan_walk,
     require_number,
 )
+from runtime.clustering.seeds import choose_seeds
 from runtime.clustering.weights import weighing
 from runtime.graphs.graph import Graph
 
@@ -49,6 +50,7 @@ class Query:
     target: Target
     phi: float | None
     schedule: Schedule
+    notes: tuple[str, ...] = ()
 
     @property
     def connected(self) -> bool:
@@ -64,26 +66,13 @@ class Query:
 
 
 def find_seeds(graph: Graph, labels: Any) -> list[int]:
-    seeds = graph.find_all(labels)
-    for seed in seeds:
-        if not graph.degree(seed):
-            raise InputError(f"the seed {graph.label(seed)!r} has no edges, so no walk can leave it")
-    weighing(graph).require_walkable(seeds)
-    return seeds
+    return choose_seeds(graph, labels).ids
 
 
-def require_one_region(graph: Graph, seeds: list[int]) -> None:
-    """Several seeds can share a sweep only if messages can pass between them, and if they leave a cut."""
-    if len(seeds) == 1:
-        return
+def require_something_outside(graph: Graph, seeds: list[int]) -> None:
     weights = weighing(graph)
-    if weights.strengths[seeds].sum() == weights.total:
+    if len(seeds) > 1 and weights.strengths[seeds].sum() == weights.total:
         raise InputError("every vertex with an edge is a seed, which leaves nothing outside the cluster")
-    _, component = graph.components()
-    for seed in seeds:
-        if component[seed] != component[seeds[0]]:
-            one, other = graph.labels_of([seeds[0], seed])
-            raise InputError(f"no path joins the seeds {one!r} and {other!r}; ask for each one's cluster")
 
 
 def require_choice(name: str, value: object, choices: Any) -> None:

@@ -1,6 +1,7 @@
 """What the clustering functions return, and the JSON form of it."""
 
 import math
+import os
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -10,7 +11,7 @@ from protocols.rules.community import CommunityRule
 from protocols.rules.cuts import CutRule, Prefix
 from protocols.rules.mass import error_bound
 from protocols.rules.parameters import Walk
-from runtime.clustering.export import scored_subgraph
+from runtime.clustering.export import scored_frame, scored_subgraph, write_scores
 from runtime.clustering.pieces import piece_notes
 from runtime.clustering.weights import weighing
 from runtime.engines.results import by_label, json_header
@@ -129,9 +130,30 @@ class Cluster(Noted):
         )
 
     def _repr_html_(self) -> str:
-        from runtime.clustering.picture import notebook_html
+        from runtime.clustering.picture import cluster_html
 
-        return notebook_html(self)
+        cuts = {"chosen": {"size": self.size, "cut": self.cut, "conductance": self.conductance}}
+        return cluster_html(
+            self.graph,
+            list(self._swept.order[: self.size]),
+            self._swept.scores,
+            _seed_ids(self),
+            cuts=cuts | self.alternatives,
+            sorted_by=sweep_order(self),
+            sampled=bool(self.samples),
+            warnings=self.warnings,
+        )
+
+    def to_pandas(self) -> Any:
+        """The table that `--output` writes, as a DataFrame: each vertex of the sweep, in the sweep's order.
+
+        >>> import heatsweep
+        >>> table = heatsweep.local_cluster("lesmis", "Myriel", engine="direct").to_pandas()
+        >>> list(table.columns)
+        ['rank', 'label', 'member', 'score', 'score_per_degree', 'degree', 'seed']
+        """
+        order, scores = self._swept.order, self._swept.scores
+        return scored_frame(self.graph, order, scores, members=order[: self.size], seeds=_seed_ids(self))
 
     def to_networkx(self, alternative: str | None = None) -> "nx.Graph[Any]":
         """The subgraph of the members, or of the alternative named, with each vertex's `rank` and `score`.
@@ -146,7 +168,7 @@ class Cluster(Noted):
             known = " and ".join(map(repr, others)) or "none"
             raise InputError(f"the cluster has no alternative {alternative!r}; it has {known}")
         size = self.size if alternative is None else others[alternative]["size"]
-        return scored_subgraph(self.graph, self._swept.order[:size], self._swept.scores)
+        return scored_subgraph(self.graph, self._swept.order[:size], self._swept.scores, _seed_ids(self))
 
     def to_json(self) -> dict[str, Any]:
         document = {
@@ -193,13 +215,17 @@ class Pagerank(Noted):
         return self.seeds[0]
 
     def _repr_html_(self) -> str:
-        from runtime.clustering.picture import notebook_html
+        from runtime.clustering.picture import pagerank_html
 
-        return notebook_html(self)
+        return pagerank_html(self.graph, self._swept.scores, _seed_ids(self), self.warnings)
+
+    def to_pandas(self) -> Any:
+        """The table that `--output` writes, as a DataFrame, by falling score ÷ degree or strength."""
+        return scored_frame(self.graph, self._swept.order, self._swept.scores, seeds=_seed_ids(self))
 
     def to_networkx(self) -> "nx.Graph[Any]":
         """The subgraph of the vertices that have a score, with each one's `rank` and `score`."""
-        return scored_subgraph(self.graph, self._swept.order, self._swept.scores)
+        return scored_subgraph(self.graph, self._swept.order, self._swept.scores, _seed_ids(self))
 
     def to_json(self) -> dict[str, Any]:
         return {
@@ -209,6 +235,28 @@ class Pagerank(Noted):
             "cost": self.cost.to_json() if self.cost else None,
             **self._notes_json(),
         }
+
+
+def write_result(path: str | os.PathLike[str], result: Cluster | Pagerank) -> tuple[str, ...]:
+    """Write the file of `--output`. Returns notes for the user."""
+    order, scores = result._swept.order, result._swept.scores
+    members = order[: result.size] if isinstance(result, Cluster) else None
+    notes = write_scores(path, result.graph, order, scores, members=members, seeds=_seed_ids(result))
+    return f"in {os.fspath(path)}, the rank is {sweep_order(result)}", *notes
+
+
+def sweep_order(result: Cluster | Pagerank) -> str:
+    """What a result's `rank` and members are sorted by, in words."""
+    ratio = f"score / {'strength' if result.graph.weighted else 'degree'}"
+    if isinstance(result, Pagerank):
+        return f"by {ratio}, not by score"
+    return "seeds first, then by " + (
+        f"the least {ratio} on the best path from one" if result._connected else ratio
+    )
+
+
+def _seed_ids(result: Cluster | Pagerank) -> list[int]:
+    return list(map(result.graph.find, result.seeds))
 
 
 def _seeded_header(graph: Graph, seeds: list[Hashable]) -> dict[str, Any]:

@@ -1,7 +1,7 @@
 """A graph's weights as the clustering protocols count them, and the way back to the user's figures."""
 
 import math
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from functools import cached_property
 from typing import Any
 from weakref import WeakKeyDictionary, proxy
@@ -105,13 +105,6 @@ class Weighing:
             rest = self._volume_outside(members)  # A difference of two volumes would lose a light side.
         return volume, cut, cut / min(volume, rest)
 
-    def require_walkable(self, seeds: Iterable[int]) -> None:
-        """Refuse a seed whose edges all weigh nothing."""
-        for seed in seeds if self.scale else ():
-            if not any(self._graph.neighbor_weights(seed)):
-                label = self._graph.label(seed)
-                raise InputError(f"every edge of the seed {label!r} has weight 0, so no walk can leave it")
-
     def _volume_outside(self, members: Sequence[int]) -> float:
         graph, ordered = self._graph, np.sort(members)
         assert graph.weights is not None
@@ -131,6 +124,11 @@ class Weighing:
             f"the edge from {one!r} to {other!r} has the negative weight {weight:g}, but a walk takes "
             "weights as chances, higher for closer; drop such edges by a min weight, or leave the weights out"
         )
+
+
+def amount(weight: float) -> str:
+    """A number of edges or a sum of weights, as it is shown."""
+    return f"{weight:,}" if isinstance(weight, int) else f"{weight:,.6g}"
 
 
 def _added(weights: NDArray[Any]) -> float:

@@ -7,8 +7,8 @@ import click
 from runtime.api.clustering import local_cluster
 from runtime.clustering.query import Goal
 from runtime.commands import options as shared
-from runtime.commands.answer import answer
-from runtime.commands.many_seeds import answer_each
+from runtime.commands.help import heading
+from runtime.commands.many_seeds import answer_seeds
 
 
 class _Number(click.ParamType[float]):
@@ -24,15 +24,10 @@ class _Number(click.ParamType[float]):
 
 
 @click.command()
-@click.option(
-    "--seed", metavar="LABEL", multiple=True, help="The vertex to start from; repeat it for several."
-)
-@click.option("--seeds", metavar="FILE", help="One query for each line's label, answered as JSON Lines.")
-@click.option(
-    "--jobs", type=int, metavar="N", help="Share --seeds among N processes; -1 for one on each core."
-)
+@shared.seed_options
 @click.option(
     "--goal",
+    cls=heading("The cluster"),
     type=click.Choice(get_args(Goal)),
     help="The seed's natural community (the default without --phi), or the least conductance.",
 )
@@ -46,13 +41,7 @@ class _Number(click.ParamType[float]):
 @shared.json_option
 @shared.output_option
 @shared.run_options
-def cluster(seed: tuple[str, ...], seeds: str | None, jobs: int | None, **options: Any) -> int:
-    """Find the cluster around a vertex."""
-    if bool(seed) == (seeds is not None):
-        raise click.UsageError("give either --seed LABEL or --seeds FILE (`info GRAPH` suggests labels)")
-    if seeds is not None:
-        return answer_each(seeds, 1 if jobs is None else jobs, options)
-    if jobs is not None:
-        raise click.UsageError("--jobs shares out the queries of --seeds FILE; one query takes one process")
-    answer(local_cluster, {"seed": list(seed), **options})
-    return 0
+@shared.seed_jobs_option
+def cluster(**options: Any) -> int:
+    """Find the cluster around a vertex, or around several."""
+    return answer_seeds(local_cluster, options)

@@ -7,23 +7,34 @@ import click
 from runtime.api.clustering import heat_kernel_pagerank
 from runtime.clustering.pagerank import DEFAULT_TIME
 from runtime.commands import options as shared
-from runtime.commands.answer import answer
+from runtime.commands.help import heading
+from runtime.commands.many_seeds import answer_seeds
 
 
 @click.command()
+@shared.seed_options
 @click.option(
-    "--seed",
-    metavar="LABEL",
-    multiple=True,
-    required=True,
-    help="The vertex to start from; repeat it for several.",
+    "--time",
+    cls=heading("The walk"),
+    type=float,
+    default=DEFAULT_TIME,
+    show_default=True,
+    help="The mean walk length t.",
 )
-@click.option("--time", type=float, default=DEFAULT_TIME, show_default=True, help="The mean walk length t.")
 @shared.walk_options
 @shared.graph_options
 @shared.json_option
 @shared.output_option
 @shared.run_options
-def hkpr(seed: tuple[str, ...], **options: Any) -> None:
-    """Estimate a vertex's heat kernel pagerank."""
-    answer(heat_kernel_pagerank, {"seed": list(seed), **options})
+@shared.seed_jobs_option
+def hkpr(**options: Any) -> int:
+    """Estimate the heat kernel pagerank of a vertex, or of several.
+
+    \b
+    scores = e^-t * (the sum over k of t^k / k! * f P^k) = f exp(-t (I - P))
+
+    f has the seeds' heats, which add up to 1, and P is one step of a random walk. So a score is the chance
+    that a walk ends at the vertex, if its length is Poisson with mean t. The list is sorted by score, but the
+    rank in --output is by score / degree.
+    """
+    return answer_seeds(heat_kernel_pagerank, options)

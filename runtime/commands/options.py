@@ -8,6 +8,7 @@ import click
 
 from protocols.clustering.cluster import Sweep
 from protocols.rules.parameters import Estimator
+from runtime.commands.help import heading
 from runtime.commands.terminal import say_notes
 from runtime.engines.job import Engine, graph_loader
 from runtime.graphs.graph import Graph
@@ -40,7 +41,12 @@ def stack(*decorators: Callable[[Any], Any]) -> Callable[[F], F]:
 
 
 reading_options = stack(
-    click.option("--format", metavar="NAME", help="The file's format, if not the one detected."),
+    click.option(
+        "--format",
+        cls=heading("Reading the graph"),
+        metavar="NAME",
+        help="The file's format, if not the one detected.",
+    ),
     click.option("--columns", metavar="A,B[,W]", help="The columns of the two ends, and of the weight."),
     click.option("--min-weight", type=float, metavar="W", help="Keep only edges of at least this weight."),
     click.option(
@@ -53,10 +59,44 @@ reading_options = stack(
 )
 graph_options = stack(click.argument("graph"), reading_options)
 
-json_option = click.option("--json", "as_json", is_flag=True, help="Print the result as JSON.")
+json_option = click.option(
+    "--json", "as_json", cls=heading("Output"), is_flag=True, help="Print the result as JSON."
+)
 
 output_option = click.option(
-    "--output", metavar="FILE", help="Also write ranks and scores as .csv, or their subgraph as .graphml."
+    "--output",
+    metavar="FILE",
+    help="Also write the scores as .csv, or their subgraph as .graphml, ranked as the sweep ranks them.",
+)
+
+seed_options = stack(
+    click.option(
+        "--seed",
+        cls=heading("The seeds"),
+        metavar="LABEL",
+        multiple=True,
+        help="The vertex to start from; repeat it for several.",
+    ),
+    click.option("--seeds", metavar="FILE", help="One query for each line's label, answered as JSON Lines."),
+    click.option(
+        "--together",
+        is_flag=True,
+        help="Make one query from all labels of --seeds. A column of numbers beside them is their heat.",
+    ),
+    click.option("--heat", metavar="COLUMN|none", help="That column, by name or by number from 1."),
+    click.option(
+        "--skip-unusable",
+        is_flag=True,
+        help="Leave out seeds that are unknown or have no edges, and for a cluster those outside the "
+        "component that has most.",
+    ),
+)
+seed_jobs_option = click.option(
+    "--jobs",
+    cls=heading("Running"),
+    type=int,
+    metavar="N",
+    help="Share --seeds among N processes; -1 for one on each core.",
 )
 
 sweep_option = click.option(
@@ -68,7 +108,14 @@ sweep_option = click.option(
 )
 
 walk_options = stack(
-    click.option("--epsilon", type=float, default=0.1, show_default=True, help="The walk's error bound ε."),
+    click.option(
+        "--epsilon",
+        cls=heading("The walk"),
+        type=float,
+        default=0.1,
+        show_default=True,
+        help="The walk's error bound ε.",
+    ),
     click.option(
         "--estimator",
         type=click.Choice(get_args(Estimator)),
@@ -88,13 +135,21 @@ walk_options = stack(
 
 bandwidth_option = click.option(
     "--bandwidth",
+    cls=heading("Running"),
     type=WholeOr("unlimited"),
     metavar="BITS|unlimited",
     help="Bits per edge, round and direction.  [default: max(128, 16 log2 n)]",
 )
 
 run_options = stack(
-    click.option("--rng", type=int, default=0, show_default=True, help="The seed of all random choices."),
+    click.option(
+        "--rng",
+        cls=heading("Running"),
+        type=int,
+        default=0,
+        show_default=True,
+        help="The seed of all random choices.",
+    ),
     bandwidth_option,
     click.option(
         "--engine",
@@ -104,7 +159,7 @@ run_options = stack(
         help="One process, plain arrays with no network, or the processes of mpiexec.",
     ),
     click.option("--machines", type=int, metavar="K", help="Also count the rounds on K machines."),
-    click.option("--trace", metavar="FILE", help="Write every message as JSON Lines."),
+    click.option("--trace", cls=heading("Output"), metavar="FILE", help="Write every message as JSON Lines."),
     click.option("--report", metavar="FILE.html", help="Write a page that replays the run."),
 )
 
@@ -120,7 +175,6 @@ def take_reading(options: dict[str, Any]) -> dict[str, Any]:
 
 def open_graph(options: dict[str, Any], *, quiet: bool = False) -> Graph:
     """Load the graph, taking the `graph_options` out of a command's options, and say what was changed."""
-    refuse_shared_paths(options)
     reading = take_reading(options)
     graph = graph_loader(options.get("engine"))(options.pop("graph"), **reading)
     if not quiet:

@@ -9,7 +9,8 @@ from rich.console import Console
 from rich.table import Table
 
 from actors import Cost
-from runtime.clustering.results import Cluster, Pagerank
+from runtime.clustering.results import Cluster, Pagerank, sweep_order
+from runtime.clustering.weights import amount
 from runtime.commands.terminal import console
 from runtime.wording import counted, printable
 
@@ -22,11 +23,12 @@ def print_cluster(cluster: Cluster) -> None:
     out, graph = console(), cluster.graph
     out.print(
         f"Cluster around {_listed(cluster.seeds)}: {cluster.size:,} of {graph.n:,} vertices, conductance "
-        f"{cluster.conductance:.4g} (cut {_amount(cluster.cut)}, volume {_amount(cluster.volume)})",
+        f"{cluster.conductance:.4g} (cut {amount(cluster.cut)}, volume {amount(cluster.volume)})",
         style="bold",
         soft_wrap=True,
     )
     out.print(f"Members: {_listed(cluster.members)}")
+    out.print(f"Sorted {sweep_order(cluster)}")
     for kind, cut in cluster.alternatives.items():
         change = "without" if kind == "tighter" else "with"
         fewer, more = sorted((cut["members"], cluster.members), key=len)
@@ -53,7 +55,11 @@ def print_pagerank(pagerank: Pagerank) -> None:
     )
     _print_walk(out, pagerank.parameters)
     top = islice(scores.items(), SCORES_SHOWN)
-    out.print(table(["vertex", "score"], [(printable(str(label)), f"{score:.5f}") for label, score in top]))
+    out.print(
+        table(
+            ["vertex, by score", "score"], [(printable(str(label)), f"{score:.5f}") for label, score in top]
+        )
+    )
     if len(scores) > SCORES_SHOWN:
         out.print(f"and {len(scores) - SCORES_SHOWN:,} more (--json or --output has all)")
     if pagerank.cost:
@@ -125,7 +131,7 @@ def _print_guesses(out: Console, cluster: Cluster) -> None:
             f"1/{1 / guess['phi']:.0f}",
             f"{guess['time']:.1f}",
             guess["size"],
-            _amount(guess["cut"]),
+            amount(guess["cut"]),
             f"{guess['conductance']:.4f}",
             *(guess["cost"][key] for key in spent),
         )
@@ -133,11 +139,6 @@ def _print_guesses(out: Console, cluster: Cluster) -> None:
     ]
     out.print(table(["phi", "t", "size", "cut", "conductance", *spent], rows))
     out.print(f"The search stopped because {cluster.parameters['search_stopped']}.")
-
-
-def _amount(weight: float) -> str:
-    """A number of edges, or a sum of weights."""
-    return f"{weight:,}" if isinstance(weight, int) else f"{weight:,.6g}"
 
 
 def _listed(labels: Sequence[Hashable], most: int = MEMBERS_SHOWN) -> str:

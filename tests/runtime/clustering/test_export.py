@@ -19,11 +19,11 @@ def table(path):
 
 def test_csv_has_ranks_members_and_both_scores(tmp_path):
     graph = load_graph([("Genève", "b, c"), ("b, c", "d")])
-    assert write_scores(tmp_path / "a.csv", graph, [0, 1], {0: 0.25, 1: 0.375}, members=[0]) == ()
+    assert write_scores(tmp_path / "a.csv", graph, [0, 1], {0: 0.25, 1: 0.375}, members=[0], seeds=[1]) == ()
     assert table(tmp_path / "a.csv") == [
-        ["rank", "label", "member", "score", "score_per_degree", "degree"],
-        ["1", "Genève", "true", "0.25", "0.25", "1"],
-        ["2", "b, c", "false", "0.375", "0.1875", "2"],
+        ["rank", "label", "member", "score", "score_per_degree", "degree", "seed"],
+        ["1", "Genève", "true", "0.25", "0.25", "1", "false"],
+        ["2", "b, c", "false", "0.375", "0.1875", "2", "true"],
     ]
 
 
@@ -45,7 +45,7 @@ def test_labels_that_a_spreadsheet_would_change_get_an_apostrophe(tmp_path):
     ]
     kept = ["1200", "-5", "0", "TP53", "NA", "C#", "Marcus", "May"]
     graph = load_graph(nx.path_graph(changed + kept))
-    notes = write_scores(tmp_path / "a.csv", graph, list(map(graph.find, changed + kept)), [0.1] * graph.n)
+    notes = write_scores(tmp_path / "a.csv", graph, list(map(graph.find, changed + kept)), {})
     assert [row[1] for row in table(tmp_path / "a.csv")[1:]] == [f"'{label}" for label in changed] + kept
     assert f"{len(changed)} labels" in notes[0]
 
@@ -53,7 +53,9 @@ def test_labels_that_a_spreadsheet_would_change_get_an_apostrophe(tmp_path):
 def test_graphml_is_the_subgraph_of_the_members(tmp_path):
     original = nx.relabel_nodes(nx.karate_club_graph(), lambda v: f'<{v:03}> &\t"é"')
     graph = load_graph(original)
-    write_scores(tmp_path / "a.graphml", graph, range(12), [0.5] * 12, members=range(8))
+    write_scores(
+        tmp_path / "a.graphml", graph, range(12), dict.fromkeys(range(12), 0.5), members=range(8), seeds=[0]
+    )
     found, expected = nx.read_graphml(tmp_path / "a.graphml"), original.subgraph(graph.labels_of(range(8)))
     assert set(map(frozenset, found.edges)) == set(map(frozenset, expected.edges))
     hub = graph.label(0)
@@ -64,6 +66,7 @@ def test_graphml_is_the_subgraph_of_the_members(tmp_path):
         "score": 0.5,
         "score_per_degree": 0.5 / 16,
         "degree": 16,
+        "seed": True,
     }
     assert load_graph(tmp_path / "a.graphml").m == expected.size()
 
@@ -71,7 +74,7 @@ def test_graphml_is_the_subgraph_of_the_members(tmp_path):
 def test_a_failure_leaves_the_old_file_and_nothing_else(tmp_path):
     (tmp_path / "a.graphml").write_text("old")
     with pytest.raises(InputError, match="control character"):
-        write_scores(tmp_path / "a.graphml", load_graph([("a", "\x01")]), [0, 1], [0.5, 0.5])
+        write_scores(tmp_path / "a.graphml", load_graph([("a", "\x01")]), [0, 1], {})
     assert [(path.name, path.read_text()) for path in tmp_path.iterdir()] == [("a.graphml", "old")]
 
 

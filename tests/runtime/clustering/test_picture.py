@@ -4,13 +4,13 @@ import networkx as nx
 import pytest
 
 import heatsweep
-from runtime.clustering.picture import HEIGHT, MOST_INSIDE, WIDTH, notebook_html
+from runtime.clustering.picture import HEIGHT, MOST_INSIDE, WIDTH
 
 SVG = "{http://www.w3.org/2000/svg}"
 
 
 def parsed(result):
-    return ElementTree.fromstring(notebook_html(result))
+    return ElementTree.fromstring(result._repr_html_())
 
 
 def drawn(root):
@@ -39,7 +39,7 @@ def test_of_a_large_result_the_first_are_drawn_and_it_says_so():
     root = parsed(found)
     assert set(drawn(root)) == set(map(str, found.members[:MOST_INSIDE]))
     assert f"The first {MOST_INSIDE} of {found.size} members" in "".join(root.itertext())
-    assert len(notebook_html(found)) < 30_000
+    assert len(found._repr_html_()) < 30_000
 
 
 @pytest.mark.parametrize(
