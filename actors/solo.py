@@ -44,7 +44,7 @@ class Wake(NamedTuple):
     mail: Mapping[int, bytes]
 
 
-class Step(NamedTuple):
+class SoloStep(NamedTuple):
     """What a vertex did from one `Wake` until it waited again, by `deadline` if that is set, or `returned`.
 
     `sent` has each receiver's index, packed message and phase, and `events` each "output" and "show".
@@ -56,7 +56,7 @@ class Step(NamedTuple):
     deadline: int | None
 
 
-class Replay(NamedTuple):
+class SoloRun(NamedTuple):
     """The `steps` end with the script, a return or a `failure`. The rest is as it stood after them.
 
     `output` holds the output, if there is one: the object itself, which a later step may change. `drew` says
@@ -64,7 +64,7 @@ class Replay(NamedTuple):
     that what it did may depend on the number of a round.
     """
 
-    steps: list[Step]
+    steps: list[SoloStep]
     output: tuple[Any, ...]
     storage: dict[Any, Any]
     drew: bool
@@ -88,7 +88,7 @@ class Solo:
         """Whether each `run` has to begin again from the first `Wake`."""
         return self._stepper is None
 
-    def run(self, more: Sequence[Wake]) -> Replay:
+    def run(self, more: Sequence[Wake]) -> SoloRun:
         """The first `Wake` starts the vertex. Without rounds, each has at most one message."""
         self._script += more
         if self._stepper is not None and (replay := self._context.run(self._stepper.by_hand, more)):
@@ -142,12 +142,12 @@ class _Stepper:
         self._around = Surroundings(setup, observed=True)
         self._around.roster.resume_from(life.vertex, life.earlier_lives, deepcopy(life.storage or {}))
         self._model = model_of(setup.scenario)
-        self._steps: list[Step] = []
+        self._steps: list[SoloStep] = []
         self._polled = False
         self._vertex: Vertex | None = None
         self._task: Coroutine[Any, Any, None] | None = None
 
-    def by_hand(self, script: Sequence[Wake]) -> Replay | None:
+    def by_hand(self, script: Sequence[Wake]) -> SoloRun | None:
         """None if the protocol failed or awaited anything but its mail, since trio may be what it needs."""
         around = self._around
         for wake in script:
@@ -178,7 +178,7 @@ class _Stepper:
         self._vertex = vertex_type(around, inbox, life.initiator)
         return live(self._vertex)
 
-    async def in_trio(self, script: Sequence[Wake]) -> Replay:
+    async def in_trio(self, script: Sequence[Wake]) -> SoloRun:
         around, host, v = self._around, Host(self._around), self._life.vertex
         replays = []
 
@@ -212,12 +212,12 @@ class _Stepper:
         naming, mail = self._setup.scenario.naming, self._mail(wake)
         return mail if naming is None else renamed(naming, self._life.vertex, mail)
 
-    def _note_step(self) -> Step:
+    def _note_step(self) -> SoloStep:
         around = self._around
         assert around.journal is not None
         entries, inbox = around.journal.take_recent(), around.roster.awake.get(self._life.vertex)
         letters = Post(around.outbox.take()).letters()
-        step = Step(
+        step = SoloStep(
             sent=tuple([(v, packed, phase) for _, receivers, packed, phase in letters for v in receivers]),
             events=tuple(
                 [(entry.kind, entry.value) for entry in entries if entry.kind in ("output", "show")]
@@ -229,12 +229,12 @@ class _Stepper:
         self._steps.append(step)
         return step
 
-    def _replay(self, waiting_at: tuple[Frame, ...]) -> Replay:
+    def _replay(self, waiting_at: tuple[Frame, ...]) -> SoloRun:
         roster, v, vertex = self._around.roster, self._life.vertex, self._vertex
         outputs = roster.returned if v in roster.returned else roster.standing
         # In trio the vertex is an ordinary one, which does not tell.
         has_rounds = not self._setup.scenario.asynchronous
-        return Replay(
+        return SoloRun(
             steps=self._steps,
             output=(outputs[v],) if v in outputs else (),
             storage={key: snapshot(value) for key, value in roster.storage_of(v).items()},

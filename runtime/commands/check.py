@@ -15,6 +15,7 @@ from actors import InputError
 from actors.errors import UnsavedError
 from runtime.commands import options as shared
 from runtime.commands.exits import FAILED, INTERRUPTED
+from runtime.commands.help import heading
 from runtime.commands.progress import round_progress
 from runtime.commands.run_options import fault_options, instance_options, simulate_keywords
 from runtime.commands.terminal import print_json, say_notes
@@ -36,13 +37,14 @@ _HELP = {
 }
 
 
-class _Check(click.Command):
+class _CheckCommand(click.Command):
     """It keeps the words that were typed, for the line that repeats a case."""
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         # Of the two --inputs, the first is this command's own.
-        self.params = list({param.name: param for param in reversed(self.params)}.values())[::-1]
+        first = {param.name: param for param in reversed(self.params)}
+        self.params = [param for param in self.params if first[param.name] is param]
         for param in self.params:
             if isinstance(param, click.Option) and param.name in _HELP:
                 param.help = _HELP[param.name]
@@ -54,9 +56,15 @@ class _Check(click.Command):
         return super().parse_args(ctx, args)
 
 
-@click.command(cls=_Check, epilog=f"The properties with names are {', '.join(BY_NAME)}.")
+@click.command(cls=_CheckCommand, epilog=f"The properties with names are {', '.join(BY_NAME)}.")
 @click.argument("protocol")
-@click.option("--holds", metavar="PROPERTY", multiple=True, help="file.py:function, or a name; repeatable.")
+@click.option(
+    "--holds",
+    cls=heading("What must hold"),
+    metavar="PROPERTY",
+    multiple=True,
+    help="file.py:function, or a name; repeatable.",
+)
 @click.option(
     "--always",
     metavar="FILE.py:NAME",
@@ -66,6 +74,7 @@ class _Check(click.Command):
 @click.option(
     "--graph",
     "graphs",
+    cls=heading("What to try"),
     metavar="GRAPH",
     multiple=True,
     help="A graph to try; repeatable.  [default: the small connected graphs, then larger random ones]",
@@ -73,7 +82,22 @@ class _Check(click.Command):
 @click.option(
     "--inputs", metavar="V1,V2,...", help="The values that a vertex may be given, or a file as in `run`."
 )
-@click.option("--crashes", type=int, default=0, metavar="F", help="Let up to F vertices crash, at any point.")
+@click.option("--weighted", is_flag=True, help="Vary the weights, unless a graph has its own.")
+@click.option("--weights", metavar="W1,W2,...", help="The weights that an edge may be given.")
+@click.option(
+    "--states", type=int, metavar="N", help="The most states to explore.  [default: up to 2 million]"
+)
+@click.option("--runs", type=int, default=RUNS, show_default=True, help="The most runs to sample.")
+@click.option("--rng", type=int, default=0, show_default=True, help="The seed of the search.")
+@click.option("--case", metavar="TEXT", help="Run only this case, as an earlier check printed it.")
+@click.option(
+    "--crashes",
+    cls=heading("Faults to try in every way"),
+    type=int,
+    default=0,
+    metavar="F",
+    help="Let up to F vertices crash, at any point.",
+)
 @click.option(
     "--restarts", type=int, default=0, metavar="K", help="Let vertices restart, up to K times in all."
 )
@@ -83,16 +107,13 @@ class _Check(click.Command):
 @click.option(
     "--lies", metavar="M1,M2,...", help="The messages that a traitor may send, or a JSON list of them."
 )
-@click.option("--weighted", is_flag=True, help="Vary the weights, unless a graph has its own.")
-@click.option("--weights", metavar="W1,W2,...", help="The weights that an edge may be given.")
 @click.option(
-    "--states", type=int, metavar="N", help="The most states to explore.  [default: up to 2 million]"
+    "--report",
+    cls=heading("Output"),
+    metavar="FILE.html",
+    help="Write a page that replays the counterexample.",
 )
-@click.option("--runs", type=int, default=RUNS, show_default=True, help="The most runs to sample.")
-@click.option("--rng", type=int, default=0, show_default=True, help="The seed of the search.")
-@click.option("--report", metavar="FILE.html", help="Write a page that replays the counterexample.")
 @click.option("--trace", metavar="FILE", help="Write the counterexample's messages as JSON Lines.")
-@click.option("--case", metavar="TEXT", help="Run only this case, as an earlier check printed it.")
 @shared.json_option
 @instance_options
 @fault_options
@@ -117,11 +138,8 @@ def check(protocol: str, as_json: bool, **options: Any) -> int:
 
 
 def _check(protocol: str, options: dict[str, Any]) -> CheckReport:
-    from runtime.experiments.check.course import Check
+    from runtime.experiments.check.checker import Checker
 
-    shared.refuse_shared_paths(options)
-    for graph in options["graphs"]:
-        shared.refuse_shared_paths({**options, "graph": graph})
     holds, always, graphs = options.pop("holds"), options.pop("always"), options.pop("graphs")
     runs, states, case = options.pop("runs"), options.pop("states"), options.pop("case")
     inputs, weights, lies = options.pop("inputs"), options.pop("weights"), options.pop("lies")
@@ -135,7 +153,7 @@ def _check(protocol: str, options: dict[str, Any]) -> CheckReport:
     if options["ids"] is None:
         del options["ids"]
     with reading_each_file_once():
-        job = Check(
+        job = Checker(
             protocol,
             holds=holds,
             always=always,

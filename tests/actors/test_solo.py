@@ -6,7 +6,7 @@ import pytest
 import trio
 
 from actors import ModelError, VertexError, pack
-from actors.solo import Life, Solo, Step, Wake
+from actors.solo import Life, Solo, SoloStep, Wake
 from heatsweep import load_graph, simulate
 from runtime.engines.job import Settings
 from runtime.simulation.options import Options
@@ -55,15 +55,15 @@ def test_each_step_has_what_was_sent_given_and_awaited(model, helper):
     script = [Wake(2, {0: pack("a")}), Wake(4, {2: pack("b")}), Wake(9, {}), Wake(11, {0: pack("unread")})]
     replay = run_alone(setup, life, script)
     assert replay.steps == [
-        Step(((0, pack((30, "a")), "echo"),), (("output", 5),), False, 7),
-        Step(((2, pack((10, "b")), "echo"),), (("output", 6),), False, 9),
-        Step((), (("output", False),), True, None),
+        SoloStep(((0, pack((30, "a")), "echo"),), (("output", 5),), False, 7),
+        SoloStep(((2, pack((10, "b")), "echo"),), (("output", 6),), False, 9),
+        SoloStep((), (("output", False),), True, None),
     ]
     assert (replay.storage, life.storage) == ({"heard": 6}, {"heard": 4})
     assert (replay.drew, replay.polled, replay.failure) == (False, False, None)
 
     unfinished = run_alone(setup, Life(1, initiator=True), [Wake(0, {})])
-    assert unfinished.steps == [Step((), (), False, 5)]
+    assert unfinished.steps == [SoloStep((), (), False, 5)]
     assert unfinished.waiting_at[-1][2] == "serve"
 
 

@@ -1,12 +1,12 @@
 """`check`: the search for a run that breaks a protocol. docs/check.md describes it.
 
-call.py is the way in, and course.py has the stages of one call.
+call.py is the way in, and checker.py has the stages of one call.
 
-- What is tried: a `Case` (cases.py) from a `Space` (space.py, graphs.py, symmetry.py, budgets.py).
+- What is tried: a `Case` (cases.py) from a `CaseSpace` (case_space.py, graphs.py, symmetry.py, budgets.py).
 - Searching: search.py shares out the effort. It explores (explore.py) and samples (walks.py) the states that
   model/ gives, and verdicts.py asks the properties of them. doubts.py collects why that may be no proof.
-- Running: a `Trial` (trial.py, log.py, endless.py) gives a case to the real `simulate`. Only that can refute.
-- Telling: shrink.py makes a failure small, and story.py, account.py and report.py put it all into words.
+- Running: case_simulator.py gives a case to the real `simulate`. Only that can refute.
+- Telling: shrink.py makes a failure small, and story.py, explanation.py and report.py put it into words.
 
-properties.py has the usual things to ask of a result, and sketch.py the result that stands for many runs.
+properties.py has the usual things to ask of a result.
 """

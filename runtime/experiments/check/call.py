@@ -9,11 +9,12 @@ from runtime.experiments.check.budgets import Budgets
 from runtime.experiments.check.report import CheckReport
 from runtime.experiments.holds import Holds
 from runtime.graphs.load import GraphSource
-from runtime.public import require_keywords
+from runtime.public import public, require_keywords
 
 RUNS = 5000
 
 
+@public
 def check(
     protocol: str | Callable[..., Awaitable[Any]],
     holds: Holds | Sequence[Holds] | None = None,
@@ -69,13 +70,13 @@ def check(
     >>> found.line
     'heatsweep.simulate([(0, 1), (0, 2)], local_maxima, ids={0: 1, 1: 0, 2: 2})'
     """
-    from runtime.experiments.check.course import Check
+    from runtime.experiments.check.checker import Checker
 
     require_keywords("check", options, _KEYWORDS)
     budgets = Budgets.of(
         lies, crashes=crashes, restarts=restarts, losses=losses, duplicates=duplicates, traitors=traitors
     )
-    job = Check(
+    job = Checker(
         protocol,
         holds=holds,
         always=always,

@@ -35,7 +35,7 @@ class Shape(NamedTuple):
         return Shape.of(self.n, ((labels[u], labels[v]) for u, v in self.edges))
 
 
-class Crash(NamedTuple):
+class ChosenCrash(NamedTuple):
     """It is before the vertex's step in `round`, or during it if only the messages to `reaching` leave."""
 
     vertex: int
@@ -43,12 +43,12 @@ class Crash(NamedTuple):
     reaching: tuple[int, ...] | None = None
 
 
-class Restart(NamedTuple):
+class ChosenRestart(NamedTuple):
     vertex: int
     round: int
 
 
-class Fate(NamedTuple):
+class ChosenDelays(NamedTuple):
     """How late each copy of a message is. `place` counts the earlier messages on its edge."""
 
     sender: int
@@ -57,7 +57,7 @@ class Fate(NamedTuple):
     delays: tuple[int, ...]
 
 
-class Lie(NamedTuple):
+class ChosenLie(NamedTuple):
     """A traitor's message that arrives after `round`. `place` says which of the lies it is."""
 
     sender: int
@@ -79,10 +79,10 @@ class Case(NamedTuple):
     weights: tuple[int, ...] = ()
     traitors: tuple[int, ...] = ()
     rng: int = 0
-    crashes: tuple[Crash, ...] = ()
-    restarts: tuple[Restart, ...] = ()
-    fates: tuple[Fate, ...] | None = None
-    lies: tuple[Lie, ...] = ()
+    crashes: tuple[ChosenCrash, ...] = ()
+    restarts: tuple[ChosenRestart, ...] = ()
+    fates: tuple[ChosenDelays, ...] | None = None
+    lies: tuple[ChosenLie, ...] = ()
     slow: tuple[tuple[int, int, int], ...] | None = None
 
     @property
@@ -109,10 +109,10 @@ class Case(NamedTuple):
             moved = (f._replace(sender=names.get(f.sender), receiver=names.get(f.receiver)) for f in faults)
             return tuple(fault for fault in moved if (fault.sender, fault.receiver) in arcs)
 
-        def crash(v: int, round: int, reaching: tuple[int, ...] | None) -> Crash:
+        def crash(v: int, round: int, reaching: tuple[int, ...] | None) -> ChosenCrash:
             if reaching is not None:
                 reaching = tuple(sorted(names[u] for u in reaching if (names[v], names.get(u)) in arcs))
-            return Crash(names[v], round, reaching)
+            return ChosenCrash(names[v], round, reaching)
 
         weight = {
             frozenset((names.get(u), names.get(v))): place
@@ -127,7 +127,7 @@ class Case(NamedTuple):
             traitors=tuple(sorted(names[v] for v in self.traitors if v in names)),
             rng=self.rng,
             crashes=tuple(crash(*old) for old in self.crashes if old.vertex in names),
-            restarts=tuple(Restart(names[v], round) for v, round in self.restarts if v in names),
+            restarts=tuple(ChosenRestart(names[v], round) for v, round in self.restarts if v in names),
             fates=self.fates and on_edges(self.fates),
             lies=on_edges(self.lies),
         )
@@ -156,7 +156,12 @@ class Case(NamedTuple):
                 raise ValueError
             if version == 1:
                 fields["crashes"] = [(v, round, ends or None) for v, round, ends in fields.get("crashes", ())]
-            for name, kind in {"crashes": Crash, "restarts": Restart, "fates": Fate, "lies": Lie}.items():
+            for name, kind in {
+                "crashes": ChosenCrash,
+                "restarts": ChosenRestart,
+                "fates": ChosenDelays,
+                "lies": ChosenLie,
+            }.items():
                 if name in fields:
                     fields[name] = tuple(kind(*row) for row in fields[name])
             return cls(shape, **fields)

@@ -7,9 +7,9 @@ can be named. Lies and timeouts count as faults here, since a protocol that retr
 from collections.abc import Iterator, Sequence
 from typing import Generic
 
+from runtime.experiments.check.case_simulator import Failure
 from runtime.experiments.check.model.local import Broken
 from runtime.experiments.check.model.world import Move, Path, S, TooLong
-from runtime.experiments.check.trial import Failure
 from runtime.experiments.check.verdicts import Examiner
 
 MOST_MOVES = 5000
@@ -64,7 +64,7 @@ class Exploration(Generic[S]):
 
     def _visit(self, state: S, path: Path | None, length: int) -> Failure | None:
         self._seen.add(state)
-        self._world.memory.work += self._world.state_work
+        self._world.runner.work += self._world.state_work
         choices = self._world.choices(state)
         if choices.free and length > self._length:
             self.postponed = True

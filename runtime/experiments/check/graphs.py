@@ -13,9 +13,10 @@ import networkx as nx
 from actors import InputError
 from runtime.experiments.check.cases import Shape
 from runtime.experiments.holds import node_attributes
+from runtime.file_guard import will_read
 from runtime.graphs.graph import Graph
 from runtime.graphs.labels import Ids
-from runtime.graphs.listing import IGNORED_WEIGHTS, Listing
+from runtime.graphs.listing import Listing, lost_weights
 from runtime.graphs.load import load_graph
 from runtime.graphs.weights import Weights
 
@@ -111,7 +112,8 @@ def list_graphs(sources: Any, weight: bool | str | None) -> list[Listed]:
     """`sources` is one graph or several. Each keeps its own weights, if it has any and they are asked for."""
     if isinstance(sources, str | os.PathLike | nx.Graph) or not isinstance(sources, Iterable):
         sources = [sources]
-    listed = []
+    sources, listed = list(sources), []
+    will_read("the graph", *sources)
     for place, source in enumerate(sources):
         graph = _load(source, weight)
         edges = tuple((u, v) for u, v in Listing.of(graph).ends.tolist())
@@ -126,4 +128,4 @@ def _load(source: Any, weight: bool | str | None) -> Graph:
     if weight is not True or (isinstance(source, str) and source == "-") or hasattr(source, "read"):
         return load_graph(source, weight=weight)
     graph = load_graph(source)
-    return load_graph(source, weight=True) if IGNORED_WEIGHTS in graph.notes else graph
+    return load_graph(source, weight=True) if lost_weights(graph) else graph

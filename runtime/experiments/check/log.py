@@ -6,15 +6,15 @@ from dataclasses import dataclass
 from actors.journal import Entry
 from actors.observers import Events
 from actors.wire import Letter
-from runtime.experiments.check.cases import Fate
+from runtime.experiments.check.cases import ChosenDelays
 
 
-class Flooded(Exception):
+class LogFull(Exception):
     """A run has had more messages and timeouts than its log has room for, in the round that is given."""
 
 
 @dataclass(slots=True)
-class Message:
+class LoggedMessage:
     """`sent` and the `arrivals` of its copies are rounds. `place` counts those before it on its edge."""
 
     sender: int
@@ -33,11 +33,11 @@ class Log:
 
     def __init__(self, room: int, *, strict: bool) -> None:
         self._room, self._strict = room, strict
-        self.messages: list[Message] = []
+        self.messages: list[LoggedMessage] = []
         self.entries: list[Entry] = []
         self._places = Counter[tuple[int, int]]()
         # The messages of the latest round on each edge.
-        self._latest: dict[tuple[int, int], list[Message]] = {}
+        self._latest: dict[tuple[int, int], list[LoggedMessage]] = {}
 
     @property
     def is_whole(self) -> bool:
@@ -50,7 +50,7 @@ class Log:
         for sender, receivers, packed, _ in letters:
             for receiver in receivers:
                 edge = sender, receiver
-                message = Message(sender, receiver, self._places[edge], packed, round, (round + 1,))
+                message = LoggedMessage(sender, receiver, self._places[edge], packed, round, (round + 1,))
                 self._places[edge] += 1
                 self.messages.append(message)
                 self._latest.setdefault(edge, []).append(message)
@@ -62,10 +62,10 @@ class Log:
             for sender, receiver, place, arrivals in events.fates:
                 self._latest[sender, receiver][place].arrivals = arrivals
 
-    def fates(self) -> tuple[Fate, ...]:
+    def fates(self) -> tuple[ChosenDelays, ...]:
         """Those that would repeat the run's delays."""
         return tuple(
-            Fate(m.sender, m.receiver, m.place, tuple(arrival - m.sent - 1 for arrival in m.arrivals))
+            ChosenDelays(m.sender, m.receiver, m.place, tuple(arrival - m.sent - 1 for arrival in m.arrivals))
             for m in self.messages
             if m.arrivals != (m.sent + 1,)
         )
@@ -78,5 +78,5 @@ class Log:
     def _take_room(self, count: int, round: int) -> bool:
         self._room -= count
         if self._strict and not self.is_whole:
-            raise Flooded(round)
+            raise LogFull(round)
         return self.is_whole

@@ -13,7 +13,7 @@ from typing import Any, Literal
 import numpy as np
 
 from actors import InputError
-from runtime.experiments.check.sketch import Sketch
+from runtime.experiments.check.shared_result import SharedResult
 from runtime.simulation.result import Simulation
 
 __all__ = [
@@ -185,7 +185,7 @@ def _outputs(graph: Any, result: Simulation) -> dict[Hashable, Any]:
 
 
 def _outputs_given(result: Simulation) -> dict[Hashable, list[Any]]:
-    if isinstance(result, Sketch) and result.given is not None:
+    if isinstance(result, SharedResult) and result.given is not None:
         return result.given
     given: dict[Hashable, list[Any]] = {}
     for event in result.history:

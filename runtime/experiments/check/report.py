@@ -8,6 +8,7 @@ from actors import ProtocolError
 from actors.cost import Record
 from runtime.engines.notebook import code_block, display, note_list, side_by_side, table
 from runtime.engines.results import json_versions
+from runtime.replay.ending import VerdictStep
 from runtime.simulation.json_outputs import json_form
 from runtime.simulation.result import Simulation
 from runtime.simulation.scripts import Liar, MessageDelays
@@ -38,7 +39,7 @@ class Counterexample:
     _case: str = field(repr=False, compare=False)
     steps: tuple[str, ...] = field(default=(), repr=False, compare=False)
     # Each step with its round or tick and its vertex, for the replay.
-    _timed_steps: tuple[tuple[int, str, int | None], ...] = field(default=(), repr=False, compare=False)
+    _timed_steps: tuple[VerdictStep, ...] = field(default=(), repr=False, compare=False)
 
     def __eq__(self, other: object) -> bool:
         """networkx's graphs are equal only to themselves, and the line says all."""

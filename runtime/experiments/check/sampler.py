@@ -4,13 +4,13 @@ from random import Random
 from typing import Any
 
 from actors.faults.plan import USUAL_DELAY
+from runtime.experiments.check.case_simulator import Failure
 from runtime.experiments.check.cases import Case, Shape
 from runtime.experiments.check.explore import MOST_MOVES
 from runtime.experiments.check.model.world import moves_of
-from runtime.experiments.check.trial import Failure
 from runtime.experiments.check.verdicts import Examiner
 from runtime.experiments.check.walks import Scheduler, walk
-from runtime.experiments.check.worlds import Worlds
+from runtime.experiments.check.worlds import StateSpaces
 
 RNGS = 2**20
 # What has been remembered is forgotten after so much work, to bound the memory.
@@ -20,9 +20,9 @@ _LEAST_PATIENCE = 120
 
 
 class Sampler:
-    def __init__(self, worlds: Worlds, random: Random) -> None:
+    def __init__(self, worlds: StateSpaces, random: Random) -> None:
         self._worlds, self._random = worlds, random
-        self._space, self._trial, self._doubts = worlds.space, worlds.trial, worlds.doubts
+        self._space, self._simulator, self._doubts = worlds.space, worlds.simulator, worlds.doubts
         self._examiners: dict[Case, Examiner[Any]] = {}
         self._forget_at = _WORK_REMEMBERED
         # The moves of the last run on each number of vertices.
@@ -36,13 +36,13 @@ class Sampler:
 
     def sample(self, shape: Shape) -> Failure | None:
         if not self._space.has_choices:
-            return self._trial.run(self.plain_case(shape)).failure
+            return self._simulator.run(self.plain_case(shape)).failure
         case = self._space.draw(shape, self._random)
         by_simulate = self._doubts.about_model or shape.n in self._too_long
         if by_simulate or self._doubts.about_rng:
             case = case._replace(rng=self._random.randrange(RNGS))
         if by_simulate:
-            return self._trial.run(self._with_faults(case)).failure
+            return self._simulator.run(self._with_faults(case)).failure
         examiner = self._examiner(case)
         done = walk(examiner.world, self._scheduler(examiner), MOST_MOVES, examiner)
         self._lengths[shape.n] = done.length
@@ -58,7 +58,7 @@ class Sampler:
         if not scripted and not self._space.budgets:
             return case
         examiner = self._examiner(case)
-        done = walk(examiner.world, self._scheduler(examiner), 50 + 2 * self._trial.last_size, None)
+        done = walk(examiner.world, self._scheduler(examiner), 50 + 2 * self._simulator.last_size, None)
         self._lengths[case.shape.n] = done.length
         if (timed := next(examiner.world.timed(moves_of(done.path)), None)) is None:
             return case
@@ -79,9 +79,9 @@ class Sampler:
         )
 
     def _examiner(self, case: Case) -> Examiner[Any]:
-        memory = self._worlds.memory
-        if memory.work > self._forget_at:
-            self._forget_at = memory.work + _WORK_REMEMBERED
+        runner = self._worlds.runner
+        if runner.work > self._forget_at:
+            self._forget_at = runner.work + _WORK_REMEMBERED
             self._examiners.clear()
             self._worlds.forget()
         if case not in self._examiners:
@@ -90,7 +90,7 @@ class Sampler:
 
     def _scheduler(self, examiner: Examiner[Any]) -> Scheduler:
         """A run's patience goes by that of `simulate`, since walks that each outlast the last would grow."""
-        n, usual = examiner.world.case.shape.n, self._trial.last_size
+        n, usual = examiner.world.case.shape.n, self._simulator.last_size
         patience = _LEAST_PATIENCE + 2 * usual
         length = min(max(n, self._lengths.get(n, usual)), patience)
         return Scheduler(examiner.world, length, patience, self._random)

@@ -8,13 +8,13 @@ from random import Random
 from typing import Any
 
 from runtime.experiments.check import properties, symmetry
+from runtime.experiments.check.case_simulator import Failure
+from runtime.experiments.check.case_space import AllCases
 from runtime.experiments.check.cases import Case, Shape
 from runtime.experiments.check.explore import Exploration
 from runtime.experiments.check.graphs import LARGEST, LARGEST_SMALL, Tier, larger_shape, small_shapes, tiers
 from runtime.experiments.check.sampler import RNGS, Sampler
-from runtime.experiments.check.space import AllCases
-from runtime.experiments.check.trial import Failure
-from runtime.experiments.check.worlds import CASE_WORK, Worlds
+from runtime.experiments.check.worlds import CASE_WORK, StateSpaces
 
 # Told the states and the runs so far.
 Progress = Callable[[int, int], None]
@@ -34,7 +34,7 @@ _BATCH = 16
 
 
 @dataclass
-class Stage:
+class SizeCoverage:
     """What was done on some sizes of graph. `on_offer` counts those graphs, unless they are random.
 
     It is `complete` if every run of every case was met. Otherwise, every run with up to `faults` faults, lies
@@ -55,17 +55,19 @@ class Stage:
     gaps: list[str] = field(default_factory=list)
 
 
-class Search:
+class StagedSearch:
     """It stops at the first `failure`. `states` is the most to explore, or None for the default."""
 
-    def __init__(self, worlds: Worlds, random: Random, states: int | None, progress: Progress | None) -> None:
+    def __init__(
+        self, worlds: StateSpaces, random: Random, states: int | None, progress: Progress | None
+    ) -> None:
         self._worlds, self._random, self._progress = worlds, random, progress
-        self._space, self._trial, self._doubts = worlds.space, worlds.trial, worlds.doubts
+        self._space, self._simulator, self._doubts = worlds.space, worlds.simulator, worlds.doubts
         self._counts_work = states is None
         work = WORK if self._space.listed else _WORK_ON_OUR_GRAPHS
         self._effort_left = work if states is None else states
         self.sampler = Sampler(worlds, random)
-        self.stages: list[Stage] = []
+        self.stages: list[SizeCoverage] = []
         self.failure: Failure | None = None
         self.runs = self.states = 0
         # Whether exploring had to leave states or cases for want of effort.
@@ -77,7 +79,7 @@ class Search:
         end = runs if space.listed else runs - int(runs * _LARGER_SHARE)
         self._doubt_options()
         for place, tier in enumerate(todo):
-            self.stages.append(stage := Stage(tier.n, tier.n, len(tier.shapes)))
+            self.stages.append(stage := SizeCoverage(tier.n, tier.n, len(tier.shapes)))
             if space.has_more_weights(tier):
                 stage.gaps.append("other weights")
             search_tier = self._search_states if space.has_choices else self._search_runs
@@ -86,17 +88,17 @@ class Search:
                 return
         if not space.listed and (left := runs - self.runs):
             least = max(fewest, LARGEST_SMALL + 1)
-            self.stages.append(stage := Stage(least, least, None))
+            self.stages.append(stage := SizeCoverage(least, least, None))
             self._sample(stage, self._growing(stage, left), left)
 
-    def is_settled(self, stage: Stage) -> bool:
+    def is_settled(self, stage: SizeCoverage) -> bool:
         """Whether no run on these graphs can fail."""
         return stage.complete and not stage.gaps and not self._doubts
 
     @property
     def _sees_labels(self) -> bool:
         """Whether a property may treat the labels of the user's graph differently. Ours never do."""
-        asked = (*self._trial.holds, *self._trial.always)
+        asked = (*self._simulator.holds, *self._simulator.always)
         return bool(self._space.listed) and any(one not in properties.BY_NAME.values() for one in asked)
 
     def _doubt_options(self) -> None:
@@ -109,7 +111,7 @@ class Search:
         if self._space.asynchronous and "max_rounds" in options:
             self._doubts.limit_in_ticks()
 
-    def _search_runs(self, stage: Stage, tier: Tier, left: int, later: int) -> None:
+    def _search_runs(self, stage: SizeCoverage, tier: Tier, left: int, later: int) -> None:
         """Each case is one run. They may take two thirds of those that are `left`, or else an even share."""
         room = min(2 * left // 3 if later else left, self._effort_left)
         count = self._space.count(tier)
@@ -134,13 +136,13 @@ class Search:
                 more = min(share - stage.runs, _DRAWS_PER_CASE * stage.runs)
             self._sample(stage, self._in_turn(tier, more), more)
 
-    def _search_states(self, stage: Stage, tier: Tier, left: int, later: int) -> None:
+    def _search_states(self, stage: SizeCoverage, tier: Tier, left: int, later: int) -> None:
         """Exploring may take two thirds of the effort that is left, and sampling an even share of runs."""
         effort, runs = 2 * self._effort_left // 3 if later else self._effort_left, _share(left, later)
         shapes = self._in_turn(tier, runs)
         if runs:
             self._count_run(stage, shape := next(shapes))
-            self.failure = self._trial.run(self.sampler.plain_case(shape)).failure
+            self.failure = self._simulator.run(self.sampler.plain_case(shape)).failure
         if names := self._worlds.unmodelled(self.sampler.plain_case(tier.shapes[0])):
             self._doubts.fixed_options(names)
             effort = 0
@@ -160,21 +162,21 @@ class Search:
             self.ran_out = True
         self._worlds.forget()
 
-    def _explore(self, stage: Stage, exploring: Iterator[Failure | None], effort: int) -> None:
+    def _explore(self, stage: SizeCoverage, exploring: Iterator[Failure | None], effort: int) -> None:
         if self.failure or not effort:
             return
-        memory, spent = self._worlds.memory, 0
-        work_before, states_before = memory.work, self.states
+        runner, spent = self._worlds.runner, 0
+        work_before, states_before = runner.work, self.states
         for failure in exploring:
             self._count_state(stage)
             self.failure = failure
-            spent = memory.work - work_before if self._counts_work else self.states - states_before
+            spent = runner.work - work_before if self._counts_work else self.states - states_before
             if failure or spent >= effort:
                 break
         self._effort_left = max(0, self._effort_left - spent)
         self._worlds.hidden.look()
 
-    def _exploring(self, stage: Stage, tier: Tier, effort: int) -> Iterator[Failure | None]:
+    def _exploring(self, stage: SizeCoverage, tier: Tier, effort: int) -> Iterator[Failure | None]:
         """A verdict for each state: of all cases with no fault, then of all with one, and so on."""
         most = effort // (2 * CASE_WORK) if self._counts_work else min(effort, WORK)
         if (found := self._space.every(tier, most, self._random, thinned=True)) is None:
@@ -209,7 +211,7 @@ class Search:
     def _seeded(self, case: Case) -> Case:
         return case._replace(rng=self._random.randrange(RNGS)) if self._doubts.about_rng else case
 
-    def _sample(self, stage: Stage, shapes: Iterator[Shape], runs: int) -> None:
+    def _sample(self, stage: SizeCoverage, shapes: Iterator[Shape], runs: int) -> None:
         chosen = islice(shapes, max(0, runs))
         if not self._space.has_choices:
             self._run_each(stage, ((shape, self.sampler.plain_case(shape)) for shape in chosen))
@@ -218,11 +220,11 @@ class Search:
             self._count_run(stage, shape)
             self.failure = self.sampler.sample(shape)
 
-    def _run_each(self, stage: Stage, cases: Iterator[tuple[Shape, Case]]) -> None:
+    def _run_each(self, stage: SizeCoverage, cases: Iterator[tuple[Shape, Case]]) -> None:
         """Give each to `simulate`, until one fails. Each comes with the graph under which it is counted."""
         while not self.failure and (batch := list(islice(cases, _BATCH))):
             shapes, chosen = zip(*batch, strict=True)
-            for shape, run in zip(shapes, self._trial.run_each(chosen), strict=False):
+            for shape, run in zip(shapes, self._simulator.run_each(chosen), strict=False):
                 self._count_run(stage, shape)
                 self._worlds.hidden.after_step()
                 self.failure = run.failure
@@ -235,19 +237,19 @@ class Search:
             self._random.shuffle(shapes)  # Or only the sparsest would be tried.
         return cycle(shapes)
 
-    def _growing(self, stage: Stage, runs: int) -> Iterator[Shape]:
+    def _growing(self, stage: SizeCoverage, runs: int) -> Iterator[Shape]:
         """Most of them are at the small end, where a run is cheap."""
         for run in range(runs):
             stage.most = stage.least + round((LARGEST - stage.least) * (run / runs) ** 2)
             yield larger_shape(stage.most, self._random)
 
-    def _count_state(self, stage: Stage) -> None:
+    def _count_state(self, stage: SizeCoverage) -> None:
         stage.states += 1
         self.states += 1
         if self._progress and not self.states % _STATES_PER_REPORT:
             self._progress(self.states, self.runs)
 
-    def _count_run(self, stage: Stage, shape: Shape) -> None:
+    def _count_run(self, stage: SizeCoverage, shape: Shape) -> None:
         stage.shapes.add(shape)
         stage.runs += 1
         self.runs += 1

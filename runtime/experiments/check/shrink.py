@@ -10,11 +10,11 @@ from itertools import chain, combinations, cycle, islice
 from random import Random
 from typing import TypeVar
 
+from runtime.experiments.check.case_simulator import CaseSimulator, Failure
+from runtime.experiments.check.case_space import CaseSpace
 from runtime.experiments.check.cases import Case, Shape
 from runtime.experiments.check.graphs import LARGEST, is_connected, small_shapes
-from runtime.experiments.check.search import Search
-from runtime.experiments.check.space import Space
-from runtime.experiments.check.trial import Failure, Trial
+from runtime.experiments.check.search import StagedSearch
 
 T = TypeVar("T")
 
@@ -29,9 +29,16 @@ _PLAIN_RNGS = 10
 class Shrinker:
     """`failure` is the smallest so far, after some `runs`. All but the fresh searches are in `simulate`."""
 
-    def __init__(self, failure: Failure, space: Space, trial: Trial, search: Search, random: Random) -> None:
+    def __init__(
+        self,
+        failure: Failure,
+        space: CaseSpace,
+        simulator: CaseSimulator,
+        search: StagedSearch,
+        random: Random,
+    ) -> None:
         self.failure, self.runs = failure, 0
-        self._space, self._trial, self._search, self._random = space, trial, search, random
+        self._space, self._simulator, self._search, self._random = space, simulator, search, random
         self._most_runs = _MOST_RUNS * LARGEST // max(LARGEST, failure.case.shape.n)
         self._passed: set[Case] = set()
 
@@ -61,7 +68,7 @@ class Shrinker:
             if case in self._passed:
                 continue
             self.runs += 1
-            failure = self._trial.run(case).failure if _is_possible(case) else None
+            failure = self._simulator.run(case).failure if _is_possible(case) else None
             if failure and not (simpler is _shorter_delays and _has_more_ties(failure, self.failure)):
                 self._keep(failure)
                 cases = simpler(case)

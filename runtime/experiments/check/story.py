@@ -5,28 +5,21 @@ the order of deliveries is the story, and each is told unless its receiver does 
 """
 
 import reprlib
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from actors.journal import Entry
 from actors.wire import Undecodable, decode
-from runtime.experiments.check.log import Log, Message
-from runtime.experiments.check.trial import Failure
+from runtime.experiments.check.case_simulator import Failure
+from runtime.experiments.check.log import Log, LoggedMessage
 from runtime.graphs.graph import Graph
+from runtime.replay.ending import VerdictStep
 
 _MOST_STEPS = 1000
 _ACTS = ("send", "show", "output", "return", "storage")
 _BRIEF = reprlib.Repr()
 _BRIEF.maxstring = _BRIEF.maxother = 60
-
-
-class Step(NamedTuple):
-    """`time` is a round or a tick, and `vertex` the index of the one that the step is about, if any."""
-
-    time: int
-    text: str
-    vertex: int | None = None
 
 
 class Telling(NamedTuple):
@@ -38,7 +31,7 @@ class Telling(NamedTuple):
     shows: bool
 
 
-def steps_of(failure: Failure, telling: Telling) -> list[Step]:
+def steps_of(failure: Failure, telling: Telling) -> list[VerdictStep]:
     """The last one is the failure itself."""
     log = failure.log or Log(0, strict=False)
     end = failure.round
@@ -46,14 +39,15 @@ def steps_of(failure: Failure, telling: Telling) -> list[Step]:
         end = max((entry.round for entry in log.entries), default=0)
     steps = [step for step in _Story(failure, log, telling).steps() if step.time <= end]
     if len(steps) > _MOST_STEPS:
-        steps[_MOST_STEPS:] = [Step(steps[_MOST_STEPS].time, "and so on")]
+        steps[_MOST_STEPS:] = [VerdictStep(steps[_MOST_STEPS].time, "and so on")]
     if failure.error is None:
         last = "the run ends" if failure.round is None else failure.reason
     else:
         who = "" if failure.error.vertex is None else f"{failure.error.vertex} fails: "
         last = who + failure.error.reason
     unit = "tick" if telling.asynchronous else "round"
-    return [Step(time, f"{unit} {time}: {text}", v) for time, text, v in (*steps, Step(end, last))]
+    steps.append(VerdictStep(end, last))
+    return [step._replace(text=f"{unit} {step.time}: {step.text}") for step in steps]
 
 
 def joined(words: Sequence[str], last: str = "and") -> str:
@@ -66,8 +60,8 @@ class _Story:
         self._telling, self._label = telling, telling.graph.label
         # By time and vertex: the entries that matter, what it sent, and each message and copy that came.
         self._entries = defaultdict[tuple[int, int], list[Entry]](list)
-        self._sent = defaultdict[tuple[int, int], list[Message]](list)
-        self._mail = defaultdict[tuple[int, int], list[tuple[Message, int]]](list)
+        self._sent = defaultdict[tuple[int, int], list[LoggedMessage]](list)
+        self._mail = defaultdict[tuple[int, int], list[tuple[LoggedMessage, int]]](list)
         for entry in _without_idle_takes(log.entries, _stuck(failure, telling.graph)):
             self._entries[entry.round, entry.vertex].append(entry)
         for message in log.messages:
@@ -80,46 +74,59 @@ class _Story:
         # What has been told of each vertex's output and of each name that it shows.
         self._known = defaultdict[int, dict[str | None, str]](dict)
 
-    def steps(self) -> Iterator[Step]:
+    def steps(self) -> Iterator[VerdictStep]:
         for v in sorted({*self._telling.traitors} - {sender for _, sender in self._sent}):
-            yield Step(0, f"the traitor {self._label(v)} never sends", v)
+            yield VerdictStep(0, f"the traitor {self._label(v)} never sends", v)
         for time, v in sorted({*self._entries, *self._sent, *self._mail}):
             if v not in self._telling.traitors:
-                yield from (Step(time, f"{self._label(v)} {words}", v) for words in self._of_vertex(time, v))
-            for message in self._sent[time, v]:
-                if not message.arrivals:
-                    receiver = self._label(message.receiver)
-                    yield Step(time, f"the message {self._told(message)} to {receiver} is lost", v)
+                for words, act in self._of_vertex(time, v):
+                    yield VerdictStep(time, f"{self._label(v)} {words}", v, act)
+            for place, lost in enumerate(message for message in self._sent[time, v] if not message.arrivals):
+                text = f"the message {self._told(lost)} to {self._label(lost.receiver)} is lost"
+                yield VerdictStep(time, text, v, ("lose", place))
 
-    def _of_vertex(self, time: int, v: int) -> Iterator[str]:
+    def _of_vertex(self, time: int, v: int) -> Iterator[tuple[str, tuple[str, int] | None]]:
+        """The words of each step, and the act that names its event."""
         entries, mail = self._entries[time, v], self._mail[time, v]
+        act, earlier = None, Counter[str]()
+
+        def next_act(kind: str) -> tuple[str, int]:
+            earlier[kind] += 1
+            return kind, earlier[kind] - 1
+
         for entry in entries:
             if entry.before_steps:
-                yield self._lifetime(entry)
+                act = next_act(entry.kind)
+                yield self._lifetime(entry), act
         if v in self._down:
             if mail and self._restarts.get(v, 0) > time:
-                yield f"is down, and misses {joined([self._told(*copy) for copy in mail])}"
+                yield (
+                    f"is down, and misses {joined([self._told(*copy) for copy in mail])}",
+                    next_act("unread"),
+                )
             return
         clauses = [] if self._telling.asynchronous or v in self._returned else self._odd_mail(time, mail)
         for entry in entries:
             begins_step = entry.kind == "take" or (entry.kind == "timeout" and self._telling.asynchronous)
             if clauses and (begins_step or entry.kind == "crash"):
-                yield ", and ".join(clauses)
+                yield ", and ".join(clauses), act
                 clauses = []
             if entry.kind == "take":
                 taken = next(copy for copy in mail if copy[0].sender == entry.value)
                 mail.remove(taken)
                 clauses.append(f"gets {self._told(*taken)}")
+                act = next_act("receive")
             elif begins_step:
                 clauses.append("times out")
+                act = next_act("timeout")
             elif entry.kind == "crash" and not entry.before_steps:
-                yield self._lifetime(entry)
+                yield self._lifetime(entry), next_act("crash")
             else:
                 clauses += self._news(entry)
         if clauses:
-            yield ", and ".join(clauses)
+            yield ", and ".join(clauses), act
 
-    def _odd_mail(self, round: int, mail: list[tuple[Message, int]]) -> list[str]:
+    def _odd_mail(self, round: int, mail: list[tuple[LoggedMessage, int]]) -> list[str]:
         told = []
         for message, copy in mail:
             if message.sent + 1 < round:
@@ -157,7 +164,7 @@ class _Story:
             return f"crashes, and its messages of this step reach only {joined(reached)}"
         return "crashes, and no message of this step leaves"
 
-    def _told(self, message: Message, copy: int = 0) -> str:
+    def _told(self, message: LoggedMessage, copy: int = 0) -> str:
         try:
             text = _BRIEF.repr(decode(message.sender, message.packed))
         except Undecodable:

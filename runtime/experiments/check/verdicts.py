@@ -9,14 +9,14 @@ from actors import Cost, ProtocolError
 from actors.outcome import Outcome
 from runtime.engines.job import Job
 from runtime.engines.results import by_label
+from runtime.experiments.check.case_simulator import CaseRun, CaseSimulator, Failure
+from runtime.experiments.check.case_space import CaseSpace
 from runtime.experiments.check.cases import Case
 from runtime.experiments.check.doubts import Doubts
 from runtime.experiments.check.model.local import Ending
 from runtime.experiments.check.model.values import Value
-from runtime.experiments.check.model.world import Choices, Path, S, World, moves_of
-from runtime.experiments.check.sketch import SHARED, Sketch
-from runtime.experiments.check.space import Space
-from runtime.experiments.check.trial import Failure, Run, Trial
+from runtime.experiments.check.model.world import Choices, Path, S, StateSpace, moves_of
+from runtime.experiments.check.shared_result import SHARED, SharedResult
 from runtime.simulation.result import Simulation
 
 T = TypeVar("T")
@@ -27,11 +27,11 @@ _QUESTION, _RUN = 12, 100
 _NOT_REPEATED = "`simulate` did not repeat a run that the search had made"
 
 
-class Verdicts:
+class Accepted:
     """What the properties have accepted, for each way to see a case. `ends` counts those that were met."""
 
-    def __init__(self, space: Space, trial: Trial, doubts: Doubts) -> None:
-        self.space, self.trial, self.doubts = space, trial, doubts
+    def __init__(self, space: CaseSpace, simulator: CaseSimulator, doubts: Doubts) -> None:
+        self.space, self.simulator, self.doubts = space, simulator, doubts
         self.accepted = defaultdict[Hashable, set[Hashable]](set)
         self.ends = 0
 
@@ -39,8 +39,8 @@ class Verdicts:
 class _View:
     """A case with its vertices renamed. The vertices cannot tell, but a property can."""
 
-    def __init__(self, case: Case, names: Sequence[int], verdicts: Verdicts) -> None:
-        self._names, self._trial = dict(enumerate(names)), verdicts.trial
+    def __init__(self, case: Case, names: Sequence[int], verdicts: Accepted) -> None:
+        self._names, self._simulator = dict(enumerate(names)), verdicts.simulator
         self._old = sorted(self._names, key=self._names.__getitem__)
         self.case = case = self.of(case)
         seen = case.shape, case.weights
@@ -50,7 +50,7 @@ class _View:
 
     @cached_property
     def job(self) -> Job[Simulation]:
-        return self._trial.job(self.case)
+        return self._simulator.job(self.case)
 
     def of(self, case: Case) -> Case:
         return case.renamed(self._names, case.shape)
@@ -62,16 +62,16 @@ class _View:
 class Examiner(Generic[S]):
     """It judges the states of one world, under each of the `namings` of its vertices."""
 
-    def __init__(self, world: World[S], namings: Sequence[Sequence[int]], verdicts: Verdicts) -> None:
+    def __init__(self, world: StateSpace[S], namings: Sequence[Sequence[int]], verdicts: Accepted) -> None:
         self.world, self._verdicts = world, verdicts
-        self._trial, self._doubts = verdicts.trial, verdicts.doubts
+        self._simulator, self._doubts = verdicts.simulator, verdicts.doubts
         self._views = [_View(world.case, names, verdicts) for names in namings]
-        world.memory.work += _QUESTION + 2 * len(namings)
+        world.runner.work += _QUESTION + 2 * len(namings)
         self._ends: set[tuple[Ending, ...]] = set()
         self._moments: set[tuple[Value | None, ...]] = set()
 
     def examine(self, state: S, choices: Choices, path: Path | None) -> Failure | None:
-        if choices.is_moment and self._trial.always:
+        if choices.is_moment and self._simulator.always:
             shown = tuple([local.shown for local in self.world.locals(state)])
             if shown not in self._moments and (failure := self._examine_moment(shown, path)):
                 return failure
@@ -98,13 +98,13 @@ class Examiner(Generic[S]):
         for view in self._views:
             if (seen := view.arranged(shown)) in view.moments:
                 continue
-            self.world.memory.work += _QUESTION
+            self.world.runner.work += _QUESTION
             live = {v: value.get() for v, value in enumerate(seen) if value is not None}
             state = by_label(space.graph(view.case), live)
-            if refusal := self._trial.refusal_of_moment(space.networkx(view.case), state):
+            if refusal := self._simulator.refusal_of_moment(space.networkx(view.case), state):
                 return self._confirm(path, view, refusal.reason)
             view.moments.add(seen)
-        self.world.memory.work += len(self._views) // 4
+        self.world.runner.work += len(self._views) // 4
         self._moments.add(shown)
         return None
 
@@ -112,27 +112,27 @@ class Examiner(Generic[S]):
         for view in self._views:
             if (seen := view.arranged(endings)) in view.ends or seen in view.ends_with_ids:
                 continue
-            self.world.memory.work += _QUESTION * (1 + len(self._trial.holds))
+            self.world.runner.work += _QUESTION * (1 + len(self._simulator.holds))
             try:
                 sketch: Any = self._sketch(seen, view, path)
             except ProtocolError as error:  # Such as an output that is a coroutine.
                 return self._confirm(path, view, error.reason)
-            if refusal := self._trial.refusal(view.case, sketch):
+            if refusal := self._simulator.refusal(view.case, sketch):
                 return self._confirm(path, view, refusal.reason)
             (view.ends_with_ids if sketch.read_ids else view.ends).add(seen)
-        self.world.memory.work += len(self._views) // 4
+        self.world.runner.work += len(self._views) // 4
         self._ends.add(endings)
         return None
 
-    def _sketch(self, endings: Sequence[Ending], view: _View, path: Path | None) -> Sketch:
+    def _sketch(self, endings: Sequence[Ending], view: _View, path: Path | None) -> SharedResult:
         def having(status: str) -> tuple[int, ...]:
             return tuple(v for v, ending in enumerate(endings) if ending.status == status)
 
         @cache
         def result() -> Simulation | None:
-            self.world.memory.work += _RUN
+            self.world.runner.work += _RUN
             timed = next(self.world.timed(moves_of(path)), None)
-            return timed and self._trial.result(view.of(timed.case))
+            return timed and self._simulator.result(view.of(timed.case))
 
         def one_run(name: str) -> Simulation | None:
             self._doubts.unknown_read(name)
@@ -141,15 +141,15 @@ class Examiner(Generic[S]):
         outputs = {v: ending.output.get() for v, ending in enumerate(endings) if ending.output is not None}
         outcome = Outcome(outputs, _NO_COST, having("waiting"), having("down"), having("traitor"))
         given = None
-        if self.world.memory.keeping.given:
+        if self.world.runner.tracked.given:
             values = {v: [value.get() for value in ending.given] for v, ending in enumerate(endings)}
             given = by_label(view.job.graph, values)
         shared = SHARED - {"stopped"} if "stop_after" in self._verdicts.space.options else SHARED
-        return Sketch(view.job.gather(outcome), shared, given, one_run)
+        return SharedResult(view.job.gather(outcome), shared, given, one_run)
 
     def _confirm(self, path: Path | None, view: _View, reason: str) -> Failure | None:
         moves = moves_of(path)
-        self.world.memory.work += 4 * len(moves)
+        self.world.runner.work += 4 * len(moves)
         for case, exact in self.world.timed(moves):
             if failure := self._run(view.of(case)).failure:
                 return failure
@@ -170,9 +170,9 @@ class Examiner(Generic[S]):
             self._doubts.hidden_state(_NOT_REPEATED)
         return failure
 
-    def _run(self, case: Case) -> Run:
-        run = self._trial.run(case)
-        self.world.memory.work += _RUN + 3 * self._trial.last_size
+    def _run(self, case: Case) -> CaseRun:
+        run = self._simulator.run(case)
+        self.world.runner.work += _RUN + 3 * self._simulator.last_size
         return run
 
 

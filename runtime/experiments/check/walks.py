@@ -10,16 +10,16 @@ from collections.abc import Hashable, Sequence
 from random import Random
 from typing import Any, NamedTuple
 
+from runtime.experiments.check.case_simulator import Failure
 from runtime.experiments.check.model.local import Broken
-from runtime.experiments.check.model.world import BUDGET_OF, Choices, Move, Path, TooLong, World
-from runtime.experiments.check.trial import Failure
+from runtime.experiments.check.model.world import BUDGET_OF, Choices, Move, Path, StateSpace, TooLong
 from runtime.experiments.check.verdicts import Examiner
 
 # A run whose steps cost more than this is left to `simulate`.
 _MOST_WORK = 50_000
 
 
-class Walk(NamedTuple):
+class SampledPath(NamedTuple):
     """`length` is the number of its moves. It was `cut` short if those became too many, or too slow."""
 
     path: Path | None
@@ -28,25 +28,27 @@ class Walk(NamedTuple):
     cut: bool = False
 
 
-def walk(world: World[Any], scheduler: "Scheduler", most_moves: int, examiner: Examiner[Any] | None) -> Walk:
+def walk(
+    world: StateSpace[Any], scheduler: "Scheduler", most_moves: int, examiner: Examiner[Any] | None
+) -> SampledPath:
     """With no examiner, it only chooses the moves."""
     state, path, length = world.start, None, 0
-    most_work = world.memory.work + _MOST_WORK
-    while length < most_moves and world.memory.work < most_work:
+    most_work = world.runner.work + _MOST_WORK
+    while length < most_moves and world.runner.work < most_work:
         choices = world.choices(state, every=True)
         if examiner and (failure := examiner.examine(state, choices, path)):
-            return Walk(path, length, failure)
+            return SampledPath(path, length, failure)
         if (move := scheduler.choose(choices, length)) is None:
-            return Walk(path, length)
+            return SampledPath(path, length)
         try:
             state = world.after(state, move)
         except Broken:
             path = Path(path, move)
-            return Walk(path, length, examiner.broken(path) if examiner else None)
+            return SampledPath(path, length, examiner.broken(path) if examiner else None)
         except TooLong:
             break
         path, length = Path(path, move), length + 1
-    return Walk(path, length, examiner.too_long(path) if examiner else None, cut=True)
+    return SampledPath(path, length, examiner.too_long(path) if examiner else None, cut=True)
 
 
 class Scheduler:
@@ -55,7 +57,7 @@ class Scheduler:
     After `patience` moves it turns fair: any message may be next, and comes before any timeout or lie.
     """
 
-    def __init__(self, world: World[Any], length: int, patience: int, random: Random) -> None:
+    def __init__(self, world: StateSpace[Any], length: int, patience: int, random: Random) -> None:
         self._random, self._patience, scenario = random, patience, world.setup.scenario
         # For each budget, the moves from which it wants to be spent, with the next one last.
         self._due = {

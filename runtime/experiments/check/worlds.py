@@ -4,18 +4,18 @@ from collections.abc import Hashable, Sequence
 from typing import Any
 
 from actors.setup import Setup
+from runtime.experiments.check.case_simulator import CaseSimulator
+from runtime.experiments.check.case_space import CaseSpace
 from runtime.experiments.check.cases import Case
 from runtime.experiments.check.doubts import Doubts
+from runtime.experiments.check.fault_keywords import listed_adversaries
 from runtime.experiments.check.model.asynchronous import Asynchronous
 from runtime.experiments.check.model.automaton import Automaton
-from runtime.experiments.check.model.hidden import HiddenState
-from runtime.experiments.check.model.memory import Keeping, Memory
+from runtime.experiments.check.model.hidden_state import HiddenState
+from runtime.experiments.check.model.step_runner import StepRunner, Tracked
 from runtime.experiments.check.model.synchronous import Synchronous
-from runtime.experiments.check.model.world import World
-from runtime.experiments.check.space import Space
-from runtime.experiments.check.spelling import listed_adversaries
-from runtime.experiments.check.trial import Trial
-from runtime.experiments.check.verdicts import Examiner, Verdicts
+from runtime.experiments.check.model.world import StateSpace
+from runtime.experiments.check.verdicts import Accepted, Examiner
 from runtime.simulation.adversaries import ReadyMade
 from runtime.simulation.scripts import MessageDelays
 
@@ -23,36 +23,40 @@ from runtime.simulation.scripts import MessageDelays
 CASE_WORK = 30
 
 
-class Worlds:
+class StateSpaces:
     """All the worlds of a check share their remembered steps and their verdicts."""
 
-    def __init__(self, space: Space, trial: Trial, doubts: Doubts, hidden: HiddenState) -> None:
-        self.space, self.trial, self.doubts, self.hidden = space, trial, doubts, hidden
-        keeping = Keeping(
-            shown=bool(trial.always), storage=bool(space.budgets.restarts), given="record" in space.options
+    def __init__(
+        self, space: CaseSpace, simulator: CaseSimulator, doubts: Doubts, hidden: HiddenState
+    ) -> None:
+        self.space, self.simulator, self.doubts, self.hidden = space, simulator, doubts, hidden
+        tracked = Tracked(
+            shown=bool(simulator.always),
+            storage=bool(space.budgets.restarts),
+            given="record" in space.options,
         )
-        self.memory = Memory(keeping, doubts, hidden)
+        self.runner = StepRunner(tracked, doubts, hidden)
         self._automata: dict[Hashable, Automaton] = {}
-        self._verdicts = Verdicts(space, trial, doubts)
+        self._verdicts = Accepted(space, simulator, doubts)
 
     def examiner(self, case: Case, namings: Sequence[Sequence[int]] = ()) -> Examiner[Any]:
         """It judges the case under each of the `namings`, or if there are none, as it is."""
-        self.memory.work += CASE_WORK
-        setup, budgets = self.trial.job(case._replace(traitors=())).setup, self.space.budgets
+        self.runner.work += CASE_WORK
+        setup, budgets = self.simulator.job(case._replace(traitors=())).setup, self.space.budgets
         kind = Asynchronous if self.space.asynchronous else Synchronous
         automata = [self._automaton(case, setup, v) for v in range(case.shape.n)]
-        world: World[Any] = kind(case, setup, budgets, automata, self.memory)
+        world: StateSpace[Any] = kind(case, setup, budgets, automata, self.runner)
         return Examiner(world, namings or [range(case.shape.n)], self._verdicts)
 
     def forget(self) -> None:
-        self.memory.forget()
+        self.runner.forget()
         self._automata.clear()
         self._verdicts.accepted.clear()
 
     def unmodelled(self, case: Case) -> list[str]:
         """The options that leave a run to chance, to the user's code, or to the ticks of the clock."""
         space, options = self.space, self.space.options
-        scenario = self.trial.job(case).scenario
+        scenario = self.simulator.job(case).scenario
         names: list[str] = [name for name in ("loss", "delay", "restart") if name in options]
         if any(crash != (0, None) or space.budgets.traitors for crash in scenario.faults.crashes.values()):
             names.append("crash")
@@ -74,5 +78,5 @@ class Worlds:
         """A vertex behaves alike in cases that differ only in their traitors and in the others' inputs."""
         key = v, case.shape, case.ids, case.weights, case.rng, case.inputs[v] if case.inputs else None
         if key not in self._automata:
-            self._automata[key] = Automaton(setup, v, self.memory)
+            self._automata[key] = Automaton(setup, v, self.runner)
         return self._automata[key]

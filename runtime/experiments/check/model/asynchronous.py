@@ -18,19 +18,19 @@ from actors.setup import Setup
 from runtime.experiments.check.budgets import Budgets
 from runtime.experiments.check.cases import Case
 from runtime.experiments.check.model.automaton import Automaton
-from runtime.experiments.check.model.commuting import Outlook, Turn, outlook, turn_of
 from runtime.experiments.check.model.local import Broken, Letters, Local
-from runtime.experiments.check.model.memory import Memory
+from runtime.experiments.check.model.partial_order import Movers, Outlook, outlook, turn_of
+from runtime.experiments.check.model.step_runner import StepRunner
 from runtime.experiments.check.model.timing import Timeline
 from runtime.experiments.check.model.world import (
     BUDGET_OF,
     STEPS,
     Choices,
-    Left,
     Move,
+    RemainingFaults,
+    StateSpace,
     Timed,
     TooLong,
-    World,
     last_moves,
     split_held,
 )
@@ -40,7 +40,7 @@ _OUTLOOK = attrgetter("outlook")
 _SEEN = attrgetter("seen")
 
 
-class Letter(NamedTuple):
+class InFlight(NamedTuple):
     """One of the two copies of a `duplicated` message has no further fault."""
 
     sender: int
@@ -57,8 +57,8 @@ class Situation(NamedTuple):
 
     vertex: int
     local: Local
-    mail: tuple[Letter, ...] = ()
-    lies: tuple[Letter, ...] = ()
+    mail: tuple[InFlight, ...] = ()
+    lies: tuple[InFlight, ...] = ()
     starting: bool = False
     crash: Literal["none", "begun", "stepping", "over"] = "none"
     held: Letters = ()
@@ -72,7 +72,7 @@ class Effect(NamedTuple):
     """What a move makes of its station, the letters that it sends to each receiver, and what it spends."""
 
     station: "Station"
-    sent: tuple[tuple[int, Letter], ...]
+    sent: tuple[tuple[int, InFlight], ...]
     budget: str | None
 
 
@@ -83,24 +83,24 @@ class Station:
 
     def __init__(self, situation: Situation, outlook: Outlook, seen: Local) -> None:
         self.situation, self.outlook, self.seen = situation, outlook, seen
-        self.moves: dict[Left, tuple[list[Move], list[Move]]] = {}
+        self.moves: dict[RemainingFaults, tuple[list[Move], list[Move]]] = {}
         self.effects: dict[Move, Effect] = {}
-        self.with_letter: dict[Letter, Station] = {}
+        self.with_letter: dict[InFlight, Station] = {}
 
 
-State = tuple[tuple[Station, ...], Left]
+State = tuple[tuple[Station, ...], RemainingFaults]
 
 
-class Asynchronous(World[State]):
+class Asynchronous(StateSpace[State]):
     def __init__(
-        self, case: Case, setup: Setup, budgets: Budgets, automata: Sequence[Automaton], memory: Memory
+        self, case: Case, setup: Setup, budgets: Budgets, automata: Sequence[Automaton], runner: StepRunner
     ) -> None:
-        super().__init__(case, setup, budgets, automata, memory)
+        super().__init__(case, setup, budgets, automata, runner)
         self.state_work = 1 + case.shape.n // 12
         self._fifo = setup.scenario.faults.fifo
         self._initiators = {*setup.initiators, *setup.scenario.late_starts}
         self._stations: dict[Situation, Station] = {}
-        self._turns: dict[tuple[tuple[Outlook, ...], bool], Turn] = {}
+        self._turns: dict[tuple[tuple[Outlook, ...], bool], Movers] = {}
         self.start = tuple(map(self._first_station, range(case.shape.n))), self.first_left
 
     def locals(self, state: State) -> Sequence[Local]:
@@ -110,9 +110,9 @@ class Asynchronous(World[State]):
         stations, left = state
         key = tuple(map(_OUTLOOK, stations)), every
         if (turn := self._turns.get(key)) is None:
-            reduced = not every and not self.memory.keeping.shown  # `always` can see the order.
+            reduced = not every and not self.runner.tracked.shown  # `always` can see the order.
             turn = self._turns[key] = turn_of(key[0], reduced=reduced)
-            self.memory.work += sum(self.case.shape.size) if reduced else self.state_work
+            self.runner.work += sum(self.case.shape.size) if reduced else self.state_work
         free: list[Move] = []
         costly: list[Move] = []
         for v in turn.movers:
@@ -152,7 +152,7 @@ class Asynchronous(World[State]):
 
     def _first_station(self, v: int) -> Station:
         local = self.first_local(v)
-        lies = tuple(Letter(traitor, packed) for traitor in self.traitors_beside(v) for packed in self.lies)
+        lies = tuple(InFlight(traitor, packed) for traitor in self.traitors_beside(v) for packed in self.lies)
         starting = v in self._initiators and local.status == "asleep"
         return self._station(Situation(v, local, lies=lies, starting=starting))
 
@@ -162,7 +162,7 @@ class Asynchronous(World[State]):
         if now not in self._stations:
             if len(now.mail) > _MOST_IN_FLIGHT:
                 raise TooLong
-            self.memory.work += 4 + len(now.mail) // 4
+            self.runner.work += 4 + len(now.mail) // 4
             seen = self.automata[now.vertex].crashed(now.local) if now.is_crashing else now.local
             self._stations[now] = Station(now, self._outlook(now), seen)
         return self._stations[now]
@@ -176,16 +176,16 @@ class Asynchronous(World[State]):
         busy = now.is_crashing or (is_up and (bool(now.mail) or local.deadline is not None))
         return outlook(open_to, busy, urgent, gone, self.automata[now.vertex].honest)
 
-    def _add_letter(self, station: Station, letter: Letter) -> Station:
+    def _add_letter(self, station: Station, letter: InFlight) -> Station:
         now = station.situation
         mail = self._in_order([*now.mail, letter])
         station.with_letter[letter] = self._station(now._replace(mail=mail))
         return station.with_letter[letter]
 
-    def _in_order(self, mail: list[Letter]) -> tuple[Letter, ...]:
+    def _in_order(self, mail: list[InFlight]) -> tuple[InFlight, ...]:
         return tuple(sorted(mail, key=attrgetter("sender")) if self._fifo else sorted(mail))
 
-    def _moves(self, now: Situation, left: Left) -> tuple[list[Move], list[Move]]:
+    def _moves(self, now: Situation, left: RemainingFaults) -> tuple[list[Move], list[Move]]:
         """The free ones, and the costly ones."""
         v, local = now.vertex, now.local
         if now.crash == "over" and now.held:
@@ -214,10 +214,10 @@ class Asynchronous(World[State]):
             costly.append(Move("timeout", v))
         return free, costly
 
-    def _next_letters(self, mail: tuple[Letter, ...]) -> list[Letter]:
+    def _next_letters(self, mail: tuple[InFlight, ...]) -> list[InFlight]:
         if not self._fifo:
             return list(dict.fromkeys(mail))
-        first: dict[int, Letter] = {}
+        first: dict[int, InFlight] = {}
         for letter in mail:
             first.setdefault(letter.sender, letter)
         return list(first.values())
@@ -248,7 +248,7 @@ class Asynchronous(World[State]):
                 now = now._replace(
                     local=self.automata[v].restarted(now.local), starting=v in self._initiators
                 )
-        letters = tuple((receiver, Letter(v, packed)) for receiver, packed in sent)
+        letters = tuple((receiver, InFlight(v, packed)) for receiver, packed in sent)
         return Effect(self._station(now), letters, BUDGET_OF.get(move.kind))
 
     def _step(self, now: Situation, move: Move) -> tuple[Situation, Letters]:
@@ -270,6 +270,6 @@ class Asynchronous(World[State]):
         return now._replace(local=down, crash="over", held=held, starting=False)
 
 
-def _replaced(letters: tuple[Letter, ...], old: Letter, *new: Letter) -> tuple[Letter, ...]:
+def _replaced(letters: tuple[InFlight, ...], old: InFlight, *new: InFlight) -> tuple[InFlight, ...]:
     place = letters.index(old)
     return (*letters[:place], *new, *letters[place + 1 :])

@@ -3,8 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
-from actors.solo import Life, Wake
-from actors.solo import Step as RealStep
+from actors.solo import Life, SoloStep, Wake
 from runtime.experiments.check.model.values import Value
 
 Status = Literal["asleep", "waiting", "returned", "down", "traitor"]
@@ -26,7 +25,7 @@ class Ending(NamedTuple):
     given: tuple[Value, ...] = ()
 
 
-class Step(NamedTuple):
+class Transition(NamedTuple):
     sent: Letters
     local: "Local"
 
@@ -49,7 +48,7 @@ class Local:
     depth: int = 0
     history: "History | None" = None
     # None stands for a step that is broken.
-    steps: dict[tuple[int, Letters, bool], Step | None] = field(default_factory=dict)
+    steps: dict[tuple[int, Letters, bool], Transition | None] = field(default_factory=dict)
 
 
 TRAITOR = Local("traitor", Ending("traitor"))
@@ -61,7 +60,7 @@ class History(NamedTuple):
     life: Life
     earlier: "History | None"
     wake: Wake
-    step: RealStep
+    step: SoloStep
 
 
 def steps_to(local: Local) -> list[History]:

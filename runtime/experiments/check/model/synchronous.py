@@ -12,18 +12,18 @@ from typing import Literal, NamedTuple
 
 from actors.setup import Setup
 from runtime.experiments.check.budgets import Budgets
-from runtime.experiments.check.cases import Case, Crash, Fate, Lie, Restart
+from runtime.experiments.check.cases import Case, ChosenCrash, ChosenDelays, ChosenLie, ChosenRestart
 from runtime.experiments.check.model.automaton import Automaton
 from runtime.experiments.check.model.local import TRAITOR, Broken, Letters, Local
-from runtime.experiments.check.model.memory import Memory
+from runtime.experiments.check.model.step_runner import StepRunner
 from runtime.experiments.check.model.world import (
     BUDGET_OF,
     Choices,
-    Left,
     Move,
+    RemainingFaults,
+    StateSpace,
     Timed,
     TooLong,
-    World,
     last_moves,
     split_held,
 )
@@ -32,7 +32,7 @@ from runtime.experiments.check.model.world import (
 _BEFORE_THE_RUN = -1
 
 
-class Letter(NamedTuple):
+class DueLetter(NamedTuple):
     """It was `sent` in a round and is `due` in a later one. Only a "plain" one can have a fault."""
 
     sender: int
@@ -42,7 +42,7 @@ class Letter(NamedTuple):
     kind: Literal["plain", "duplicated", "copy", "lie"] = "plain"
 
 
-class State(NamedTuple):
+class RoundState(NamedTuple):
     """It is the `turn` of a vertex, or the end of the round if that is the number of vertices.
 
     `mail` has the letters for each vertex, and `copies` the receiver and letter of each duplicate that is yet
@@ -53,21 +53,21 @@ class State(NamedTuple):
     round: int
     turn: int
     locals: tuple[Local, ...]
-    mail: tuple[tuple[Letter, ...], ...]
-    left: Left
+    mail: tuple[tuple[DueLetter, ...], ...]
+    left: RemainingFaults
     crashed: frozenset[int] = frozenset()
-    copies: tuple[tuple[int, Letter], ...] = ()
+    copies: tuple[tuple[int, DueLetter], ...] = ()
     held: Letters = ()
     restarted: bool = False
     silent: bool = False
 
 
 class _Draft:
-    """A `State` that is being changed."""
+    """A `RoundState` that is being changed."""
 
-    __slots__ = State._fields
+    __slots__ = RoundState._fields
 
-    def __init__(self, state: State) -> None:
+    def __init__(self, state: RoundState) -> None:
         self.round, self.turn, self.locals, self.mail = (
             state.round,
             state.turn,
@@ -76,33 +76,33 @@ class _Draft:
         )
         self.left, self.crashed, self.copies, self.held, self.restarted, self.silent = state[4:]
 
-    def finished(self) -> State:
+    def finished(self) -> RoundState:
         faults = self.left, self.crashed, self.copies, self.held, self.restarted, self.silent
-        return State(self.round, self.turn, tuple(self.locals), tuple(self.mail), *faults)
+        return RoundState(self.round, self.turn, tuple(self.locals), tuple(self.mail), *faults)
 
 
-class Synchronous(World[State]):
+class Synchronous(StateSpace[RoundState]):
     def __init__(
-        self, case: Case, setup: Setup, budgets: Budgets, automata: Sequence[Automaton], memory: Memory
+        self, case: Case, setup: Setup, budgets: Budgets, automata: Sequence[Automaton], runner: StepRunner
     ) -> None:
-        super().__init__(case, setup, budgets, automata, memory)
+        super().__init__(case, setup, budgets, automata, runner)
         self._n = n = case.shape.n
         self.state_work = 2 + n // 3
         self._starts = {**dict.fromkeys(setup.initiators, 0), **setup.scenario.late_starts}
         self._liars = [self.traitors_beside(v) if self.lies else [] for v in range(n)]
         faults = setup.scenario.faults
         self._adversaries = () if faults.stateful else faults.adversaries
-        self._letters: dict[tuple[int, int, Letters], list[tuple[int, Letter]]] = {}
+        self._letters: dict[tuple[int, int, Letters], list[tuple[int, DueLetter]]] = {}
         # While a run is being timed, the rounds in which a message left on each edge.
         self._sendings: defaultdict[tuple[int, int], list[int]] | None = None
-        self.start = State(
+        self.start = RoundState(
             _BEFORE_THE_RUN, n, tuple(map(self.first_local, range(n))), ((),) * n, self.first_left
         )
 
-    def locals(self, state: State) -> Sequence[Local]:
+    def locals(self, state: RoundState) -> Sequence[Local]:
         return state.locals
 
-    def choices(self, state: State, *, every: bool = False) -> Choices:
+    def choices(self, state: RoundState, *, every: bool = False) -> Choices:
         v = state.turn
         if v == self._n:
             return self._between_rounds(state)
@@ -113,7 +113,7 @@ class Synchronous(World[State]):
         costly = [*self._faults_of_vertex(state, arriving), *self._faults_of_mail(state, arriving)]
         return Choices(free, costly, False, False)
 
-    def after(self, state: State, move: Move) -> State:
+    def after(self, state: RoundState, move: Move) -> RoundState:
         kind, v, other, _ = move
         now = _Draft(state)
         if kind in BUDGET_OF:
@@ -140,27 +140,29 @@ class Synchronous(World[State]):
         return now.finished()
 
     def timed(self, moves: Sequence[Move]) -> Iterator[Timed]:
-        crashes, restarts, lies = dict[int, Crash](), list[Restart](), list[Lie]()
+        crashes, restarts, lies = dict[int, ChosenCrash](), list[ChosenRestart](), list[ChosenLie]()
         delays: dict[tuple[int, int, int], tuple[int, ...]] = {}
         state, self._sendings = self.start, defaultdict(list)
         with suppress(Broken, TooLong):
             for move in moves:
                 kind, v, other, letter = move
                 if kind in ("crash", "crash sending"):
-                    crashes[v] = Crash(v, state.round, None if kind == "crash" else ())
+                    crashes[v] = ChosenCrash(v, state.round, None if kind == "crash" else ())
                 elif kind == "reach" and other is not None:
-                    crashes[v] = Crash(v, state.round, (*(crashes[v].reaching or ()), other))
+                    crashes[v] = ChosenCrash(v, state.round, (*(crashes[v].reaching or ()), other))
                 elif kind == "restart":
-                    restarts.append(Restart(v, state.round))
+                    restarts.append(ChosenRestart(v, state.round))
                 elif kind == "lose":
                     delays[letter.sender, v, letter.sent] = ()
                 elif kind == "copy arrives":
                     delays[letter.sender, v, letter.sent] = 0, state.round - letter.due
                 elif kind == "lie":
-                    lies.append(Lie(letter.sender, v, letter.sent, self.lies.index(letter.packed)))
+                    lies.append(ChosenLie(letter.sender, v, letter.sent, self.lies.index(letter.packed)))
                 state = self.after(state, move)
         rounds, self._sendings = self._sendings, None
-        fates = tuple(Fate(u, v, rounds[u, v].index(sent), late) for (u, v, sent), late in delays.items())
+        fates = tuple(
+            ChosenDelays(u, v, rounds[u, v].index(sent), late) for (u, v, sent), late in delays.items()
+        )
         case = self.case._replace(
             crashes=tuple(crashes.values()), restarts=tuple(restarts), fates=fates or None, lies=tuple(lies)
         )
@@ -169,7 +171,7 @@ class Synchronous(World[State]):
 
     # The moves that a state has.
 
-    def _between_rounds(self, state: State) -> Choices:
+    def _between_rounds(self, state: RoundState) -> Choices:
         onward, last = [Move("next round", self._n)], self.setup.scenario.stop_after
         if state.round == _BEFORE_THE_RUN:
             return Choices(onward, (), False, False)
@@ -181,10 +183,10 @@ class Synchronous(World[State]):
         if state.silent or not self._may_be_disturbed(state):
             return Choices((), (), True, True)
         if upcoming is None:
-            self.memory.note_prolonged()
+            self.runner.note_prolonged()
         return Choices(onward, (), True, True)
 
-    def _faults_of_vertex(self, state: State, arriving: Sequence[Letter]) -> Iterator[Move]:
+    def _faults_of_vertex(self, state: RoundState, arriving: Sequence[DueLetter]) -> Iterator[Move]:
         v, left, local = state.turn, state.left, state.locals[state.turn]
         if not self.automata[v].honest:
             return
@@ -196,7 +198,7 @@ class Synchronous(World[State]):
             if self._takes_step(state, v, arriving):
                 yield Move("crash sending", v)
 
-    def _faults_of_mail(self, state: State, arriving: Sequence[Letter]) -> Iterator[Move]:
+    def _faults_of_mail(self, state: RoundState, arriving: Sequence[DueLetter]) -> Iterator[Move]:
         v, round, left = state.turn, state.round, state.left
         for letter in arriving if left.losses or left.duplicates else ():
             if letter.kind == "plain" and left.losses:
@@ -206,23 +208,23 @@ class Synchronous(World[State]):
         for traitor in self._liars[v] if round > 0 and state.locals[v].status != "down" else ():
             if traitor not in [letter.sender for letter in arriving]:
                 for packed in self.lies:
-                    yield Move("lie", v, traitor, Letter(traitor, round - 1, round, packed, "lie"))
+                    yield Move("lie", v, traitor, DueLetter(traitor, round - 1, round, packed, "lie"))
 
-    def _arrivals_of_copies(self, state: State, arriving: Sequence[Letter]) -> Iterator[Move]:
+    def _arrivals_of_copies(self, state: RoundState, arriving: Sequence[DueLetter]) -> Iterator[Move]:
         """A copy takes its edge for a round, and the messages behind it wait."""
         for v, copy in state.copies:
             on_edge = [letter.kind for letter in arriving if letter.sender == copy.sender]
             if v == state.turn and on_edge in ([], ["plain"]):
                 yield Move("copy arrives", v, copy.sender, copy)
 
-    def _arriving(self, now: State | _Draft, v: int) -> list[Letter]:
+    def _arriving(self, now: RoundState | _Draft, v: int) -> list[DueLetter]:
         """An edge delivers one letter in a round."""
         due = [letter for letter in now.mail[v] if letter.due <= now.round]
         if self.budgets.duplicates:
             return sorted({letter.sender: letter for letter in reversed(due)}.values())
         return due
 
-    def _takes_step(self, now: State | _Draft, v: int, arriving: Sequence[Letter]) -> bool:
+    def _takes_step(self, now: RoundState | _Draft, v: int, arriving: Sequence[DueLetter]) -> bool:
         local = now.locals[v]
         if local.status == "waiting":
             return local.deadline == now.round or bool(arriving)
@@ -231,10 +233,10 @@ class Synchronous(World[State]):
     def _is_due_to_start(self, v: int, round: int) -> bool:
         return v in self._starts and self._starts[v] <= round
 
-    def _may_be_disturbed(self, now: State | _Draft) -> bool:
+    def _may_be_disturbed(self, now: RoundState | _Draft) -> bool:
         return any(not self.is_gone(local) and self._is_exposed(now, v) for v, local in enumerate(now.locals))
 
-    def _is_exposed(self, now: State | _Draft, v: int) -> bool:
+    def _is_exposed(self, now: RoundState | _Draft, v: int) -> bool:
         """Whether a fault can reach a vertex even in a round in which it has no mail and no step."""
         if self._liars[v] or (now.left.restarts and now.locals[v].status != "asleep"):
             return True
@@ -243,7 +245,7 @@ class Synchronous(World[State]):
             return True
         return bool(now.copies) and any(receiver == v for receiver, _ in now.copies)
 
-    def _next_event(self, now: State | _Draft) -> int | None:
+    def _next_event(self, now: RoundState | _Draft) -> int | None:
         rounds = [letter.due for own in now.mail for letter in own]
         for v, local in enumerate(now.locals):
             if local.deadline is not None:
@@ -276,14 +278,14 @@ class Synchronous(World[State]):
             for receiver, _ in sent:
                 self._sendings[v, receiver].append(now.round)
 
-    def _carried(self, v: int, round: int, sent: Letters) -> Iterator[tuple[int, Letter]]:
+    def _carried(self, v: int, round: int, sent: Letters) -> Iterator[tuple[int, DueLetter]]:
         """A ready-made adversary loses a message, or delays all those on an edge alike."""
         for receiver, packed in sent:
             dues = [round + 1]
             for adversary in self._adversaries:
                 dues = [due + delay for due in dues for delay in adversary(round, v, receiver, packed)]
             if dues:
-                yield receiver, Letter(v, round, dues[0], packed)
+                yield receiver, DueLetter(v, round, dues[0], packed)
 
     def _crash(self, now: _Draft, v: int, *, sending: bool) -> None:
         sent = self._step(now, v) if sending else ()

@@ -12,7 +12,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from runtime.experiments.check.cases import Case, Crash, Fate, Lie, Restart
+from runtime.experiments.check.cases import Case, ChosenCrash, ChosenDelays, ChosenLie, ChosenRestart
 from runtime.experiments.check.model.local import Letters, Local
 from runtime.experiments.check.model.world import STEPS, Move, Timed
 
@@ -23,7 +23,7 @@ _MOST_PASSES = 200
 _SHUFFLES = 16
 
 
-class _Bound(NamedTuple):
+class _Gap(NamedTuple):
     """The `later` event is at least `gap` ticks after the `earlier` one. The gap may be negative."""
 
     earlier: int
@@ -32,7 +32,7 @@ class _Bound(NamedTuple):
 
 
 @dataclass
-class _Message:
+class _TimedMessage:
     """`sent` and `arrivals` are events. `on_the_way` counts the copies that have not arrived."""
 
     sender: int
@@ -46,7 +46,7 @@ class _Message:
 
 
 @dataclass
-class _Crash:
+class _TimedCrash:
     """It is during the step that is its `event`, or else before any step of that tick."""
 
     event: int | None = None
@@ -61,18 +61,18 @@ class Timeline:
     def __init__(self, case: Case) -> None:
         self._case = case
         self._events = 1
-        self._bounds: list[_Bound] = []
+        self._bounds: list[_Gap] = []
         # Between two deliveries to one vertex. Without these, the deliveries may share a tick.
-        self._separations: list[_Bound] = []
+        self._separations: list[_Gap] = []
         self._last = [_BEGINNING] * case.shape.n
         self._last_kind: dict[int, str] = {}
-        self._messages: list[_Message] = []
-        self._mail = defaultdict[int, list[_Message]](list)
+        self._messages: list[_TimedMessage] = []
+        self._mail = defaultdict[int, list[_TimedMessage]](list)
         self._places = Counter[tuple[int, int]]()
-        self._crashes: dict[int, _Crash] = {}
+        self._crashes: dict[int, _TimedCrash] = {}
         # With the vertex, or with the lie whose round is yet to be found.
         self._restarts: list[tuple[int, int]] = []
-        self._lies: list[tuple[int, Lie]] = []
+        self._lies: list[tuple[int, ChosenLie]] = []
 
     def add(self, move: Move, local: Local, sent: Letters, lies: Sequence[bytes]) -> None:
         """`local` is the vertex before the move, and `sent` is what its step sends."""
@@ -85,14 +85,14 @@ class Timeline:
                 message.arrivals.append(
                     event := self._next_event(v, local, "delivery" if kind == "deliver" else kind)
                 )
-                self._bounds.append(_Bound(message.sent, event, 1))
+                self._bounds.append(_Gap(message.sent, event, 1))
             case "lie":
                 event = self._next_event(v, local, "delivery")
-                self._bounds.append(_Bound(_BEGINNING, event, 1))
-                self._lies.append((event, Lie(letter.sender, v, 0, lies.index(letter.packed))))
+                self._bounds.append(_Gap(_BEGINNING, event, 1))
+                self._lies.append((event, ChosenLie(letter.sender, v, 0, lies.index(letter.packed))))
             case "timeout":
                 before = self._last[v]
-                self._bounds.append(_Bound(before, self._next_event(v, local, kind), _timeout(local) or 0))
+                self._bounds.append(_Gap(before, self._next_event(v, local, kind), _timeout(local) or 0))
             case "restart":
                 self._restarts.append((self._next_event(v, local, kind), v))
             case "lose":
@@ -101,7 +101,7 @@ class Timeline:
                 message = self._take(move)
                 message.on_the_way, message.duplicated = 2, True
             case "crash":
-                self._crashes[v] = _Crash()
+                self._crashes[v] = _TimedCrash()
             case "stop":
                 self._stop(v, local)
             case "reach":
@@ -119,9 +119,9 @@ class Timeline:
             if not crash.over:
                 self._stop(v, locals[v])
         end = self._events
-        bounds = [*self._bounds, *(_Bound(last, end, 0) for last in self._last)]
+        bounds = [*self._bounds, *(_Gap(last, end, 0) for last in self._last)]
         timers = [
-            _Bound(end, self._last[v], 1 - timeout)
+            _Gap(end, self._last[v], 1 - timeout)
             for v, local in enumerate(locals)
             if (timeout := _timeout(local)) is not None
         ]
@@ -145,12 +145,12 @@ class Timeline:
         event = self._last[v] = self._events
         self._events += 1
         if kind == "delivery" and self._last_kind.get(v) == "delivery":
-            self._bounds.append(_Bound(before, event, 0))
-            self._separations.append(_Bound(before, event, 1))
+            self._bounds.append(_Gap(before, event, 0))
+            self._separations.append(_Gap(before, event, 1))
         else:
-            self._bounds.append(_Bound(before, event, 1))
+            self._bounds.append(_Gap(before, event, 1))
         if (timeout := _timeout(local)) is not None:
-            self._bounds.append(_Bound(event, before, -timeout))
+            self._bounds.append(_Gap(event, before, -timeout))
         self._last_kind[v] = kind
         return event
 
@@ -166,12 +166,12 @@ class Timeline:
 
     def _send(self, v: int, letters: Sequence[tuple[int, bytes]]) -> None:
         for receiver, packed in letters:
-            message = _Message(v, receiver, self._places[v, receiver], packed, self._last[v])
+            message = _TimedMessage(v, receiver, self._places[v, receiver], packed, self._last[v])
             self._places[v, receiver] += 1
             self._messages.append(message)
             self._mail[receiver].append(message)
 
-    def _take(self, move: Move) -> _Message:
+    def _take(self, move: Move) -> _TimedMessage:
         """Of several equal messages, the oldest."""
         mail = self._mail[move.vertex]
         place = next(
@@ -195,14 +195,16 @@ class Timeline:
             arrivals = [*(ticks[event] for event in message.arrivals), *[later] * message.on_the_way]
             if arrivals != [sent + 1]:
                 delays = tuple(arrival - sent - 1 for arrival in arrivals)
-                fates.append(Fate(message.sender, v, message.place, delays))
+                fates.append(ChosenDelays(message.sender, v, message.place, delays))
         crashes = []
         for v, crash in self._crashes.items():
             tick = ticks[crash.event or _BEGINNING]
-            crashes.append(Crash(v, tick, tuple(sorted(receivers[v, tick])) if crash.during_step else None))
+            crashes.append(
+                ChosenCrash(v, tick, tuple(sorted(receivers[v, tick])) if crash.during_step else None)
+            )
         return self._case._replace(
             crashes=tuple(crashes),
-            restarts=tuple(Restart(v, ticks[event]) for event, v in self._restarts),
+            restarts=tuple(ChosenRestart(v, ticks[event]) for event, v in self._restarts),
             fates=tuple(fates),
             lies=tuple(lie._replace(round=ticks[event] - 1) for event, lie in self._lies),
         )
@@ -218,7 +220,7 @@ def _timeout(local: Local) -> int | None:
     return None if local.deadline is None else local.deadline - local.round
 
 
-def _earliest(events: int, bounds: list[_Bound]) -> list[int] | None:
+def _earliest(events: int, bounds: list[_Gap]) -> list[int] | None:
     ticks = [0] * events
     for _ in range(min(events + 1, _MOST_PASSES)):
         moved = False

@@ -10,7 +10,7 @@ from runtime.experiments.check.budgets import Budgets
 from runtime.experiments.check.cases import Case
 from runtime.experiments.check.model.automaton import Automaton
 from runtime.experiments.check.model.local import TRAITOR, Letters, Local
-from runtime.experiments.check.model.memory import Memory
+from runtime.experiments.check.model.step_runner import StepRunner
 
 S = TypeVar("S", bound=Hashable)
 
@@ -98,7 +98,7 @@ class Choices(NamedTuple):
     is_moment: bool
 
 
-class Left(NamedTuple):
+class RemainingFaults(NamedTuple):
     """The faults that a run may still have."""
 
     crashes: int
@@ -106,7 +106,7 @@ class Left(NamedTuple):
     losses: int
     duplicates: int
 
-    def without(self, budget: str) -> "Left":
+    def without(self, budget: str) -> "RemainingFaults":
         return self._replace(**{budget: getattr(self, budget) - 1})
 
 
@@ -121,17 +121,17 @@ class TooLong(Exception):
     """A run has passed its `max_rounds`, or has more in flight than a search can hold."""
 
 
-class World(ABC, Generic[S]):
+class StateSpace(ABC, Generic[S]):
     """A case that has no faults yet, with all the ways to add them. `setup` has no traitors in it."""
 
     start: S
-    # The time that one of its states takes, in the units of `Memory.work`.
+    # The time that one of its states takes, in the units of `StepRunner.work`.
     state_work: int
 
     def __init__(
-        self, case: Case, setup: Setup, budgets: Budgets, automata: Sequence[Automaton], memory: Memory
+        self, case: Case, setup: Setup, budgets: Budgets, automata: Sequence[Automaton], runner: StepRunner
     ) -> None:
-        self.case, self.setup, self.budgets, self.memory = case, setup, budgets, memory
+        self.case, self.setup, self.budgets, self.runner = case, setup, budgets, runner
         self.automata, n = automata, case.shape.n
         self.lies = [pack(lie) for lie in budgets.lies]
         for lie, packed in zip(budgets.lies, self.lies, strict=True):
@@ -139,7 +139,7 @@ class World(ABC, Generic[S]):
                 raise InputError(
                     f"the lie {lie!r} packs to {8 * len(packed)} bits, but an edge carries {setup.bandwidth}"
                 )
-        self.first_left = Left(
+        self.first_left = RemainingFaults(
             min(budgets.crashes, n - 1), budgets.restarts, budgets.losses, budgets.duplicates
         )
 

@@ -13,7 +13,7 @@ import heatsweep
 from examples.async_bfs import corrected, first_heard
 from examples.flood_set import flood_set
 from heatsweep import InputError, ModelError, RoundLimitError, VertexError, check, simulate
-from runtime.experiments.check import endless, trial
+from runtime.experiments.check import case_simulator, stuck_steps
 
 
 async def local_maxima(vertex):
@@ -171,8 +171,8 @@ async def doubles(vertex):
     ],
 )
 def test_a_broken_rule_an_exception_and_no_end_are_failures(protocol, options, kind, least, monkeypatch):
-    monkeypatch.setattr(trial, "_MOST_ROUNDS", 200)
-    monkeypatch.setattr(trial, "_MOST_MESSAGES", 500)
+    monkeypatch.setattr(case_simulator, "_MOST_ROUNDS", 200)
+    monkeypatch.setattr(case_simulator, "_MOST_MESSAGES", 500)
     report = check(protocol, **options)
     found = report.counterexample
     assert (type(found.error), found.result, nx.is_isomorphic(found.graph, least)) == (kind, None, True)
@@ -195,11 +195,11 @@ def test_a_loop_that_never_awaits_is_stopped(monkeypatch):
     async def spins(vertex):
         while vertex.degree: pass  # noqa: E701 # fmt: skip
 
-    monkeypatch.setattr(endless, "STEP_SECONDS", 0.1)
+    monkeypatch.setattr(stuck_steps, "STEP_SECONDS", 0.1)
     report = check(spins)
     assert (len(report.counterexample.graph), type(report.counterexample.error)) == (2, RoundLimitError)
     assert "while vertex.degree: pass" in str(report)
-    assert "endless.py" not in str(report)
+    assert "stuck_steps.py" not in str(report)
     assert signal.getsignal(signal.SIGVTALRM) == signal.SIG_DFL
 
 

@@ -13,7 +13,7 @@ import heatsweep
 from benchmarks.speed import checking, textbook
 from benchmarks.speed.textbook import next_message
 from heatsweep import InputError, Neighbor, RoundLimitError, Simulation, check, link_down, simulate
-from runtime.experiments.check import endless
+from runtime.experiments.check import stuck_steps
 
 ASYNC = {"model": "async", "ids": "labels"}
 MODELS = pytest.mark.parametrize("model", ["sync", "async"])
@@ -486,7 +486,7 @@ def test_a_loop_with_no_await_is_stopped_in_a_notebook_and_after_a_fault(monkeyp
     async def cell():
         return check(spins, graphs=["path:2"], losses=1)
 
-    monkeypatch.setattr(endless, "STEP_SECONDS", 0.1)
+    monkeypatch.setattr(stuck_steps, "STEP_SECONDS", 0.1)
     assert "no await" in asyncio.run(cell()).counterexample.reason
 
 

@@ -16,6 +16,7 @@ from runtime.engines.results import by_label
 from runtime.experiments.check import symmetry
 from runtime.experiments.check.budgets import Budgets, listed_values
 from runtime.experiments.check.cases import Case, Shape, unfit_case
+from runtime.experiments.check.fault_keywords import fault_keywords, listed_adversaries
 from runtime.experiments.check.graphs import (
     LARGEST,
     LARGEST_SMALL,
@@ -24,7 +25,6 @@ from runtime.experiments.check.graphs import (
     is_connected,
     list_graphs,
 )
-from runtime.experiments.check.spelling import fault_keywords, listed_adversaries
 from runtime.experiments.holds import property_graph
 from runtime.graphs.attributes import node_attribute
 from runtime.graphs.graph import Graph
@@ -57,7 +57,7 @@ class AllCases(NamedTuple):
     thinned: bool
 
 
-class Space:
+class CaseSpace:
     """`options` are the keywords of `simulate` that every run gets. `listed` is empty for our own graphs.
 
     Each of our own graphs has the labels that the options have `named`.

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Hashable, Iterator, Mapping, Sequence
 from typing import Any
 
-from runtime.experiments.check.cases import Case, Fate
+from runtime.experiments.check.cases import Case, ChosenDelays
 from runtime.graphs.graph import Graph
 from runtime.simulation.adversaries import Verdict, link_delays
 from runtime.simulation.instance import find_naming, find_starts
@@ -68,11 +68,11 @@ def _adversaries(case: Case, graph: Graph, *, asynchronous: bool) -> list[Any]:
     return adversaries
 
 
-def _fates_of_lies(case: Case) -> Iterator[Fate]:
+def _fates_of_lies(case: Case) -> Iterator[ChosenDelays]:
     places = Counter[tuple[int, int]]()
     for sender, receiver, round, _ in sorted(case.lies, key=lambda lie: lie.round):
         if round:
-            yield Fate(sender, receiver, places[sender, receiver], (round,))
+            yield ChosenDelays(sender, receiver, places[sender, receiver], (round,))
         places[sender, receiver] += 1
 
 

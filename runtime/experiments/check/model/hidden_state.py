@@ -3,7 +3,6 @@
 import inspect
 import itertools
 import sys
-import sysconfig
 from collections.abc import Iterable, Iterator, Mapping
 from functools import cache
 from types import CodeType, FunctionType, ModuleType
@@ -13,8 +12,8 @@ from actors.outcome import global_random_state
 from runtime.engines.digest import Digester, enclosed
 from runtime.experiments.check.doubts import Doubts
 from runtime.simulation.failures import is_own
+from runtime.whose_code import is_users
 
-_LIBRARIES = tuple(sysconfig.get_path(kind) for kind in ("stdlib", "purelib", "platlib"))
 # Between two looks comes a step for each so many values that a look has to read.
 # After the first looks, there are fewer.
 _VALUES_PER_STEP, _FIRST_LOOKS, _LATER_STEPS = 16, 300, 11
@@ -103,7 +102,7 @@ class _Reader(Digester):
         package = (module or "").partition(".")[0]
         if file is None:
             return package not in sys.stdlib_module_names
-        return is_own(file) and (not file.startswith(_LIBRARIES) or package == self._package)
+        return is_own(file) and (is_users(file) or package == self._package)
 
 
 @cache

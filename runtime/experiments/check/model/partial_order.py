@@ -34,7 +34,7 @@ class Outlook:
 outlook = lru_cache(maxsize=2**16)(Outlook)
 
 
-class Turn(NamedTuple):
+class Movers(NamedTuple):
     """The `movers` are the vertices whose moves are to be tried."""
 
     movers: Sequence[int]
@@ -42,18 +42,18 @@ class Turn(NamedTuple):
     is_moment: bool
 
 
-def turn_of(outlooks: Sequence[Outlook], *, reduced: bool) -> Turn:
+def turn_of(outlooks: Sequence[Outlook], *, reduced: bool) -> Movers:
     everyone = range(len(outlooks))
     if urgent := [v for v in everyone if outlooks[v].urgent]:
-        return Turn(urgent[:1], is_end=False, is_moment=False)
+        return Movers(urgent[:1], is_end=False, is_moment=False)
     if all(outlook.gone for outlook in outlooks if outlook.honest):  # `simulate` then halts the others.
-        return Turn((), is_end=True, is_moment=True)
+        return Movers((), is_end=True, is_moment=True)
     busy = [v for v in everyone if outlooks[v].busy]
     movers: Sequence[int] = everyone
     if busy and reduced:
         sets = (_closed_set(v, outlooks) for v in busy[:_CANDIDATES])
         movers = sorted(min(sets, key=lambda members: len(members.intersection(busy))))
-    return Turn(movers, is_end=not busy, is_moment=True)
+    return Movers(movers, is_end=not busy, is_moment=True)
 
 
 def _closed_set(first: int, outlooks: Sequence[Outlook]) -> set[int]:

@@ -8,13 +8,12 @@ from typing import Any, NamedTuple
 
 from actors.life import running_vertex
 from actors.setup import Setup
-from actors.solo import Life, Replay, Solo, Wake
-from actors.solo import Step as RealStep
+from actors.solo import Life, Solo, SoloRun, SoloStep, Wake
 from runtime.experiments.check.doubts import Doubts
-from runtime.experiments.check.endless import Stuck
-from runtime.experiments.check.model.hidden import HiddenState
+from runtime.experiments.check.model.hidden_state import HiddenState
 from runtime.experiments.check.model.local import History, Local, steps_to
 from runtime.experiments.check.model.values import Value
+from runtime.experiments.check.stuck_steps import Stuck
 
 # So many vertices are kept suspended, so that their next step needs no replay.
 _SUSPENDED = 256
@@ -24,7 +23,7 @@ _AUDITED, _AUDIT_EVERY, _AUDIT_DEPTH = 300, 16, 50
 _NEW_STEP, _NEW_LIFE, _REPLAYED_STEP, _TRIO_FACTOR = 12, 4, 2, 8
 
 
-class Keeping(NamedTuple):
+class Tracked(NamedTuple):
     """What a check must know of a vertex besides its output. The less it is, the more states are equal."""
 
     shown: bool
@@ -32,11 +31,11 @@ class Keeping(NamedTuple):
     given: bool
 
 
-class Memory:
+class StepRunner:
     """It runs the steps of all vertices. `work` adds up their cost, and that of the rest of the search."""
 
-    def __init__(self, keeping: Keeping, doubts: Doubts, hidden: HiddenState) -> None:
-        self.keeping, self.doubts, self._hidden = keeping, doubts, hidden
+    def __init__(self, tracked: Tracked, doubts: Doubts, hidden: HiddenState) -> None:
+        self.tracked, self.doubts, self._hidden = tracked, doubts, hidden
         self.work = 0
         self._read_round = self._prolonged = False
         self._suspended: OrderedDict[Local, Solo] = OrderedDict()
@@ -72,7 +71,7 @@ class Memory:
             finally:
                 self.forget()
 
-    def run(self, setup: Setup, life: Life, local: Local, wake: Wake) -> tuple[Solo, Replay] | None:
+    def run(self, setup: Setup, life: Life, local: Local, wake: Wake) -> tuple[Solo, SoloRun] | None:
         """Take the step after a state. Gives None if it is broken. The `Solo` must be put to `rest`."""
         self._steps += 1
         self._forgot_await = False
@@ -103,7 +102,7 @@ class Memory:
         if len(self._suspended) > _SUSPENDED:
             self._suspended.popitem(last=False)[1].close()
 
-    def _replay(self, solo: Solo, past: list[History], wake: Wake) -> Replay:
+    def _replay(self, solo: Solo, past: list[History], wake: Wake) -> SoloRun:
         replay = solo.run([*(earlier.wake for earlier in past), wake])
         cost = _NEW_LIFE + _REPLAYED_STEP * len(past) if past else 0
         self.work += _TRIO_FACTOR * (_NEW_LIFE + cost) if solo.needs_trio else cost
@@ -115,7 +114,7 @@ class Memory:
     def _is_audited(self, local: Local) -> bool:
         return local.depth < _AUDIT_DEPTH and (self._steps <= _AUDITED or not self._steps % _AUDIT_EVERY)
 
-    def _audit(self, setup: Setup, life: Life, local: Local, wake: Wake, replay: Replay) -> None:
+    def _audit(self, setup: Setup, life: Life, local: Local, wake: Wake, replay: SoloRun) -> None:
         with closing(Solo(setup, life)) as solo:
             again = self._replay(solo, steps_to(local), wake)
             if again.failure is not None or not _is_repeat(replay.steps[-1], again.steps[-1]):
@@ -124,7 +123,7 @@ class Memory:
     def _differed(self) -> None:
         self.doubts.hidden_state("a vertex did something else when it was given the same mail again")
 
-    def _note(self, setup: Setup, replay: Replay) -> None:
+    def _note(self, setup: Setup, replay: SoloRun) -> None:
         if replay.drew:
             self.doubts.chance("the protocol draws from vertex.rng")
         if replay.polled and setup.scenario.asynchronous:
@@ -135,7 +134,7 @@ class Memory:
                 self.doubts.late_faults()
 
 
-def _is_repeat(first: RealStep, again: RealStep) -> bool:
+def _is_repeat(first: SoloStep, again: SoloStep) -> bool:
     """Some values, such as arrays and NaN, do not compare equal to their copies."""
     with suppress(Exception):
         if first == again:

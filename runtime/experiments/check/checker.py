@@ -17,17 +17,17 @@ from protocols.classics.built_ins import BUILT_INS
 from runtime.api.observing import run_observed
 from runtime.atomic import check_writable
 from runtime.engines.job import Settings
-from runtime.experiments.check import account, properties
+from runtime.experiments.check import explanation, properties
 from runtime.experiments.check.budgets import Budgets
+from runtime.experiments.check.case_simulator import CaseSimulator, Failure
+from runtime.experiments.check.case_space import CaseSpace
 from runtime.experiments.check.doubts import Doubts
-from runtime.experiments.check.endless import breaking_endless_steps
-from runtime.experiments.check.model.hidden import HiddenState
+from runtime.experiments.check.model.hidden_state import HiddenState
 from runtime.experiments.check.report import CheckReport
-from runtime.experiments.check.search import Progress, Search
+from runtime.experiments.check.search import Progress, StagedSearch
 from runtime.experiments.check.shrink import Shrinker
-from runtime.experiments.check.space import Space
-from runtime.experiments.check.trial import Failure, Trial
-from runtime.experiments.check.worlds import Worlds
+from runtime.experiments.check.stuck_steps import breaking_endless_steps
+from runtime.experiments.check.worlds import StateSpaces
 from runtime.experiments.holds import find_invariants, find_properties, needs_record
 from runtime.replay.ending import Verdict
 from runtime.simulation.failures import interrupted_frames, source_line
@@ -36,7 +36,7 @@ from runtime.simulation.signatures import Protocol
 from runtime.wording import Caution
 
 
-class Check:
+class Checker:
     """One call of `check`, with its arguments found sound. `options` are keywords of `simulate`."""
 
     def __init__(
@@ -70,8 +70,8 @@ class Check:
         self._name, self._spelt = built_in or checked.name, repr(name) if name else _spelt(function)
         if invariants or needs_record(asked):
             options["record"] = True
-        self._space, self._doubts = Space(graphs, inputs, weights, budgets, options), Doubts()
-        self._trial = Trial(checked, asked, invariants, self._space, self._doubts)
+        self._space, self._doubts = CaseSpace(graphs, inputs, weights, budgets, options), Doubts()
+        self._simulator = CaseSimulator(checked, asked, invariants, self._space, self._doubts)
         self._notes = [warning for listed in self._space.listed for warning in listed.graph.warnings]
         if properties.distances in asked and "start" not in self._space.options:
             self._notes.append(
@@ -105,14 +105,14 @@ class Check:
     def _search(
         self, runs: int, states: int | None, progress: Progress | None
     ) -> tuple[CheckReport, Failure | None]:
-        space, trial, hidden = self._space, self._trial, self._hidden_state()
-        worlds = Worlds(space, trial, self._doubts, hidden)
-        search, shrinker, interrupted = Search(worlds, self._random, states, progress), None, False
+        space, simulator, hidden = self._space, self._simulator, self._hidden_state()
+        worlds = StateSpaces(space, simulator, self._doubts, hidden)
+        search, shrinker, interrupted = StagedSearch(worlds, self._random, states, progress), None, False
         try:
-            with worlds.memory.in_use():
+            with worlds.runner.in_use():
                 search.run(runs)
                 if search.failure is not None:
-                    shrinker = Shrinker(search.failure, space, trial, search, self._random)
+                    shrinker = Shrinker(search.failure, space, simulator, search, self._random)
                     shrinker.run()
         except KeyboardInterrupt as interrupt:
             interrupted, place = True, source_line(interrupted_frames(interrupt))
@@ -121,13 +121,13 @@ class Check:
         hidden.look()
         failure = shrinker.failure if shrinker else search.failure
         if failure is None:
-            self._notes += [*self._doubts.notes, *account.notes_on_passing(space, trial, search)]
+            self._notes += [*self._doubts.notes, *explanation.notes_on_passing(space, simulator, search)]
         else:
             if shrinker and not shrinker.may_go_on:
                 self._notes.append("shrinking stopped early, to save time; a smaller case may fail too")
             failure = self._repeated(failure)
             self._notes += [note for note in self._doubts.notes if isinstance(note, Caution)]
-        tried = tuple(account.tried(stage, space, search, self._doubts) for stage in search.stages)
+        tried = tuple(explanation.tried(stage, space, search, self._doubts) for stage in search.stages)
         report = replace(
             self._report(search.runs, failure),
             tried=tried,
@@ -153,7 +153,7 @@ class Check:
         """The same case once more, now with a log for its steps."""
         if not failure.repeatable:
             return failure
-        if again := self._trial.run(failure.case, logged=True).failure:
+        if again := self._simulator.run(failure.case, logged=True).failure:
             return again
         self._notes.append(
             Caution(
@@ -165,23 +165,25 @@ class Check:
         return failure
 
     def _repeat(self, text: str) -> tuple[CheckReport, Failure | None]:
-        failure = self._trial.run(self._space.read(text), logged=True).failure
+        failure = self._simulator.run(self._space.read(text), logged=True).failure
         self._notes += [note for note in self._doubts.notes if isinstance(note, Caution)]
         return self._report(1, failure), failure
 
     def _report(self, runs: int, failure: Failure | None) -> CheckReport:
         if failure is None:
             return CheckReport(self._name, runs, None, (), 0, tuple(dict.fromkeys(self._notes)))
-        found = account.counterexample(failure, self._space, self._trial, self._spelt)
+        found = explanation.counterexample(failure, self._space, self._simulator, self._spelt)
         of_the_run = failure.result.notes if failure.result else ()
-        notes = dict.fromkeys((*self._notes, *account.notes_on_failing(failure, self._space), *of_the_run))
+        notes = dict.fromkeys(
+            (*self._notes, *explanation.notes_on_failing(failure, self._space), *of_the_run)
+        )
         return CheckReport(self._name, runs, found, (), 0, tuple(notes))
 
     def _write_replay(self, failure: Failure, report: CheckReport) -> None:
         """Write the files of `report=` and `trace=`."""
         assert report.counterexample is not None
         verdict = Verdict(self._name, failure.reason, report.counterexample._timed_steps)
-        job = self._trial.job(failure.case, failure.max_rounds, **self._files)
+        job = self._simulator.job(failure.case, failure.max_rounds, **self._files)
         try:
             with suppress(ProtocolError):
                 trio.run(run_observed, job, verdict)

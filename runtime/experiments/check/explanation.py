@@ -4,13 +4,13 @@ from collections.abc import Iterator
 from pathlib import PurePath
 from typing import Any
 
+from runtime.experiments.check.case_simulator import CaseSimulator, Failure
+from runtime.experiments.check.case_space import CaseSpace
 from runtime.experiments.check.doubts import Doubts
+from runtime.experiments.check.fault_keywords import slow_links
 from runtime.experiments.check.report import Counterexample, Tried
-from runtime.experiments.check.search import Search, Stage
-from runtime.experiments.check.space import Space
-from runtime.experiments.check.spelling import slow_links
+from runtime.experiments.check.search import SizeCoverage, StagedSearch
 from runtime.experiments.check.story import Telling, joined, steps_of
-from runtime.experiments.check.trial import Failure, Trial
 from runtime.simulation.instance import find_inputs, find_starts
 from runtime.simulation.neighbor import Neighbor
 from runtime.simulation.scripts import Liar, MessageDelays
@@ -25,7 +25,9 @@ _SINGULAR = {
 }
 
 
-def counterexample(failure: Failure, space: Space, trial: Trial, protocol: str) -> Counterexample:
+def counterexample(
+    failure: Failure, space: CaseSpace, simulator: CaseSimulator, protocol: str
+) -> Counterexample:
     """`protocol` is as a line of Python would name it."""
     case, graph, drawn = failure.case, space.graph(failure.case), space.networkx(failure.case)
     options = _options(failure, space)
@@ -51,7 +53,7 @@ def counterexample(failure: Failure, space: Space, trial: Trial, protocol: str) 
         facts["outputs"] = repr(failure.result.outputs)
         facts["waiting"] = ", ".join(map(str, failure.result.waiting))
     traitors = [graph.find(label) for label in options.get("byzantine", ())]
-    steps = steps_of(failure, Telling(graph, traitors, space.asynchronous, shows=bool(trial.always)))
+    steps = steps_of(failure, Telling(graph, traitors, space.asynchronous, shows=bool(simulator.always)))
     return Counterexample(
         graph=drawn,
         options=options,
@@ -67,7 +69,7 @@ def counterexample(failure: Failure, space: Space, trial: Trial, protocol: str) 
     )
 
 
-def tried(stage: Stage, space: Space, search: Search, doubts: Doubts) -> Tried:
+def tried(stage: SizeCoverage, space: CaseSpace, search: StagedSearch, doubts: Doubts) -> Tried:
     if search.failure and stage is search.stages[-1]:
         extent = "until the first failure"
     elif stage.on_offer is None:
@@ -89,10 +91,10 @@ def tried(stage: Stage, space: Space, search: Search, doubts: Doubts) -> Tried:
     return Tried(stage.least, stage.most, graphs, stage.runs, search.is_settled(stage), extent, stage.states)
 
 
-def notes_on_passing(space: Space, trial: Trial, search: Search) -> Iterator[str]:
+def notes_on_passing(space: CaseSpace, simulator: CaseSimulator, search: StagedSearch) -> Iterator[str]:
     """A pass is easily taken for more than it is."""
     options, budgets = space.options, space.budgets
-    if not (trial.holds or trial.always):
+    if not (simulator.holds or simulator.always):
         yield "no property was given, so only errors and endless runs were failures"
     was_tried = {
         "inputs": space.inputs or "inputs" in options,
@@ -114,14 +116,14 @@ def notes_on_passing(space: Space, trial: Trial, search: Search) -> Iterator[str
         yield "some runs were too long to explore, so they were only sampled"
     elif space.listed and search.ran_out:
         yield "there were too many states to explore them all; `states` (--states) allows more"
-    if trial.idlers:
+    if simulator.idlers:
         yield Caution(
             "in some runs a vertex was left waiting for mail, with no output, and the property accepted "
             "that; to refuse it, assert not result.waiting"
         )
 
 
-def notes_on_failing(failure: Failure, space: Space) -> Iterator[str]:
+def notes_on_failing(failure: Failure, space: CaseSpace) -> Iterator[str]:
     case, graph = failure.case, space.graph(failure.case)
     if list(case.ids) == sorted(case.ids):
         return
@@ -140,7 +142,7 @@ def notes_on_failing(failure: Failure, space: Space) -> Iterator[str]:
             )
 
 
-def _options(failure: Failure, space: Space) -> dict[str, Any]:
+def _options(failure: Failure, space: CaseSpace) -> dict[str, Any]:
     graph, options = space.graph(failure.case), space.keywords(failure.case)
     if "start" in options:
         first, late = find_starts(graph, options["start"])
@@ -150,7 +152,7 @@ def _options(failure: Failure, space: Space) -> dict[str, Any]:
     return options | {name: value for name, value in chosen.items() if value}
 
 
-def _covered(stage: Stage, space: Space, schedules: list[str]) -> str:
+def _covered(stage: SizeCoverage, space: CaseSpace, schedules: list[str]) -> str:
     kinds = ["order of ids"] if space.varies_ids else []
     if space.inputs:
         kinds.append("input")
@@ -165,13 +167,13 @@ def _covered(stage: Stage, space: Space, schedules: list[str]) -> str:
     return words
 
 
-def _schedules(space: Space) -> list[str]:
+def _schedules(space: CaseSpace) -> list[str]:
     kinds = ["order of deliveries"] if space.asynchronous else []
     faults = [counted(count, _SINGULAR[name], name) for name, count in space.budgets.counts.items() if count]
     return [*kinds, f"way to have up to {joined(faults)}"] if faults else kinds
 
 
-def _some_schedules(faults: int, space: Space) -> list[str]:
+def _some_schedules(faults: int, space: CaseSpace) -> list[str]:
     kinds = ["fault"] if space.budgets else []
     if space.budgets.traitors:
         kinds.append("lie")

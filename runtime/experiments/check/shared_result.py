@@ -12,7 +12,7 @@ SHARED = frozenset(
 _ABOUT_IDS = ("ids", "label")
 
 
-class Sketch:
+class SharedResult:
     """It passes for a `Simulation`. For anything that is not `shared`, it asks for `one_run` by that name.
 
     `given` has all the different outputs of each vertex, if they were kept. `read_ids` says whether the

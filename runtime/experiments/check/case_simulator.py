@@ -12,11 +12,11 @@ from actors import ProtocolError, RoundLimitError
 from actors.guards.blame import raising_stack
 from actors.outcome import Outcome
 from runtime.engines.job import Job, Settings
-from runtime.experiments.check import endless
+from runtime.experiments.check import stuck_steps
+from runtime.experiments.check.case_space import CaseSpace
 from runtime.experiments.check.cases import Case
 from runtime.experiments.check.doubts import Doubts
-from runtime.experiments.check.log import Flooded, Log
-from runtime.experiments.check.space import Space
+from runtime.experiments.check.log import Log, LogFull
 from runtime.experiments.holds import Property, Refusal, ask
 from runtime.simulation.failures import add_lines
 from runtime.simulation.options import Options
@@ -49,7 +49,7 @@ class Failure:
     log: Log | None = None
 
 
-class Run(NamedTuple):
+class CaseRun(NamedTuple):
     """`limit` is the `max_rounds` that a repeat needs because of the case's delays, if any."""
 
     result: Simulation | None
@@ -58,7 +58,7 @@ class Run(NamedTuple):
     limit: int | None = None
 
 
-class Trial:
+class CaseSimulator:
     """`holds` judge the end of a run, and `always` each of its moments.
 
     `idlers` says that they accepted a run in which a vertex was left waiting. `last_size` is the number of
@@ -70,7 +70,7 @@ class Trial:
         protocol: Protocol,
         holds: Sequence[Property],
         always: Sequence[Property],
-        space: Space,
+        space: CaseSpace,
         doubts: Doubts,
     ) -> None:
         self._protocol, self._space, self._doubts = protocol, space, doubts
@@ -86,15 +86,15 @@ class Trial:
         options = Options(protocol=self._protocol, **keywords)
         return plan_simulation(self._space.graph(case), Settings(rng=case.rng, **settings), options)
 
-    def run(self, case: Case, *, logged: bool = False) -> Run:
+    def run(self, case: Case, *, logged: bool = False) -> CaseRun:
         """A failure has a log if that is asked for, or if there are no rounds."""
         return self._judged(case, trio.run(self._simulate, case, logged))
 
-    def run_each(self, cases: Sequence[Case]) -> Iterator[Run]:
+    def run_each(self, cases: Sequence[Case]) -> Iterator[CaseRun]:
         """It may end at a failure. To start trio takes as long as a tiny run, so that is done once."""
 
-        async def until_an_error() -> list[Run]:
-            runs: list[Run] = []
+        async def until_an_error() -> list[CaseRun]:
+            runs: list[CaseRun] = []
             for case in cases:
                 runs.append(await self._simulate(case, logged=False))
                 if runs[-1].failure:
@@ -118,14 +118,14 @@ class Trial:
     def refusal_of_moment(self, graph: Any, state: dict[Hashable, dict[str, Any]]) -> Refusal | None:
         return next(filter(None, (ask(always, graph, state) for always in self.always)), None)
 
-    async def _simulate(self, case: Case, logged: bool) -> Run:
+    async def _simulate(self, case: Case, logged: bool) -> CaseRun:
         options, (n, m) = self._space.options, case.shape.size
         room = max(_MOST_MESSAGES, 500 * n * m)
         if self._space.asynchronous:
             limit = self._limit_with_delays(case)
             try:
                 run = await self._attempt(case, limit, Log(room, strict="max_rounds" not in options))
-            except Flooded as flooded:
+            except LogFull as flooded:
                 run = await self._attempt(case, flooded.args[0], Log(room, strict=False))
                 why = "That limit is where its messages and timeouts became too many for a check."
                 return run._replace(
@@ -148,7 +148,7 @@ class Trial:
             usual = self.job(case).scenario.max_rounds
         return None if usual is None else int(usual) + waiting
 
-    async def _attempt(self, case: Case, limit: int | None, log: Log | None) -> Run:
+    async def _attempt(self, case: Case, limit: int | None, log: Log | None) -> CaseRun:
         job = self.job(case, limit)
 
         def gather(outcome: Outcome) -> Simulation:
@@ -158,21 +158,23 @@ class Trial:
 
         try:
             result = await replace(job, gather=gather).run([] if log is None else [log])
-        except endless.Stuck as stuck:
-            return Run(None, _stuck(case, stuck), log)
+        except stuck_steps.Stuck as stuck:
+            return CaseRun(None, _stuck(case, stuck), log)
         except ProtocolError as error:
             if isinstance(error.__cause__, MemoryError):
                 raise
-            return Run(None, _failed(case, error, limit if isinstance(error, RoundLimitError) else None), log)
+            return CaseRun(
+                None, _failed(case, error, limit if isinstance(error, RoundLimitError) else None), log
+            )
         for warning in result.warnings:
             if warning not in job.graph.warnings:
                 self._doubts.warned(warning)
         self.last_size = result.cost.messages + case.shape.n * (
             1 + min(result.cost.rounds, result.cost.messages)
         )
-        return Run(result, None, log)
+        return CaseRun(result, None, log)
 
-    def _judged(self, case: Case, run: Run) -> Run:
+    def _judged(self, case: Case, run: CaseRun) -> CaseRun:
         """Outside trio, so that a property can run a simulation of its own."""
         failure = run.failure if run.result is None else self._judge(case, run.result)
         if failure is not None:
@@ -218,8 +220,8 @@ def _failed(case: Case, error: ProtocolError, limit: int | None) -> Failure:
     )
 
 
-def _stuck(case: Case, stuck: endless.Stuck) -> Failure:
-    reason = f"the run does not end: a step took {endless.STEP_SECONDS:g} s with no await"
+def _stuck(case: Case, stuck: stuck_steps.Stuck) -> Failure:
+    reason = f"the run does not end: a step took {stuck_steps.STEP_SECONDS:g} s with no await"
     error = RoundLimitError(reason, stuck.label, stuck.round, raising_stack(stuck))
     add_lines(error, [frame for frame in error.frames if not frame[0].startswith(_HERE)])
     return replace(_failed(case, error, None), repeatable=False)
