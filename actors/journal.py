@@ -18,7 +18,7 @@ Kind = Literal[
     "mark",  # The neighbours that the `edges` of that call named.
     "timeout",  # How long a `receive` waited in vain.
     "return",
-    "storage",  # Its first items as text, after each step of a vertex that uses it.
+    "storage",  # An `Excerpt` of each of its first items, after each step of a vertex that uses it.
     "take",  # Without rounds: the sender of a message that `receive` gave.
     "send",  # Without rounds: the receivers of a letter.
     "fate",

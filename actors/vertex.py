@@ -17,7 +17,7 @@ import trio
 from outcome import Value
 from trio.lowlevel import enable_ki_protection
 
-from actors.brief import brief
+from actors.brief import brief, excerpt
 from actors.errors import ModelError, ProtocolError, VertexError
 from actors.guards.blame import Frame, frame_at, protocol_stack
 from actors.inbox import Inbox, Mail
@@ -349,7 +349,7 @@ class Vertex:
     def _note_storage(self) -> None:
         """Tell observers what a step has left there."""
         items = islice(self.storage.items(), _MOST_STORED_SHOWN)
-        self._note("storage", {brief(key): brief(value) for key, value in items})
+        self._note("storage", {brief(key): excerpt(value) for key, value in items})
 
     def _note(self, kind: Kind, value: object) -> None:
         assert self._around.journal is not None
