@@ -9,6 +9,7 @@ import os
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from itertools import chain
 from typing import Any, Self
 
 from actors import InputError, require_whole
@@ -33,6 +34,14 @@ class ReadyMade(ABC):
     def by_index(self, graph: Graph) -> Self:
         """The same for vertices that go by index. A label or an edge that the graph lacks is refused."""
 
+    @property
+    def steady_from(self) -> int | None:
+        """The round from which it treats each edge in one way for good: a loss, or one fixed delay.
+
+        Before that it may also lose messages. None if it does anything else, which `check` then only samples.
+        """
+        return None
+
 
 @dataclass(frozen=True)
 class _Timetable(ReadyMade):
@@ -48,6 +57,10 @@ class _Timetable(ReadyMade):
     def by_index(self, graph: Graph) -> Self:
         return replace(self, spans={find_arc(graph, arc): spans for arc, spans in self.spans.items()})
 
+    @property
+    def steady_from(self) -> int:
+        return _last_change(chain(*self.spans.values()))
+
 
 @dataclass(frozen=True)
 class _Partition(ReadyMade):
@@ -61,6 +74,10 @@ class _Partition(ReadyMade):
     def by_index(self, graph: Graph) -> Self:
         return replace(self, side=frozenset(map(graph.find, sorted(self.side, key=str))))
 
+    @property
+    def steady_from(self) -> int:
+        return _last_change([self.span])
+
 
 @dataclass(frozen=True)
 class _Delays(ReadyMade):
@@ -71,6 +88,10 @@ class _Delays(ReadyMade):
 
     def by_index(self, graph: Graph) -> Self:
         return replace(self, delays={find_arc(graph, arc): delay for arc, delay in self.delays.items()})
+
+    @property
+    def steady_from(self) -> int:
+        return 0
 
 
 def link_down(
@@ -141,6 +162,10 @@ def _round(cell: Any) -> Any:
 def _span(first: int, last: int | None) -> Span:
     first = require_whole("the first round", first, 0)
     return first, math.inf if last is None else require_whole("the last round", last, first)
+
+
+def _last_change(spans: Iterable[Span]) -> int:
+    return max(first if last == math.inf else int(last) + 1 for first, last in spans)
 
 
 def find_arc(graph: Graph, arc: Arc) -> Arc:

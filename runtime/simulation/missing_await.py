@@ -13,7 +13,7 @@ import threading
 import traceback
 import warnings
 from collections import Counter, OrderedDict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager
 from contextvars import ContextVar
 from functools import partial
@@ -32,9 +32,9 @@ _WARNING = r"coroutine '(?:.*\.)?(\w+)' was never awaited"
 _STUCK = 1000
 _HOLDERS = (tuple, list, dict, CoroutineType)
 
-_current: ContextVar["Watch"] = ContextVar("watch")
+_listener: ContextVar[Callable[[str], None]] = ContextVar("listener")
 # Runs that overlap, in any threads, share one hook for the warning.
-_lock, _watches, _unhook = threading.Lock(), set["Watch"](), ExitStack()
+_lock, _blocks, _unhook = threading.Lock(), list[object](), ExitStack()
 # The cycle collector moves its phase to the end. A callback in Python would lose a Ctrl-C.
 _collector_phases = OrderedDict.fromkeys(("start", "stop"))
 
@@ -52,7 +52,7 @@ class Watch:
     @contextmanager
     def running(self) -> Iterator[None]:
         """Within this block, a forgotten `await` takes the place of an error about its coroutine."""
-        with _hooked(self), self._timer:
+        with hearing_unawaited(self.dropped), self._timer:
             try:
                 yield
             except ProtocolError as error:
@@ -129,30 +129,31 @@ class Watch:
 
 
 @contextmanager
-def _hooked(watch: Watch) -> Iterator[None]:
+def hearing_unawaited(dropped: Callable[[str], None]) -> Iterator[None]:
+    """Within the block, Python's warning of a coroutine that was never awaited goes to `dropped`, by name."""
     with _lock:
-        if not _watches:
+        if not _blocks:
             _unhook.enter_context(warnings.catch_warnings())
             warnings.filterwarnings("always", _WARNING, RuntimeWarning)
             warnings.showwarning = partial(_hear, warnings.showwarning)
             note_phase: Any = _collector_phases.move_to_end
             gc.callbacks.append(note_phase)
             _unhook.callback(gc.callbacks.remove, note_phase)
-        _watches.add(watch)
-    token = _current.set(watch)
+        _blocks.append(dropped)
+    token = _listener.set(dropped)
     try:
         yield
     finally:
-        _current.reset(token)
+        _listener.reset(token)
         with _lock:
-            _watches.remove(watch)
-            if not _watches:
+            _blocks.remove(dropped)
+            if not _blocks:
                 _unhook.close()
 
 
 def _hear(show: Any, message: Warning | str, *details: Any, **named: Any) -> None:
-    if (watch := _current.get(None)) and (unawaited := re.match(_WARNING, str(message))):
-        watch.dropped(unawaited[1])
+    if (dropped := _listener.get(None)) and (unawaited := re.match(_WARNING, str(message))):
+        dropped(unawaited[1])
     else:
         show(message, *details, **named)
 
