@@ -22,6 +22,7 @@ from runtime.clustering.export import check_output
 from runtime.commands import options as shared
 from runtime.commands.cluster import cluster
 from runtime.commands.exits import FAILED, OUT_OF_MEMORY
+from runtime.commands.help import heading
 from runtime.commands.hkpr import hkpr
 from runtime.commands.progress import count_progress
 from runtime.commands.run import run
@@ -52,12 +53,12 @@ _ITEM = re.compile(r'\s*(?:"([^"]*)"|((?:\[[^\]]*\]|\([^)]*\)|\{[^}]*\}|[^,])*?)
 @click.argument("graph", metavar="GRAPH [OPTIONS]")
 @click.option(
     "--vary",
+    cls=heading("What to vary and measure"),
     metavar="NAME=V1,V2,...",
     multiple=True,
     help="A {NAME} in GRAPH, an option, or a parameter of the protocol; repeatable. The first goes across.",
 )
 @click.option("--repeats", type=int, default=1, show_default=True, help="The runs at each point.")
-@click.option("--rng", type=int, default=0, show_default=True, help="The first repeat's seed and draw.")
 @click.option(
     "--measure",
     metavar="NAME",
@@ -70,7 +71,12 @@ _ITEM = re.compile(r'\s*(?:"([^"]*)"|((?:\[[^\]]*\]|\([^)]*\)|\{[^}]*\}|[^,])*?)
     multiple=True,
     help="A run fails unless this holds: file.py:function, or a name as in `check`; repeatable.",
 )
-@click.option("--csv", metavar="FILE", help="Write a row for each run, and make only the runs that it lacks.")
+@click.option(
+    "--csv",
+    cls=heading("Output"),
+    metavar="FILE",
+    help="Write a row for each run, and make only the runs that it lacks.",
+)
 @click.option(
     "--overwrite", is_flag=True, help="Replace the rows in that file, whatever study they are from."
 )
@@ -81,12 +87,20 @@ _ITEM = re.compile(r'\s*(?:"([^"]*)"|((?:\[[^\]]*\]|\([^)]*\)|\{[^}]*\}|[^,])*?)
     multiple=True,
     help="Draw this too, such as log2(n), c*D or messages=2*m; repeatable.",
 )
-@click.option("--jobs", type=int, default=1, show_default=True, help="Processes to run in; -1 for all cores.")
+@click.option(
+    "--jobs",
+    cls=heading("Running"),
+    type=int,
+    default=1,
+    show_default=True,
+    help="Processes to run in; -1 for all cores.",
+)
 @click.option(
     "--engine",
     type=click.Choice(get_args(Engine)),
     help="With mpi, the processes of mpiexec share out the runs.  [default: actors]",
 )
+@click.option("--rng", type=int, default=0, show_default=True, help="The first repeat's seed and draw.")
 @shared.json_option
 def study(protocol: str, graph: str, vary: tuple[str, ...], as_json: bool, **given: Any) -> int:
     """Measure a protocol, cluster or hkpr against any parameter.

@@ -8,9 +8,10 @@ from typing import Any, NamedTuple, TypeVar
 
 from runtime.engines.digest import PLAIN
 from runtime.experiments.holds import Property
+from runtime.experiments.study.caches import CodeDigester
 from runtime.experiments.study.columns import Measures, as_list
 from runtime.experiments.study.design import WRITTEN, Call, Design, Run, fields
-from runtime.experiments.study.user_code import CodeDigester, Version1Digester, file_content
+from runtime.experiments.study.user_code import Version1Digester, Version2Digester, file_content
 from runtime.graphs.graph import Graph
 from runtime.graphs.load import load_graph
 from runtime.simulation.folders import keeping_preference
@@ -42,10 +43,19 @@ class Fingerprints:
         self.current = {run: Fingerprint(*(part.digits for part in parts)) for run, parts in found.items()}
         self.with_users_code = {run for run, parts in found.items() if any(p.has_users_code for p in parts)}
 
-    def of_version_1(self) -> dict[Run, Fingerprint]:
-        """As a table of version 1 would have them."""
-        found = self._of_each_run(lambda value, _: Version1Digester(_package(value)).digest(value))
-        return {run: Fingerprint(*parts) for run, parts in found.items()}
+    def accepted(self, version: int) -> list[dict[Run, Fingerprint]]:
+        """The fingerprints that a row of a table of this version may have.
+
+        Version 2 saw caches. Where they were empty then and are full now, today's digest is the one it had.
+        """
+        if version == 1:
+            found = self._of_each_run(lambda value, _: Version1Digester(_package(value)).digest(value))
+        elif version == 2:
+            found = self._of_each_run(lambda value, package: Version2Digester(package).digest(value))
+        else:
+            return [self.current]
+        older = {run: Fingerprint(*parts) for run, parts in found.items()}
+        return [older] if version == 1 else [older, self.current]
 
     def _of_each_run(self, digest: Callable[[object, str], T]) -> dict[Run, tuple[T, T, T]]:
         """`digest` takes a value, and the installed package that counts as the user's."""

@@ -7,6 +7,7 @@ from typing import Any
 from actors import HeatsweepError, InputError
 from runtime.clustering.export import write_scores
 from runtime.clustering.results import Cluster
+from runtime.engines.memory import lacked_memory
 from runtime.experiments.holds import ask, needs_record, node_attributes, property_graph
 from runtime.experiments.study.columns import (
     COUNTS,
@@ -90,6 +91,5 @@ def _describe(error: BaseException) -> str:
     place = source_line(frames)
     kind = InputError if isinstance(error, InputError) else type(error)
     reason = " ".join(str(error).split())[:_LONGEST_ERROR]
-    lacked_memory = isinstance(error, MemoryError) or isinstance(error.__cause__, MemoryError)
-    what = OUT_OF_MEMORY if lacked_memory else f"{kind.__name__}: {reason}"
+    what = OUT_OF_MEMORY if lacked_memory(error) else f"{kind.__name__}: {reason}"
     return printable(what + (f" ({place})" if place else ""))

@@ -175,17 +175,19 @@ class Table:
             tuple(repr(from_cell(to_cell(v))) for v in (*run.labels, run.rng)): run
             for run in self._prints.current
         }
-        prints = {
-            version: self._prints.of_version_1() if version == 1 else self._prints.current
+        accepted = {
+            version: [(prints, _shared_parts(prints)) for prints in self._prints.accepted(version)]
             for version in {row["table_version"] for row in rows}
         }
-        shared = {version: _shared_parts(own) for version, own in prints.items()}
         failed = 0
         for row in rows:
             run, version = runs.get(tuple(repr(row.get(column)) for column in key)), row["table_version"]
             stored = dict(zip(Fingerprint._fields, str(row["fingerprint"]).split("-"), strict=False))
-            wanted = prints[version][run]._asdict() if run else shared[version]
-            differing = next((part for part, digest in wanted.items() if stored.get(part) != digest), None)
+            wanted = [prints[run]._asdict() if run else shared for prints, shared in accepted[version]]
+            differing = next(
+                (part for part in wanted[0] if all(stored.get(part) != one.get(part, "") for one in wanted)),
+                None,
+            )
             if differing and not row.get("error"):
                 raise self._refusal(_DIFFERENCES[differing])
             if differing:

@@ -9,6 +9,7 @@ import dis
 import hashlib
 import inspect
 import itertools
+import json
 import os
 import random
 import re
@@ -46,8 +47,12 @@ _BOOKKEEPING = frozenset(
         "__doc__",
     }
 )
+# By function, and by the version of Python.
+_RELEASED: dict[str, dict[str, str]] = json.loads(
+    Path(__file__).with_name("released_digests.json").read_bytes()
+)
 
-_Steps = list[dis.Instruction]
+Steps = list[dis.Instruction]
 
 
 class Version1Digester(Digester):
@@ -83,7 +88,7 @@ class Version1Digester(Digester):
         for module in _named(steps, "IMPORT_NAME"):
             yield from self.imported(module)
 
-    def passed_over(self, function: FunctionType, steps: _Steps, scope: Mapping[str, object]) -> set[str]:
+    def passed_over(self, function: FunctionType, steps: Steps, scope: Mapping[str, object]) -> set[str]:
         """What a function changes, such as a log of its calls. That differs from one run to the next."""
         changed = {
             name for name, methods in _methods(steps, scope).items() if methods & {*_ADDING, "setdefault"}
@@ -130,13 +135,24 @@ class Version1Digester(Digester):
         return Path(file) if file and self.is_own(module, file) else module
 
 
-class CodeDigester(Version1Digester):
-    """The digest of today's tables. Afterwards, `met_users_code` says whether there was any."""
+class Version2Digester(Version1Digester):
+    """The digest in tables of version 2, which must stay as it is too.
+
+    Afterwards, `met_users_code` says whether there was any.
+    """
 
     def __init__(self, package: str = "") -> None:
         super().__init__(package)
         self._sources: set[Source] = set()
         self.met_users_code = False
+
+    def of(self, value: Any) -> str:
+        """Heatsweep's main functions count as they did in 0.3.0, whatever keywords they have gained."""
+        if isinstance(value, FunctionType) and value.__qualname__ in _RELEASED:
+            file = getattr(inspect.unwrap(value), "__code__", value.__code__).co_filename
+            if file.startswith(OUR_FILES):
+                return _RELEASED[value.__qualname__].get(sysconfig.get_python_version(), value.__qualname__)
+        return super().of(value)
 
     def digest(self, value: object) -> str:
         in_memory = self.of(value)
@@ -151,7 +167,10 @@ class CodeDigester(Version1Digester):
         elif isinstance(value, defaultdict):
             yield value.default_factory
         if self._is_own_kind(type(value)):  # A named tuple, or a dict of the user's own kind, has methods.
-            yield type(value), getattr(value, "__dict__", None) if isinstance(value, Collection) else None
+            yield type(value), self.attributes(value) if isinstance(value, Collection) else None
+
+    def attributes(self, value: object) -> object:
+        return getattr(value, "__dict__", None)
 
     def function(self, function: FunctionType) -> Iterator[object]:
         yield from super().function(function)
@@ -159,17 +178,17 @@ class CodeDigester(Version1Digester):
         if self.is_own_function(function):
             self._meet(function.__globals__)
             yield vars(function)
-            if not _has_file(function.__globals__):
+            if not has_file(function.__globals__):
                 yield self._named_by_text(code, function.__globals__)
         elif hasattr(function, "registry"):  # The overloads of `functools.singledispatch`.
             yield function.registry
         elif "<locals>" in code.co_qualname:  # What a library's wrapper or factory was given.
             yield dict(enclosed(function))
 
-    def passed_over(self, function: FunctionType, steps: _Steps, scope: Mapping[str, object]) -> set[str]:
+    def passed_over(self, function: FunctionType, steps: Steps, scope: Mapping[str, object]) -> set[str]:
         """A log that is only added to. Also a changing global, if a file says how it begins."""
         logs = {name for name, methods in _methods(steps, scope).items() if methods <= _ADDING}
-        if not _has_file(function.__globals__):
+        if not has_file(function.__globals__):
             return logs
         return logs | (super().passed_over(function, steps, scope) - {*function.__code__.co_freevars})
 
@@ -186,7 +205,10 @@ class CodeDigester(Version1Digester):
         if self._is_own_kind(kind):
             self._meet(getattr(sys.modules.get(kind.__module__), "__dict__", {}))
             yield kind.__bases__
-            yield {name: member for name, member in vars(kind).items() if name not in _BOOKKEEPING}
+            yield self.class_members(kind)
+
+    def class_members(self, kind: type) -> dict[str, Any]:
+        return {name: member for name, member in vars(kind).items() if name not in _BOOKKEEPING}
 
     def module(self, module: ModuleType) -> Iterator[object]:
         yield module.__name__
@@ -211,7 +233,7 @@ class CodeDigester(Version1Digester):
 
     def _meet(self, namespace: Mapping[str, Any]) -> None:
         self.met_users_code = True
-        if _has_file(namespace):
+        if has_file(namespace):
             self._sources.add(Source(namespace.get("__name__", ""), namespace["__file__"]))
 
     def _named_by_text(self, code: CodeType, namespace: Mapping[str, object]) -> dict[str, object]:
@@ -234,15 +256,15 @@ def _file_of(kind: type) -> str | None:
     return getattr(sys.modules.get(kind.__module__), "__file__", None)
 
 
-def _has_file(namespace: Mapping[str, Any]) -> bool:
+def has_file(namespace: Mapping[str, Any]) -> bool:
     return os.path.isfile(namespace.get("__file__") or "")
 
 
-def _named(steps: _Steps, *operations: str) -> list[Any]:
+def _named(steps: Steps, *operations: str) -> list[Any]:
     return [step.argval for step in steps if step.opname in operations]
 
 
-def _methods(steps: _Steps, scope: Mapping[str, object]) -> dict[str, set[str | None]]:
+def _methods(steps: Steps, scope: Mapping[str, object]) -> dict[str, set[str | None]]:
     """The methods that are called on each list, set or dict. None stands for any other use of it."""
     methods: dict[str, set[str | None]] = {}
     for step, then in itertools.pairwise(steps):

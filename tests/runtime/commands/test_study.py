@@ -158,3 +158,9 @@ def test_ranks_share_out_the_runs(ask):
     assert (len(signed), sum(signed)) == (2, 3 * (2 + 3))
     assert ask(f"{line} one.csv")[1] == out
     assert Path("one.csv").read_bytes() == Path("t.csv").read_bytes()
+
+
+def test_a_lack_of_memory_has_its_own_status(ask):
+    Path("hog.py").write_text("async def hog(vertex):\n    return bytearray(1 << 62)\n")
+    status, _, err = ask("study hog.py:hog path:2 --csv t.csv")
+    assert (status, "out of memory" in err, "failed" in err) == (3, True, False)

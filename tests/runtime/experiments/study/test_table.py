@@ -1,6 +1,7 @@
 """The stored table: resuming it, and refusing to mix or lose rows."""
 
 import csv
+import itertools
 import os
 import re
 import runpy
@@ -147,6 +148,58 @@ def test_an_edit_is_noticed_wherever_it_hides(source, place):
     assert made(protocol=first, **asked)[1] == made(protocol=protocol(2), **asked)[1] == 0
     with pytest.raises(InputError, match="before an edit"):
         made(protocol=protocol(3), **asked)
+
+
+# Each defines `turns()`, which leaves something in a cache, and gives K.
+CACHING = [
+    "import enum\nclass F(enum.Flag):\n A = 1\n B = K * 8\ndef turns(): return (F.A | F.B).value",
+    "import enum\nclass F(enum.IntFlag):\n A = K * 8\nONE = F.A\ndef turns(): return ~ONE, F(5), F(-1)",
+    "class C:\n k: int = K\nclass D: pass\ndef turns(): return C.k, C.__annotations__, D.__annotations__",
+    "import dataclasses as d, typing\n@d.dataclass\nclass C:\n k: 'int' = K\n"
+    "def turns(): return C().k, len(typing.get_type_hints(C)), len(typing.get_type_hints(C.__init__))",
+    "import functools\nclass C:\n @functools.cached_property\n def k(self): return K\n"
+    "ONE = C()\ndef turns(): return ONE.k",
+    "import typing\nclass P(typing.Protocol): pass\nclass C(P):\n k = K\ndef turns(): return C().k",
+    "import copy\nclass C:\n __slots__ = ('a',)\n k = K\ndef turns(): return copy.copy(C()).k",
+    "import functools\nclass C:\n @functools.singledispatchmethod\n def get(self, x): return K\n"
+    "ONE = C()\ndef turns(): return ONE.get(1)",
+]
+MEMO = "MEMO = {}\ndef turns():\n if 0 not in MEMO:\n  MEMO[0] = K\n return MEMO[0]"
+
+
+@pytest.mark.parametrize(
+    ("source", "place"), [*itertools.product(CACHING, ["script", "notebook"]), (MEMO, "script")]
+)
+def test_a_cache_that_a_run_fills_is_no_edit(source, place):
+    def protocol(turns):
+        Path("talk.py").write_text(text := re.sub(r"\bK\b", str(turns), source) + TALK)
+        scope = {"__name__": "__main__", **({"__file__": "talk.py"} if place == "script" else {})}
+        exec(text, scope)
+        return scope["talk"]
+
+    asked = {"vary": {"n": [2]}, "repeats": 1}
+    assert not made(protocol=(first := protocol(2)), **asked)[0].failures
+    assert made(protocol=first, **asked)[1] == made(protocol=protocol(2), **asked)[1] == 0
+    with pytest.raises(InputError, match="before an edit"):
+        made(protocol=protocol(4), **asked)
+
+
+def test_a_lack_of_memory_is_no_failure_and_is_tried_again(monkeypatch):
+    async def hog(vertex):
+        if vertex.n > int(os.environ["ROOM"]):
+            raise MemoryError
+
+    def holds(graph, result):
+        return True
+
+    monkeypatch.setenv("ROOM", "3")
+    found, _ = made(protocol=hog, holds=holds)
+    assert (found.failures, [line["held"] for line in found.summary()]) == ([], [1, None])
+    assert found.warnings[0].startswith("2 of 4 runs ran out of memory")
+    assert [row["n"] for row in stored()] == ["3", "3"]
+    monkeypatch.setenv("ROOM", "5")
+    found, runs = made(protocol=hog, holds=holds)
+    assert (runs, found.warnings, len(stored())) == (2, (), 4)
 
 
 def test_a_file_counts_though_only_a_function_of_another_imports_it(monkeypatch):
@@ -312,7 +365,7 @@ async def talk(vertex):
 def test_a_fingerprint_is_the_same_in_another_process():
     Path("tangled.py").write_text(TANGLED)
     call = "import heatsweep; heatsweep.study('tangled.py:talk', 'tree:{n}', vary={'n': [3, 5]}, csv='t.csv')"
-    paths = {"PYTHONPATH": str(Path(heatsweep.__file__).parent), "PYTHONHASHSEED": "1"}
+    paths = {"PYTHONPATH": str(Path(heatsweep.__file__).parents[1]), "PYTHONHASHSEED": "1"}
     subprocess.run([sys.executable, "-c", call], env=os.environ | paths, check=True)
     found, runs = made(protocol="tangled.py:talk")
     assert (runs, found.failures) == (2, [])
