@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING, Any
 from actors import InputError
 from runtime.atomic import check_writable, replacing
 from runtime.clustering.spreadsheet import spreadsheet_text
+from runtime.clustering.weights import weighing
 from runtime.graphs.graph import Graph
 from runtime.wording import counted, printable, quoted
 
@@ -115,6 +116,7 @@ def _rows(
     members: Collection[int] | None,
     seeds: Collection[int],
 ) -> dict[int, _Row]:
+    weighing(graph).require_sums()
     rows, inside, seeded = {}, set(members or ()), set(seeds)
     for rank, v in enumerate(map(int, ids), 1):
         score, degree = float(scores.get(v, 0.0)), graph.degree(v)

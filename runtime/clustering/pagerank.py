@@ -37,6 +37,8 @@ def plan_pagerank(
     """The job behind `heatsweep.heat_kernel_pagerank`, or on the direct engine its result."""
     chosen = choose_seeds(graph, seed, skip_unusable=skip_unusable)
     seeds, weights = chosen.ids, weighing(graph)
+    if settings.report is not None:
+        weights.require_sums()
     estimator = choose_estimator(settings, estimator, "tokens")
     require_choice("the estimator", estimator, Estimator)
     walk = plan_walk(

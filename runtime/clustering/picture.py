@@ -8,8 +8,8 @@ from typing import Any
 import networkx as nx
 import numpy as np
 
-from runtime.clustering.surroundings import strength, surroundings
-from runtime.clustering.weights import amount
+from runtime.clustering.surroundings import surroundings
+from runtime.clustering.weights import amount, weighing
 from runtime.engines.notebook import display, note_list, side_by_side, table
 from runtime.graphs.graph import Graph
 from runtime.wording import clipped
@@ -37,7 +37,8 @@ def cluster_html(
     """`cuts` has the size, cut and conductance of each scale, by name. A `sampled` seed was drawn by lot."""
     title = "A sparse cut" if sampled else f"The cluster around {_origin(graph, seeds)}"
     around = surroundings(graph, members, scores, MOST_AROUND) if len(members) <= MOST_INSIDE else []
-    heat = {v: scores.get(v, 0) / (strength(graph, v) or 1) for v in members[:MOST_INSIDE] + around}
+    strengths = weighing(graph).strengths
+    heat = {v: scores.get(v, 0) / max(1, int(strengths[v])) for v in members[:MOST_INSIDE] + around}
     key = f"◆ is the seed, and darker is a higher pagerank ÷ {'strength' if graph.weighted else 'degree'}."
     key += " Grey vertices are outside, across dashed edges." if around else ""
     figure = _figure(graph, heat, around, seeds, title, key + _drawn(members, "members"))

@@ -96,6 +96,7 @@ def plan_target(
     if not graph.m:
         raise InputError("the graph has no edges, so it has no cut")
     weights, mean_degree = weighing(graph), 2 * graph.m / graph.n
+    weights.require_sums()
     total, edge_ends = weights.total, None
     least_size, most_size, least_volume, most_volume = 1, graph.n, 1, total
     if size is not None:

@@ -7,11 +7,13 @@ of its labels, and a header is a row that yields none.
 import math
 import re
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from functools import cache, partial
 from typing import NamedTuple
 
 import numpy as np
 
+from actors import InputError
 from runtime.clustering.seeds import vertex_named
 from runtime.graphs.graph import Graph
 from runtime.graphs.readers import xlsx
@@ -25,6 +27,9 @@ from runtime.graphs.readers.tables.table import Table, column, usual_width
 from runtime.wording import counted, listed, printable, quoted
 
 IsVertex = Callable[[str], bool]
+
+# This takes in "$5" and "<0.01", so that such a column is refused and not overlooked.
+_FIGURE = re.compile(r"[-+−($€£<>]*\s?[.,]?\d[^A-Za-z]*(?:[eE][-+]?\d+)?")
 
 
 def read_seeds(path: str, graph: Graph, heat: str | None) -> tuple[dict[str, float | None], list[str]]:
@@ -56,7 +61,7 @@ def label_in(cell: str, graph: Graph) -> str:
     """The cell as typed if that is a label, and else without what a spreadsheet puts around one."""
     bare = cell.strip(PADDING)
     unquoted = bare[1:-1].replace('""', '"') if bare.startswith('"') and bare.endswith('"') else bare
-    forms = cell, bare, unquoted, unquoted.removeprefix("'")
+    forms = cell, bare, unquoted, unquoted.removeprefix("'"), unquoted.removesuffix(".0")
     return next((form for form in forms if graph.labels.find(form) is not None), unquoted)
 
 
@@ -87,7 +92,8 @@ def _tables(source: Source, is_vertex: IsVertex) -> Iterator[Table]:
         yield Table.of_rows(source, lines)
     yield table
     for dialect in map(Dialect, ("\t", ";", ",", None)):
-        yield Table(source, partial(rows, text, dialect), text, dialect)
+        with suppress(InputError):  # By the wrong separator, a quote may seem never to close.
+            yield Table(source, partial(rows, text, dialect), text, dialect)
 
 
 class _Layout(NamedTuple):
@@ -103,19 +109,33 @@ class _Layout(NamedTuple):
     def of(cls, table: Table, is_vertex: IsVertex) -> "_Layout":
         """The labels are in the column that is named for them, or else the first that can be no heat."""
         cells = table.cells
-        first = next((place for place, row in enumerate(cells) if any(map(is_vertex, row))), len(cells) - 1)
-        data, top, names = cells[first:], 0, []
+        starts = (
+            p
+            for p, row in enumerate(cells)
+            if any(map(is_vertex, row)) and (is_vertex(row[0]) or not _names_labels(row[0]))
+        )
+        first = next(starts, len(cells) - 1)
+        data = cells[first:]
         width = max(map(len, data))
         filled = [place for place in range(width) if column(data, place)]
+        found = {place: sum(map(is_vertex, column(data, place))) for place in filled}
         has_numbers = any(_is_numbers(column(data, place)) for place in filled[1:])
-        for place, row in enumerate(cells[:first]):
-            above_numbers = has_numbers and not any(map(is_value, filter(None, row[filled[0] + 1 :])))
-            if above_numbers or any(map(_names_labels, row)) or (has_numbers and not row[filled[0]]):
-                top, names = place + 1, row
+
+        def may_be_header(row: list[str]) -> bool:
+            named = any(_names_labels(cell) for p, cell in enumerate(row) if p == filled[0] or found.get(p))
+            return named or (has_numbers and len(row) > 1 and not any(map(is_value, filter(None, row))))
+
+        # Of several such rows, the shorter are titles.
+        headers = [
+            (len(row), any(map(_names_labels, row)), p)
+            for p, row in enumerate(cells[:first])
+            if may_be_header(row)
+        ]
+        top = max(headers)[-1] + 1 if headers else 0
+        names = cells[top - 1] if top else []
         if len(names) == usual_width(data)[0] - 1 and names[1:]:  # R gives its row names no heading.
             names = ["", *names]
         names = [*names, *[""] * (width - len(names))]
-        found = {place: sum(map(is_vertex, column(data, place))) for place in filled}
         named = [place for place in filled if found[place] and _names_labels(names[place])]
         plain = [p for p in filled if found[p] and (p == filled[0] or not _is_numbers(column(data, p)))]
         labels = [*named, *plain, *filled][0]
@@ -194,13 +214,9 @@ def _heats(layout: _Layout, body: Sequence[Row], place: int, is_vertex: IsVertex
 
 
 def _is_numbers(cells: list[str]) -> bool:
-    """Whether at least half of the cells that say anything are numbers, perhaps with a sign or a unit."""
+    """Whether at least half of the cells that say anything look like numbers."""
     said = [cell for cell in cells if not is_missing(cell)]
-    return (
-        2 * sum(bool(re.match(r"[-+−($€£<>]*\s?[.,]?\d[^A-Za-z]*([eE][-+]?\d+)?$", c)) for c in said)
-        >= len(said)
-        > 0
-    )
+    return bool(said) and 2 * len(list(filter(_FIGURE.fullmatch, said))) >= len(said)
 
 
 def _counts_rows(cells: list[str]) -> bool:

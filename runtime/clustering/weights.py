@@ -1,6 +1,7 @@
 """A graph's weights as the clustering protocols count them, and the way back to the user's figures."""
 
 import math
+import sys
 from collections.abc import Iterator, Sequence
 from functools import cached_property
 from typing import Any
@@ -104,6 +105,14 @@ class Weighing:
         if rest < volume * (1 + 1e-6) and graph.weights is not None:
             rest = self._volume_outside(members)  # A difference of two volumes would lose a light side.
         return volume, cut, cut / min(volume, rest)
+
+    def require_sums(self) -> None:
+        """Refuse weights whose sum no float holds. A walk needs only their ratios, but a volume is a sum."""
+        if math.isinf(float(self.unit) * self.total * (1 + 1e-6)):
+            raise InputError(
+                f"the weights add up to more than a number can hold ({sys.float_info.max:.2g}, counting an "
+                "edge at both ends); divide them all by one factor, which changes no answer"
+            )
 
     def _volume_outside(self, members: Sequence[int]) -> float:
         graph, ordered = self._graph, np.sort(members)

@@ -140,3 +140,13 @@ def test_a_prefix_holds_the_seeds_and_leaves_something_out():
             found.prefix(k)
     assert says(found.prefix(2), "'2' alone; '12' alone")
     assert not found.prefix(19).notes
+
+
+@pytest.mark.parametrize(
+    ("graph", "size", "warned"),
+    [("planted:5x900", 900, True), ("planted:5x550", 550, False), ("planted:2x700", 700, False)],
+)
+def test_the_sweeps_limit_is_named_only_where_it_may_have_set_the_size(graph, size, warned):
+    found = direct(graph, 0)
+    assert found.size == pytest.approx(size, rel=0.05)
+    assert says(found, "much smaller or larger") == warned

@@ -119,3 +119,17 @@ def test_strengths_are_the_same_block_by_block():
     graph = load_graph(source, weight=True)
     with mock.patch.object(weights, "_BLOCK", 7):
         assert weights.weighing(graph).strengths.tolist() == [d for _, d in source.degree(weight="weight")]
+
+
+def test_weights_whose_sum_no_float_holds_give_scores_but_no_volume():
+    def bell(unit):
+        return load_graph(
+            [(u, v, unit * (1 + u % 2 / 2)) for u, v in nx.barbell_graph(3, 0).edges], weight=True
+        )
+
+    scores = heat_kernel_pagerank(bell(1e308), 0, engine="direct")
+    assert scores.scores == heat_kernel_pagerank(bell(1), 0, engine="direct").scores
+    for ask in (scores.to_pandas, lambda: local_cluster(bell(1e308), 0), lambda: sparse_cut(bell(1e308))):
+        with pytest.raises(InputError, match="divide them all by one factor"):
+            ask()
+    assert local_cluster(bell(1e306), 0).volume == pytest.approx(8e306)

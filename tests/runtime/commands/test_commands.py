@@ -8,8 +8,10 @@ import subprocess
 import sys
 
 import networkx as nx
+import pandas as pd
 import pytest
 
+from runtime import heat_kernel_pagerank, local_cluster
 from runtime.main import main
 
 BARBELL = ("barbell:6", "--seed", "0", "--size", "6", "--phi", "0.1")
@@ -132,6 +134,27 @@ def test_many_seeds_stream_in_order_past_a_bad_one(call, tmp_path):
     assert last == json.loads(call("cluster", *BARBELL, "--json")[1])
     assert status == 2
     assert "1 of 3" in err
+
+
+@pytest.mark.parametrize(("command", "ask"), [("cluster", local_cluster), ("hkpr", heat_kernel_pagerank)])
+def test_a_file_of_seeds_makes_one_query_whose_table_is_that_of_pandas(call, tmp_path, command, ask):
+    seeds, table = tmp_path / "seeds.csv", tmp_path / "out.csv"
+    seeds.write_text("name;fold\nMarius;2,5\nCosette;0,5\nnobody;1\n")
+    query = (command, "lesmis", "--weighted", "--seeds", seeds, "--engine", "direct", "--output", table)
+    assert "--together" in call(*query)[2]
+    status, _, err = call(*query, "--together", "--skip-unusable")
+    assert status == 0
+    assert all(part in err for part in ("heat from column 'fold'", "'nobody'", "score / strength"))
+    frame = ask("lesmis", {"Marius": 5, "Cosette": 1}, weight=True, engine="direct").to_pandas()
+    pd.testing.assert_frame_equal(pd.read_csv(table), frame)
+    assert (frame.columns[-1], set(frame.label[frame.seed])) == ("seed", {"Marius", "Cosette"})
+
+
+def test_separate_queries_can_skip_what_is_unusable(call, tmp_path):
+    (tmp_path / "seeds.txt").write_text("3\nnobody\n0\n")
+    status, out, err = call("hkpr", "path:5", "--seeds", tmp_path / "seeds.txt", "--skip-unusable")
+    assert (status, [json.loads(line)["seed"] for line in out.splitlines()]) == (0, ["3", "0"])
+    assert "'nobody'" in err
 
 
 def test_output_files(call, tmp_path):
