@@ -5,8 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from actors import HeatsweepError, InputError
-from runtime.clustering.export import write_scores
-from runtime.clustering.results import Cluster
+from runtime.clustering.results import write_result
 from runtime.engines.memory import lacked_memory
 from runtime.experiments.holds import ask, needs_record, node_attributes, property_graph
 from runtime.experiments.study.columns import (
@@ -58,9 +57,7 @@ class Runner:
         else:
             result = call.function(self.graphs.load(source, call), **call.keywords)
         if output is not None:
-            order, scores = result._swept.order, result._swept.scores
-            members = order[: result.size] if isinstance(result, Cluster) else None
-            write_scores(output, result.graph, order, scores, members=members)
+            write_result(output, result)
         if reason := self._refusal(call, source, result):
             return _failed(reason)
         figures = read_result(result, self.measures)

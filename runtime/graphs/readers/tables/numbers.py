@@ -21,7 +21,7 @@ _INFINITE = ("inf", "infinity")
 _NUMBER = re.compile(r"[-+−]?(?:\d[\d.,]*|[.,]\d+)(?:[eE][-+]?\d+)?")
 # MITAB gives scores as method:value, several to a cell.
 _SCORES = re.compile(r"(?:^|\|)([A-Za-z][^:|]*):\"?([-+]?[.\d]+(?:[eE][-+]?\d+)?)(?![^|\"(])")
-_GROUPED = re.compile(r"-?[1-9]\d{0,2}([.,' \xa0\u202f’])\d{3}(?:\1\d{3})*(?:(?!\1)[.,](\d+))?")
+_GROUPED = re.compile(r"[-−]?[1-9]\d{0,2}([.,' \xa0\u202f’])\d{3}(?:\1\d{3})*(?:(?!\1)[.,](\d+))?")
 _EITHER = re.compile(r"[-−]?[1-9]\d{0,2}([.,])\d{3}")
 
 
@@ -46,6 +46,19 @@ def is_zero(cell: str) -> bool:
     return cell.lower() == "false" or is_missing(cell) or not cell.lower().partition("e")[0].strip("0.,")
 
 
+def doubtful_mark(cell: str) -> str | None:
+    """The mark in a number such as 2,192, which may be a decimal point or stand between thousands."""
+    return either[1] if (either := _EITHER.fullmatch(cell)) else None
+
+
+def plain_number(cell: str) -> str:
+    """A number as Python writes it. A doubtful mark becomes a decimal point."""
+    plain = cell.replace("−", "-")
+    if (grouped := _GROUPED.fullmatch(plain)) and not doubtful_mark(plain):
+        plain = plain.replace(grouped[1], "")
+    return plain.replace(",", ".")
+
+
 def parse_weight(cell: str, source: Source, line: int | None) -> float:
     """A cell's number, which may have a decimal comma or grouped digits, or NaN if the cell has none."""
     try:
@@ -63,11 +76,8 @@ def parse_weight(cell: str, source: Source, line: int | None) -> float:
         return MARKS[cell.lower()]
     if is_missing(cell := cell.strip()):
         return math.nan
-    plain = cell.replace("−", "-")
-    if (grouped := _GROUPED.fullmatch(plain)) and not _EITHER.fullmatch(plain):
-        plain = plain.replace(grouped[1], "")
     try:
-        return float(plain.replace(",", "."))
+        return float(plain_number(cell))
     except ValueError:
         raise source.error(f"the weight {quoted(cell)} is not a number", line) from None
 
@@ -100,7 +110,7 @@ class Notation:
                 last = max(",.", key=cell.rfind)
                 self._decimal.add(last if cell.count(last) == 1 else ",.".replace(last, ""))
 
-    def settle(self, values: Weights, source: Source) -> Weights:
+    def settle(self, values: Weights, source: Source, noun: str = "weights") -> Weights:
         """The column's values, in which each doubtful mark was read as a decimal point, put right."""
         for mark, rows in self._either.items():
             if not rows or mark in self._decimal:
@@ -112,7 +122,7 @@ class Notation:
             thousands = bool(self._decimal) or (mark == "," and beside_small)
             if thousands:
                 values[rows] = np.rint(values[rows] * 1000)
-            read = f"read weights such as {example} as {values[rows[0]]:g}"
+            read = f"read {noun} such as {example} as {values[rows[0]]:g}"
             if self._decimal:
                 source.note(f"{read}, since others show that '{mark}' marks thousands")
             elif mark == "," or (beside_small and (others >= 100).any()):
