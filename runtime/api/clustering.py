@@ -6,6 +6,7 @@ from typing import Any
 from protocols.clustering.cluster import Sweep
 from protocols.rules.parameters import Estimator, WalkCap
 from runtime.api.calling import Call, awaitable, blocking
+from runtime.api.clustering_docs import with_shared_entries
 from runtime.clustering.local_cluster import plan_cluster
 from runtime.clustering.pagerank import DEFAULT_TIME, plan_pagerank
 from runtime.clustering.query import Goal
@@ -15,10 +16,12 @@ from runtime.graphs.load import GraphSource
 
 
 @blocking
+@with_shared_entries
 def local_cluster(
     graph: GraphSource,
     seed: Any,
     *,
+    skip_unusable: bool = False,
     size: int | None = None,
     volume: float | None = None,
     max_size: int | None = None,
@@ -29,7 +32,6 @@ def local_cluster(
     estimator: Estimator | None = None,
     walk_cap: WalkCap = "tail",
     alpha: float | None = None,
-    skip_unusable: bool = False,
     weight: bool | str | None = None,
     rng: int = 0,
     bandwidth: Bandwidth = None,
@@ -39,23 +41,43 @@ def local_cluster(
     report: FilePath | None = None,
     progress: Progress | None = None,
 ) -> Call[Cluster]:
-    """The cluster around the vertex labelled `seed`, or around a list of them.
+    """The cluster around a vertex, or around several.
 
-    With `phi`, the conductance hoped for, this is the paper's Algorithm 2. Without it, the `goal` is the
-    seed's natural "community", or the least "conductance" by a search for φ. The answer is then connected,
-    unless several seeds lie in separate pieces, which a warning names. Several seeds also help to settle a
-    community's size, and `Cluster.prefix` gives any other size.
-    `size` (σ) admits σ/2 to 2σ vertices, `volume` (ς) likewise, and `max_size` sets an upper limit alone.
-    `epsilon` bounds the walk's error.
+    With `phi` this is the paper's Algorithm 2. Without it the answer is connected, unless several seeds lie
+    in separate pieces, which a warning names.
 
-    `weight` is True or the name of the edges' weights, where higher means closer. A graph that was loaded
-    with weights keeps them. The walk then follows them, and every volume and cut is a sum of them.
+    Parameters
+    ----------
+    {graph and seed}
+    skip_unusable
+        Leave out, with a warning, the seeds that are unknown, have no edges, or lie outside the component
+        that has most.
+    size, volume
+        The σ or ς to aim for, which admits half to twice as much. Without them, several seeds help to
+        settle the size.
+    max_size
+        The most vertices, with no lower limit.
+    phi
+        The conductance φ that the cluster is thought to have, which sets the walk's length t.
+    {epsilon}
+    goal
+        The seeds' natural "community", or the least "conductance", by a search for φ if none is given.
+        None is "conductance" with a `phi`, and else "community".
+    {sweep}
+    {options of the walk}
 
-    The `estimator` is "tokens" by default if `phi` is given, and else "mass". `engine="direct"` simulates no
-    network, and finds the cluster of "mass" in milliseconds.
+    Returns
+    -------
+    Cluster
+        The members, which include every seed, with their figures and the run's cost.
 
-    The keywords from `rng` on are those of `simulate`.
+    Raises
+    ------
+    InputError
+        If a seed cannot be used, or an argument is out of range.
 
+    Examples
+    --------
     >>> import networkx as nx
     >>> found = local_cluster(nx.barbell_graph(5, 0), 0, size=5, phi=0.1)
     >>> sorted(found.members), found.cut
@@ -83,16 +105,17 @@ local_cluster_async = awaitable(local_cluster)
 
 
 @blocking
+@with_shared_entries
 def heat_kernel_pagerank(
     graph: GraphSource,
     seed: Any,
     time: float = DEFAULT_TIME,
     *,
+    skip_unusable: bool = False,
     epsilon: float = 0.1,
     estimator: Estimator | None = None,
     walk_cap: WalkCap = "tail",
     alpha: float | None = None,
-    skip_unusable: bool = False,
     weight: bool | str | None = None,
     rng: int = 0,
     bandwidth: Bandwidth = None,
@@ -102,11 +125,36 @@ def heat_kernel_pagerank(
     report: FilePath | None = None,
     progress: Progress | None = None,
 ) -> Call[Pagerank]:
-    """Where a random walk from `seed` stands after a Poisson number of steps with mean `time` (Algorithm 1).
+    """The heat kernel pagerank of a vertex, or of several (Algorithm 1).
 
-    A list of seeds shares the start equally. The keywords are those of `local_cluster`. With
-    `estimator="mass"`, `parameters["error_bound"]` bounds the L1 distance from the exact scores.
+    With the seeds' heats f and the matrix P of a random walk's step, the scores estimate
 
+        e^-t Σ_k (t^k / k!) f P^k  =  f exp(-t (I - P)),
+
+    which is where a walk from the seeds ends if its length is Poisson with mean t.
+
+    Parameters
+    ----------
+    {graph and seed}
+    time
+        The mean length t.
+    skip_unusable
+        Leave out, with a warning, the seeds that are unknown or have no edges.
+    {epsilon}
+    {options of the walk}
+
+    Returns
+    -------
+    Pagerank
+        The scores, with the run's cost.
+
+    Raises
+    ------
+    InputError
+        If a seed cannot be used, or an argument is out of range.
+
+    Examples
+    --------
     >>> scores = heat_kernel_pagerank("path:2", 0, time=0.5).scores
     >>> round(scores[0], 1)  # (1 + e^-1) / 2
     0.7

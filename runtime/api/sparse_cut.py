@@ -5,6 +5,7 @@ from functools import partial
 from protocols.clustering.cluster import Sweep
 from protocols.rules.parameters import Estimator, WalkCap
 from runtime.api.calling import Call, awaitable, blocking
+from runtime.api.clustering_docs import with_shared_entries
 from runtime.clustering.results import Cluster
 from runtime.clustering.sparse_cut import plan_sparse_cut
 from runtime.engines.job import Bandwidth, Engine, FilePath, Progress, Settings
@@ -12,11 +13,13 @@ from runtime.graphs.load import GraphSource
 
 
 @blocking
+@with_shared_entries
 def sparse_cut(
     graph: GraphSource,
     *,
     size: int | None = None,
     samples: int | None = None,
+    jobs: int = 1,
     phi: float | None = None,
     epsilon: float = 0.1,
     sweep: Sweep = "upcast",
@@ -24,7 +27,6 @@ def sparse_cut(
     walk_cap: WalkCap = "tail",
     alpha: float | None = None,
     weight: bool | str | None = None,
-    jobs: int = 1,
     rng: int = 0,
     bandwidth: Bandwidth = None,
     engine: Engine = "actors",
@@ -33,15 +35,39 @@ def sparse_cut(
     report: FilePath | None = None,
     progress: Progress | None = None,
 ) -> Call[Cluster]:
-    """The least conductance among the clusters of `samples` random seeds, by default (n/σ) log n of them.
+    """A sparse cut of the whole graph: the least conductance among the clusters of random seeds.
 
-    `size` (σ) admits σ/2 to 2σ vertices; without it any cut of up to 200 does. `phi` sets each walk's length
-    and defaults to 1/√σ, about the conductance of σ vertices of a mesh. No message passes between
-    components, so each agrees on its own best and the best of those is returned, with a note.
+    No message passes between components, so each agrees on its own best and the best of those is returned,
+    with a note. `engine="direct"` tries the same seeds with no network, which is far quicker.
 
-    `weight` counts edges by their weights. `engine="direct"` tries the same seeds with no network, which is
-    far quicker, and shares them among `jobs` processes (-1 for one on each core).
+    Parameters
+    ----------
+    graph
+        Whatever `load_graph` takes, or what it returned.
+    size
+        The σ to aim for, which admits σ/2 to 2σ vertices. Without it, any cut of up to 200 does.
+    samples
+        The number of seeds. None is (n/σ) log n.
+    jobs
+        The processes among which the direct engine shares the seeds, or -1 for one on each core.
+    phi
+        Sets each walk's length t. None is 1/√σ, about the conductance of σ vertices of a mesh.
+    {epsilon}
+    {sweep}
+    {options of the walk}
 
+    Returns
+    -------
+    Cluster
+        One side of the cut. Its `samples` list each seed that was tried.
+
+    Raises
+    ------
+    InputError
+        If the graph has no edges, or an argument is out of range.
+
+    Examples
+    --------
     >>> import networkx as nx
     >>> sparse_cut(nx.barbell_graph(6, 0), size=6).cut
     1

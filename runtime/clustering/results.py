@@ -41,12 +41,32 @@ Found = tuple[list[int], Prefix, Swept]
 
 @dataclass(frozen=True)
 class Cluster(Noted):
-    """A cluster in the user's own labels. `members` are in sweep order, seeds first.
+    """A set of vertices around some seeds, in the user's own labels.
 
-    `cut` counts the edges that leave it, and `conductance` is the cut over the volume of the smaller side.
-    With weights, the cut and the volume are sums of the user's weights.
-    `guesses` has each step of a search for φ, and `samples` each seed that a sparse cut tried. `notes` says
-    what a reader should know before trusting the result. `cost` is None if no network was simulated.
+    Attributes
+    ----------
+    seeds, members
+        The members are in the sweep's order, seeds first.
+    volume, cut, conductance
+        The members' degrees together, the edges that leave them, and the cut over the volume of the smaller
+        side. With weights, the first two are sums of the user's weights.
+    parameters
+        The walk and the limits that were used. If the seeds' `heats` differ, they are here too.
+    cost
+        The rounds, messages and bits, or None if no network was simulated.
+    notes, warnings
+        What a reader should know, and those notes which say that the result may be wrong.
+    graph
+        The graph, as it was loaded.
+    guesses, samples
+        Each step of a search for φ, and each seed that a sparse cut tried.
+
+    Examples
+    --------
+    >>> import heatsweep
+    >>> found = heatsweep.local_cluster("barbell:4", 0)
+    >>> sorted(found.members), found.cut, found.volume
+    ([0, 1, 2, 3], 1, 13)
     """
 
     seeds: list[Hashable]
@@ -73,6 +93,7 @@ class Cluster(Noted):
 
     @property
     def size(self) -> int:
+        """The number of members."""
         return len(self.members)
 
     @property
@@ -171,6 +192,7 @@ class Cluster(Noted):
         return scored_subgraph(self.graph, self._swept.order[:size], self._swept.scores, _seed_ids(self))
 
     def to_json(self) -> dict[str, Any]:
+        """What `--json` prints, with labels as text."""
         document = {
             **_seeded_header(self.graph, self.seeds),
             "members": list(map(self.graph.text, self._swept.order[: self.size])),
@@ -199,7 +221,23 @@ class Cluster(Noted):
 
 @dataclass(frozen=True)
 class Pagerank(Noted):
-    """`scores` maps labels to estimates, not divided by degree, highest first. Zeros are left out."""
+    """The estimated heat kernel pagerank of some seeds, in the user's own labels.
+
+    Attributes
+    ----------
+    scores
+        Each label's estimate, not divided by degree, highest first. Zeros are left out.
+    parameters
+        The walk that was used. Without tokens, `error_bound` bounds the L1 distance from the exact scores.
+    seeds, cost, notes, warnings, graph
+        As in a `Cluster`.
+
+    Examples
+    --------
+    >>> import heatsweep
+    >>> list(heatsweep.heat_kernel_pagerank("path:3", 0, time=1, engine="direct").scores)
+    [0, 1, 2]
+    """
 
     seeds: list[Hashable]
     scores: dict[Hashable, float]
@@ -228,6 +266,7 @@ class Pagerank(Noted):
         return scored_subgraph(self.graph, self._swept.order, self._swept.scores, _seed_ids(self))
 
     def to_json(self) -> dict[str, Any]:
+        """What `--json` prints, with labels as text."""
         return {
             **_seeded_header(self.graph, self.seeds),
             "scores": {self.graph.text(v): score for v, score in self._swept.scores.items()},

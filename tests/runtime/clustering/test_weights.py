@@ -7,7 +7,7 @@ import networkx as nx
 import pytest
 
 from actors import InputError
-from heatsweep import heat_kernel_pagerank, load_graph, local_cluster
+from heatsweep import heat_kernel_pagerank, load_graph, local_cluster, sparse_cut
 from runtime.clustering import weights
 from tests.answers import exact_pagerank, l1_distance
 
