@@ -9,6 +9,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
+from actors.brief import Excerpt
 from actors.journal import Entry
 from runtime.replay.drawn_graph import DrawnGraph
 from runtime.replay.message_log import MOST_COPIES, Message
@@ -59,7 +60,7 @@ class Diagram:
 
     def __init__(self) -> None:
         self._entries: list[Entry] | None = []
-        self._stored: dict[int, dict[str, str]] = {}
+        self._stored: dict[int, dict[str, Excerpt]] = {}
 
     def add(self, entries: Sequence[Entry]) -> None:
         """The messages' fates are in their own log, and a storage that has not changed is no event."""

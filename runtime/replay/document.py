@@ -11,10 +11,10 @@ from typing import Any
 # In the order in which they must load.
 _LIBRARIES = ("d3-dispatch", "d3-quadtree", "d3-timer", "d3-force")
 _SCRIPTS = (
-    *("dom", "run", "messages", "events", "history", "colors", "scene", "layout"),
+    *("dom", "input", "run", "messages", "events", "history", "colors", "scene", "layout"),
     *("drawing", "arrows", "lettering", "stage"),
     *("narration", "strokes", "diagram", "steps"),
-    *("traffic", "profile", "mail", "states", "key", "summary", "player"),
+    *("traffic", "profile", "mail", "states", "key", "summary", "address", "player"),
 )
 
 

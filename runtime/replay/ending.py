@@ -50,7 +50,7 @@ class Verdict(NamedTuple):
 
     protocol: str
     reason: str
-    steps: Sequence[VerdictStep] | Sequence[tuple[int, str, int | None]]
+    steps: Sequence[VerdictStep]
 
 
 def describe_verdict(verdict: Verdict, drawn: DrawnGraph) -> dict[str, Any]:
@@ -59,8 +59,14 @@ def describe_verdict(verdict: Verdict, drawn: DrawnGraph) -> dict[str, Any]:
         "title": f"Counterexample to {clipped(verdict.protocol)}",
         "verdict": clipped(verdict.reason, _SENTENCE_WIDTH),
         "steps": [
-            (round, clipped(text, _SENTENCE_WIDTH), None if v is None else slots.get(v))
-            for round, text, v, *_ in verdict.steps[-MAX_STEPS:]
+            {
+                "round": step.time,
+                "text": clipped(step.text, _SENTENCE_WIDTH),
+                "v": None if step.vertex is None else slots.get(step.vertex),
+                "act": step.act,
+                "repeats": step.repeats,
+            }
+            for step in verdict.steps[-MAX_STEPS:]
         ],
         "stepCount": len(verdict.steps),
     }
@@ -88,7 +94,9 @@ def draw_neighborhood(result: Cluster | Pagerank, drawn: DrawnGraph) -> None:
         for scale in _scales(result):
             drawn.meet(scale["members"])
             drawn.meet(surroundings(graph, scale["members"], swept.scores, MAX_NEARBY))
-        drawn.meet(islice(swept.order, MAX_SWEPT))
+        if head := swept.order[:MAX_SWEPT]:
+            drawn.meet(head)
+            drawn.meet(surroundings(graph, head, swept.scores, MAX_NEARBY))
     else:
         drawn.meet(islice(swept.order or swept.scores, MAX_NEARBY))
 

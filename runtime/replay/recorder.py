@@ -1,7 +1,7 @@
 """Watching a run, and writing its page when it ends or fails."""
 
 import os
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from functools import lru_cache
@@ -76,6 +76,8 @@ class Recorder:
         self._diagram = Diagram()
         self._held: tuple[int, list[Letter]] | None = None
         self._outages: list[tuple[int, int, bool]] = []
+        # By index, each round from which a vertex reads no mail, with True, or reads it again, with False.
+        self._stopped = defaultdict[int, list[tuple[int, bool]]](list)
         self._last_event = self._last_arrival = 0
         self._scenario = Scenario()
 
@@ -93,11 +95,13 @@ class Recorder:
         self._record_held(events if self._held and self._held[0] == round else None)
         self._diagram.add(events.entries)
         drawn.wake(round, [entry.vertex for entry in events.entries if entry.kind in _SIGNS_OF_LIFE])
-        for _, _, v, kind, value in events.entries:
+        for _, before_steps, v, kind, value in events.entries:
             if kind in ("crash", "restart"):
                 self._outages.append((round, v, kind == "crash"))
             if slots[v] >= 0:
                 states.note(round, slots[v], kind, value)
+            if kind in ("crash", "restart", "return"):
+                self._stopped[v].append((round if before_steps else round + 1, kind != "restart"))
         if events.unsent:
             self._record_unsent(round, events.unsent)
 
@@ -208,6 +212,7 @@ class Recorder:
             "sent": drawn.sent,
             "received": drawn.received,
             "outages": [(round, slots[v], down) for round, v, down in self._outages if slots[v] >= 0],
+            "stopped": [self._stopped.get(v, []) for v in vertices],
             "edges": list(edges),
             "weights": list(edges.values()) if graph.weighted else None,
             "edgesWithin": edges_within,

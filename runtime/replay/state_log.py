@@ -9,7 +9,8 @@ from collections.abc import Iterable, Mapping, Sequence
 from itertools import chain
 from typing import Any, NamedTuple
 
-from runtime.replay.text import VALUE_WIDTH, PageValue, page_value
+from actors.brief import Excerpt
+from runtime.replay.text import PageValue, excerpt_text, state_value
 from runtime.wording import clipped
 
 # Changes. Twice as many are held between two thinnings.
@@ -61,26 +62,21 @@ class StateLog:
             case "mark":
                 self.mark(round, slot, value)
             case "output":
-                self._change(self._outputs.setdefault(slot, {}), round, page_value(value))
+                self._change(self._outputs.setdefault(slot, {}), round, state_value(value))
                 self._make_room()
             case "restart":
                 self.forget(round, slot)
 
     def show(self, round: int, slot: int, values: Mapping[str, object]) -> None:
         for name, value in values.items():
-            self._set(round, slot, _Name(name, stored=False), page_value(value))
+            self._set(round, slot, _Name(name, stored=False), state_value(value))
         self._make_room()
 
-    def store(self, round: int, slot: int, texts: Mapping[str, str]) -> None:
+    def store(self, round: int, slot: int, stored: Mapping[str, Excerpt]) -> None:
         """These take the place of all that the vertex had in its storage."""
-        gone = [name.text for name in self._names if name.stored and name.text not in texts]
-        for key, text in texts.items():
-            self._set(
-                round,
-                slot,
-                _Name(key, stored=True),
-                clipped(text if isinstance(text, str) else text[0], VALUE_WIDTH),
-            )
+        gone = [name.text for name in self._names if name.stored and name.text not in stored]
+        for key, value in stored.items():
+            self._set(round, slot, _Name(key, stored=True), excerpt_text(value))
         self._erase(round, slot, [_Name(key, stored=True) for key in gone])
         self._make_room()
 

@@ -116,7 +116,7 @@ function byCategory({ name, at }, held) {
   const many = held.size > CATEGORY_COLORS.length;
   const kinds = [...held.keys()].sort(many ? (a, b) => held.get(b) - held.get(a) : inOrder);
   const fills = new Map(kinds.map((kind, place) => [kind, namedColor(kind) ?? categoryColor(place)]));
-  const entry = (kind) => html("span", {}, swatch(fills.get(kind)), shortened(valueText(kind), 24));
+  const entry = (kind) => html("span", {}, swatch(fills.get(kind)), abridged(valueText(kind), 24));
   const keyTo = (present) => {
     const entries =
       present.length && present.length <= CATEGORY_COLORS.length

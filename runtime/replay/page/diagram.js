@@ -4,7 +4,8 @@
 // The lines and arrows are then drawn behind them, from where the rows have come to lie.
 
 const GUTTER = 44;
-const LETTER_WIDTH = 7.2;
+// The distance between two lines at which notes are easy to read.
+const NOTE_COLUMN = 112;
 
 // The messages that were on their way when the run ended, once for each such copy.
 function stillUnderWay() {
@@ -14,8 +15,9 @@ function stillUnderWay() {
 }
 
 class Diagram {
-  constructor({ onPick, onSeek, failsAt }) {
-    Object.assign(this, { onPick, onSeek, failsAt, box: byId("diagram"), sheet: byId("sheet") });
+  // A counterexample `failsAt` a moment, and may have the moments of one `turn` of a cycle.
+  constructor({ onPick, onSeek, failsAt, turn = [] }) {
+    Object.assign(this, { onPick, onSeek, failsAt, turn, box: byId("diagram"), sheet: byId("sheet") });
     this.lanes = [...vertices].sort((u, v) => naturalOrder(run.labels[u], run.labels[v]));
     new ResizeObserver(() => this.state && this.show(this.state)).observe(this.box);
   }
@@ -51,6 +53,8 @@ class Diagram {
     const cells = new Map(events.map((event) => [event, this.addCell(event)]));
     const pending = stillUnderWay().map((i) => ({ i, row: byEvent ? this.pendingRow(i) : null }));
     this.rows.get(this.failsAt)?.classList.add("failing");
+    for (const [moment, row] of this.rows)
+      row.classList.toggle("repeats", this.turn[0] <= moment && moment <= this.turn.at(-1));
     const end = html(
       "div",
       { class: "end" },
@@ -92,17 +96,16 @@ class Diagram {
     byId("lines").replaceChildren(...this.lanes.flatMap((v) => piecesOfLine(this.plan, v, coloring)));
   }
 
-  // With rounds each vertex has its notes in a column to the right of its line. Otherwise they have the row.
+  // With rounds each vertex has its notes in a column to the right of its line. Otherwise they go on either
+  // side, and the outer lines get a margin for theirs if there is room.
   placeLanes() {
     const [count, room] = [this.lanes.length, this.width - GUTTER];
     let first;
     if (byEvent) {
-      const longest = Math.max(10, ...[...journeys.keys()].map((i) => message(i).text.length));
-      // If the margins cannot hold a message, the lines get all the room. Spare room is for the other notes.
-      const wanted = Math.min(LETTER_WIDTH * longest + 28, 240);
-      const spare = (spacing) => (room - spacing * (count - 1)) / 2;
-      const margin = spare(55) >= wanted ? Math.max(wanted, Math.min(spare(160), 200)) : 24;
-      this.spacing = clamp((room - 2 * margin) / Math.max(1, count - 1), 44, 340);
+      const share = room / (count + 1);
+      const margin = share >= NOTE_COLUMN ? Math.min(share, 240) : 28;
+      const fitting = (room - 2 * margin) / Math.max(1, count - 1);
+      this.spacing = fitting >= 76 ? Math.min(fitting, 340) : NOTE_COLUMN;
       this.extent = Math.max(this.width, GUTTER + this.spacing * (count - 1) + 2 * margin);
       first = (GUTTER + this.extent - this.spacing * (count - 1)) / 2;
     } else {
@@ -112,7 +115,7 @@ class Diagram {
       first = GUTTER + 8;
     }
     this.x = new Map(this.lanes.map((v, place) => [v, Math.round(first + place * this.spacing)]));
-    this.sheet.classList.toggle("cramped", this.spacing < 90);
+    this.sheet.classList.toggle("cramped", this.spacing < 140);
     this.gap = clamp((this.spacing * count) / 12, 44, 80);
     this.box.style.setProperty("--extent", `${Math.floor(this.extent)}px`);
     this.box.style.setProperty("--spacing", `${this.spacing}px`);
@@ -134,7 +137,9 @@ class Diagram {
     ];
     const heading = html("div", { title: [run.labels[v], ...facts].join(", ") }, ...lines);
     heading.onclick = () => this.onSeek(this.state.moment, v);
-    heading.style.marginLeft = `${byEvent ? this.x.get(v) - this.spacing / 2 : this.x.get(v) - 5}px`;
+    const x = this.x.get(v);
+    const width = byEvent ? Math.min(this.spacing, 2 * (this.extent - x)) : this.spacing;
+    Object.assign(heading.style, { marginLeft: `${byEvent ? x - width / 2 : x - 5}px`, width: `${width}px` });
     return heading;
   }
 
@@ -172,19 +177,19 @@ class Diagram {
     return html("div", { class: "row pending" }, cell);
   }
 
-  // The notes keep clear of the arrow whose other end is at `far`, if they fit on the other side of the line.
+  // The notes keep clear of the arrow whose other end is at `far`, unless that side is much the wider.
+  // Those of a vertex stop short of the next line, or they would be read as that line's.
   placeCell(cell, x, far) {
+    const lines = [...this.x.values()];
+    const others = lines.includes(x) ? lines : [];
+    const leftEnd = Math.max(GUTTER, ...others.filter((line) => line < x).map((line) => line + 8));
+    const rightEnd = Math.min(this.extent - 2, ...others.filter((line) => line > x).map((line) => line - 8));
     const [left, right] = [
-      { look: "left", from: GUTTER, width: x - GUTTER - 12 },
-      { look: "right", from: x + 12, width: this.extent - x - 14 },
+      { look: "left", from: leftEnd, width: x - 11 - leftEnd },
+      { look: "right", from: x + 11, width: rightEnd - x - 11 },
     ];
-    const texts = [cell.querySelector("code") ?? cell.firstChild, cell].map(
-      (node) => node?.textContent.length ?? 0,
-    );
-    const wanted = LETTER_WIDTH * Math.max(texts[0], texts[1] / 3) + 8;
-    const side =
-      (far > x ? [left, right] : [right, left]).find(({ width }) => width >= wanted) ??
-      (left.width > right.width ? left : right);
+    const [clear, crossed] = far > x ? [left, right] : [right, left];
+    const side = clear.width >= Math.min(crossed.width, NOTE_COLUMN) / 1.5 ? clear : crossed;
     cell.classList.add(side.look);
     Object.assign(cell.style, { marginLeft: `${side.from}px`, width: `${side.width}px` });
   }

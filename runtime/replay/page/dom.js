@@ -24,6 +24,12 @@ const counted = (count, noun, plural = `${noun}s`) => `${whole(count)} ${count =
 const clamp = (value, least, most) => Math.max(least, Math.min(most, value));
 const shortened = (text, width) =>
   [...text].length > width ? `${[...text].slice(0, width - 1).join("")}…` : text;
+// Both ends of a value's text, since a log grows at its end.
+function abridged(text, width) {
+  const letters = [...text];
+  if (letters.length <= width) return text;
+  return `${letters.slice(0, width / 2 - 1).join("")}…${letters.slice(-width / 2).join("")}`;
+}
 
 const capitalized = (text) => text[0].toUpperCase() + text.slice(1);
 const naturalOrder = new Intl.Collator("en", { numeric: true }).compare;

@@ -33,6 +33,42 @@ for (const event of events) {
 const sentAt = (i) => (byEvent ? journeys.get(i).from.moment : roundOf[i]);
 const inOrderOfSending = (some) => (byEvent ? some.sort((i, j) => sentAt(i) - sentAt(j)) : some);
 
+// What is on the edges after a moment. A message that is due in an event's tick may have yet to arrive.
+function flightsAt(moment) {
+  const round = roundAt(moment);
+  if (!byEvent) return flightsIn(round);
+  const due = flightsIn(round - 1)
+    .filter(({ delays, copy, age }) => delays?.[copy] === age)
+    .filter(({ place, copy }) => (journeys.get(place).arrivals[copy]?.moment ?? Infinity) > moment)
+    .map((flight) => ({ ...flight, age: flight.length }));
+  return [...due, ...flightsIn(round).filter(({ place }) => sentAt(place) <= moment)];
+}
+
+function isActive(v, moment) {
+  if (byEvent && events.find((event) => event.v === v)?.moment > moment) return false;
+  return !run.played || roundAt(moment) >= (isWatched(v) ? run.since[v] : run.rounds);
+}
+
+// Whether a copy of a message comes after the run's end, or to a vertex that is down or has returned.
+function isUnread({ place, round, receiver, delays }, copy) {
+  const due = round + 1 + delays[copy];
+  if (due > run.rounds) return true;
+  if (!byEvent) return run.stopped[receiver].findLast(([since]) => since <= due)?.[1] ?? false;
+  const arrival = journeys.get(place).arrivals[copy];
+  return !arrival || does(arrival, "unread");
+}
+
+// What became of a message, unless it was simply read in the next round.
+function fateText(sent) {
+  const { round, delays, fate } = sent;
+  if (fate === "lost" || fate === "unsent") return fate === "lost" ? "lost" : "never left";
+  if (fate === "sent" && !run.asynchronous) return isUnread(sent, 0) ? "not read" : "";
+  const arrivals = delays.map(
+    (delay, copy) => whole(round + 1 + delay) + (isUnread(sent, copy) ? " (not read)" : ""),
+  );
+  return `${fate === "sent" ? "" : `${fate}: `}arrives in ${arrivals.join(", ")}`;
+}
+
 // The moments at which something is known to happen, in order, with the first and the last.
 function busyMoments() {
   const busy = new Set([0, lastMoment, ...events.map(({ moment }) => moment)]);

@@ -52,8 +52,9 @@ function downIn(moment) {
   return down;
 }
 
-// Long fractions are cut short. The page holds any other value as Python writes it.
+// Long fractions are cut short. The page holds any other value as Python writes it. If that text is cut,
+// a checksum follows on a second line, so that two values which read alike still differ.
 const valueText = (value, digits = 7) =>
   typeof value === "number" && value % 1
     ? String(Number(Math.abs(value) < 1 ? value.toPrecision(digits) : value.toFixed(digits - 1)))
-    : String(value);
+    : String(value).split("\n")[0];

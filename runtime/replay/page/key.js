@@ -1,4 +1,4 @@
-// The key under the drawing. Its colours change from round to round, on a line of their own.
+// The key under the drawing. Its colours change from round to round, on lines of their own.
 
 const entry = (background, shape, text) => html("span", {}, swatch(background, shape), text);
 const sign = (symbol, look, text) => html("span", {}, html("span", { class: `sign ${look}` }, symbol), text);
@@ -6,6 +6,7 @@ const sign = (symbol, look, text) => html("span", {}, html("span", { class: `sig
 function writeKey({ view, layers }, part) {
   const entries = view === "diagram" ? diagramKey() : graphKey(layers, part);
   byId("signs").replaceChildren(...entries.filter(Boolean));
+  byId("colors").style.minHeight = "";
 }
 
 function diagramKey() {
@@ -17,6 +18,9 @@ function diagramKey() {
     happens("unread") && entry("none", "hollow", "not read"),
     fatesMet.has("unsent") && sign("⇢", "", "never left"),
     happens("crash", "crash in step") && sign("✕", "down", "crash"),
+    happens("restart") && entry("none", "restart", "restart"),
+    happens("timeout") && entry("#ffe2b3", "timeout", "timeout"),
+    run.steps?.some(({ repeats }) => repeats) && entry("var(--cycle)", "cycle", "repeats for ever"),
     run.verdict && entry(CUT, "line", "the failure"),
     happens("return") && sign("⊥", "down", "return"),
   ];
@@ -46,6 +50,9 @@ function graphKey(layers, { vertices: { length: shown }, heaviest }) {
   ];
 }
 
+// They keep the most room that they have needed, or the drawing would change its size from round to round.
 function writeColors(key = []) {
-  byId("colors").replaceChildren(...key);
+  const colors = byId("colors");
+  colors.replaceChildren(...key);
+  colors.style.minHeight = `${Math.max(20, colors.getBoundingClientRect().height)}px`;
 }

@@ -37,15 +37,20 @@ class Lettering {
       for (const { source, target, weight } of links) {
         if (marked.has(`${source.v} ${target.v}`) !== bold) continue;
         const { x, y, dx, dy, length } = course(source, target);
-        [0.5, 0.42, 0.58].some((share) =>
-          this.write(
-            valueText(weight, 3),
-            x + dx * length * share,
-            y + dy * length * share,
-            bold ? INK : QUIET,
-            6,
-          ),
-        );
+        const text = valueText(weight, 3);
+        // A weight that would hide much of its edge goes beside it.
+        const [half, tall] = [pen.measureText(text).width / 2 + 3, 9];
+        const hidden = 2 * (half * Math.abs(dx) + tall * Math.abs(dy));
+        const reach = half * Math.abs(dy) + tall * Math.abs(dx) + 2;
+        const sides = length - 2 * stage.radius < 2.5 * hidden ? [reach, -reach] : [0];
+        const [color, halo] = [bold ? INK : QUIET, sides.length > 1 ? 2 : 6];
+        [0.5, 0.42, 0.58].some((share) => {
+          const [px, py] = [x + dx * length * share, y + dy * length * share];
+          const turn = Math.sign(dx - dy) || 1; // Above the edge or to its left, whichever way it runs.
+          return sides.some((side) =>
+            this.write(text, px + dy * side * turn, py - dx * side * turn, color, halo),
+          );
+        });
       }
     }
   }
@@ -118,7 +123,7 @@ class Lettering {
   put(text, x, y, color, halo = 3) {
     const pen = this.pen;
     this.taken.push({ x, y, half: pen.measureText(text).width / 2 + 2, tall: 6 });
-    Object.assign(pen, { textAlign: "center", textBaseline: "middle", lineJoin: "round", lineWidth: halo });
+    Object.assign(pen, { textAlign: "center", textBaseline: "middle", lineWidth: halo });
     Object.assign(pen, { strokeStyle: "#ffffffe6", fillStyle: color });
     pen.strokeText(text, x, y);
     pen.fillText(text, x, y);

@@ -8,6 +8,7 @@ class MailPanel {
     this.v = null;
     this.mail = [];
     byId("mailbox").style.setProperty("--digits", whole(run.rounds).length);
+    followKeys(byId("mail"));
   }
 
   select(v) {
@@ -21,7 +22,7 @@ class MailPanel {
   }
 
   // A walk's result is told in the last round only, as it is drawn.
-  facts(v, moment) {
+  facts(v, moment, members) {
     const told = ({ name, at }) => at(v, moment) !== null && `${name} ${valueText(at(v, moment))}`;
     const marked = marksIn(moment).filter(({ from }) => from === v);
     const state = [
@@ -35,7 +36,7 @@ class MailPanel {
       inputField && told(inputField),
       (run.inputsSeen?.[v] ?? null) !== null && `which it sees as ${run.inputsSeen[v]}`,
       seeds.has(v) && "seed",
-      ...(heat && moment === lastMoment ? this.standing(v) : state),
+      ...(heat && moment === lastMoment ? this.standing(v, members) : state),
       ...outages
         .filter((outage) => outage.v === v && outage.moment <= moment)
         .map(
@@ -46,11 +47,11 @@ class MailPanel {
     ];
   }
 
-  standing(v) {
+  standing(v, members) {
     const sets = scales.filter(({ inside }) => inside.has(v)).map(({ name }) => name);
     return [
       chosen &&
-        (chosen.inside.has(v)
+        (members.has(v)
           ? "member"
           : sets.length
             ? `only in the ${sets.join(" and the ")} set`
@@ -61,20 +62,25 @@ class MailPanel {
     ];
   }
 
-  show(moment) {
+  // `members` are those of the set that is drawn.
+  show(moment, members) {
     const { v, mail } = this;
     if (v === null) return;
-    byId("facts").textContent = this.facts(v, moment).filter(Boolean).join(" · ");
+    byId("facts").textContent = this.facts(v, moment, members).filter(Boolean).join(" · ");
     if (!run.played) return;
     const now = firstWhere(mail.length, (i) => sentAt(mail[i]) >= moment);
     const first = clamp((Math.floor(now / 50) - 1) * 50, 0, Math.max(0, mail.length - MOST_ROWS));
     const listed = mail.slice(first, first + MOST_ROWS);
     const body = byId("mail");
+    const focused = body.contains(document.activeElement);
     if (first !== this.first) body.replaceChildren(...listed.map((i) => this.row(message(i))));
     this.first = first;
     listed.forEach((i, row) => body.rows[row].classList.toggle("now", sentAt(i) === moment));
     const row = body.rows[Math.min(now - first, listed.length - 1)];
-    if (row && !byId("mailbox").matches(":hover")) byId("mailbox").scrollTop = row.offsetTop - 68;
+    offerToTab(row);
+    if (focused && !body.contains(document.activeElement)) row?.focus();
+    if (row && !byId("mailbox").matches(":hover, :has(:focus-visible)"))
+      byId("mailbox").scrollTop = row.offsetTop - 68;
     byId("mail-note").textContent = this.note(v, listed.length);
   }
 

@@ -54,11 +54,3 @@ function mailOf(v) {
   for (let i = 0; i < roundOf.length; i++) if (senders[i] === v || receivers[i] === v) mail.push(i);
   return mail;
 }
-
-// What became of a message, unless it simply came in the next round.
-function fateText({ round, delays, fate }) {
-  if (fate === "lost" || fate === "unsent") return fate === "lost" ? "lost" : "never left";
-  if (fate === "sent" && !run.asynchronous) return "";
-  const arrivals = delays.map((delay) => whole(round + 1 + delay)).join(", ");
-  return `${fate === "sent" ? "" : `${fate}: `}arrives in ${arrivals}`;
-}

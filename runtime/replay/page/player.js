@@ -33,11 +33,18 @@ const stage = new Stage({ onPick: select, onChange: redraw, onCleared: draw });
 const traffic = run.played && !byEvent ? new TrafficChart({ onSeek: stepTo }) : null;
 const stepList = run.verdict ? new StepList({ onSeek: visit }) : null;
 const diagram = events.length
-  ? new Diagram({ onPick: ({ moment, v }) => visit(moment, v), onSeek: visit, failsAt: stepList?.failsAt })
+  ? new Diagram({
+      onPick: ({ moment, v }) => visit(moment, v),
+      onSeek: visit,
+      failsAt: stepList?.failsAt,
+      turn: stepList?.turn,
+    })
   : null;
 const mailPanel = new MailPanel({ onSeek: stepTo });
 const stateTable = new StateTable({ onPick: select });
-const describeCut = chosen && drawProfile({ onProbe: probe, onDrag: showScale, onPick: pickScale });
+const describeCut =
+  chosen &&
+  drawProfile({ onProbe: probe, onDrag: showScale, onDrop: () => pickScale(state.scale), onPick: pickScale });
 
 // What is written beside a vertex: its id, its input, and the value behind its colour.
 function noteOf(v) {
@@ -75,17 +82,18 @@ function refresh() {
   if (state.view === "diagram") writeColors(state.coloring?.lineKey);
   else writeColors(state.layers.color ? scene.key : []);
   stateTable.show(state, scene);
-  mailPanel.show(state.moment);
+  mailPanel.show(state.moment, scene.inside);
   const event = currentEvent();
   writeEvent(event);
   diagram?.show({ moment: state.moment, event, coloring: state.coloring });
   stepList?.show(state.moment);
+  queueMicrotask(keepAddress); // Once the whole change is made.
   redraw();
 }
 
 function goTo(wanted) {
   const moment = (state.moment = clamp(wanted, 0, lastMoment));
-  const recorded = flightsIn(roundAt(moment)).filter(({ place }) => sentAt(place) <= moment);
+  const recorded = flightsAt(moment);
   flights = stage.drawable(recorded);
   byId("slider").value = moment;
   byId("round").textContent = `${capitalized(MOMENT)} ${numberOf(moment)} of ${numberOf(lastMoment)}`;
@@ -138,6 +146,7 @@ function showScale(scale) {
   for (const button of byId("scales").children) button.ariaPressed = button.value === scale.name;
   writeTotals(scale);
   writeLeaders(scale, select);
+  writeDrawnShare(scale, part);
   stepTo(lastMoment);
   probe(null);
 }
@@ -221,6 +230,7 @@ function pause() {
   cancelAnimationFrame(playback);
   playback = state.progress = null;
   byId("play").textContent = "Play";
+  queueMicrotask(keepAddress);
   redraw();
 }
 
@@ -233,13 +243,9 @@ function select(v) {
   refresh();
 }
 
-// A label that is exactly the text, or else one that contains it.
 function find(text) {
-  const exact = run.labels.indexOf(text);
-  const v =
-    exact >= 0 ? exact : run.labels.findIndex((label) => label.toLowerCase().includes(text.toLowerCase()));
-  select(text && v >= 0 ? v : null);
-  if (text && v < 0) byId("hint").textContent = "No vertex on this page has such a label.";
+  select(vertexCalled(text));
+  if (text && state.selected === null) byId("hint").textContent = "No vertex on this page has such a label.";
 }
 
 function showPart(wanted) {
@@ -248,6 +254,7 @@ function showPart(wanted) {
   byId("stage").ariaBusy = "true";
   byId("scope").value = parts.indexOf(part);
   if (heat) state.coloring = heatColoring(part.vertices);
+  if (chosen) writeDrawnShare(state.scale, part);
   flights = [];
   writeKey(state, part);
   refresh();
@@ -323,7 +330,7 @@ function onKey(event) {
   const { key, target } = event;
   if (event.metaKey || event.ctrlKey !== event.altKey || target.id === "find") return; // AltGr reports both.
   if (event.altKey && key.startsWith("Arrow")) return;
-  if (key === " " && target.matches("select, :is(button, [type=checkbox]):not(#play)")) return;
+  if (key === " " && target.matches(":is(button, [type=checkbox]):not(#play)")) return;
   const stride = event.shiftKey ? 10 : 1;
   const playing = {
     " ": toggle,
@@ -347,21 +354,6 @@ function onKey(event) {
   action();
 }
 
-// An address that ends in #round=7&vertex=Valjean, #event=12, #view=graph or #scale=wider opens there.
-// Otherwise a walk opens at its end, and a run that fails opens where it does.
-function followAddress() {
-  const asked = new URLSearchParams(location.hash.slice(1));
-  if (chosen) pickScale(scales.find(({ name }) => name === asked.get("scale")) ?? chosen);
-  const view = ["diagram", "graph"].find((own) => own === asked.get("view")) ?? openingView();
-  showView(diagram ? view : "graph");
-  const [round, event] = ["round", "event"].map((name) => Number.parseInt(asked.get(name)));
-  if (byEvent && !Number.isNaN(event)) stepTo(event - 1);
-  else if (!Number.isNaN(round)) stepTo(lastMomentOf(round));
-  else stepTo(stepList?.failsAt ?? (run.kind === "simulation" ? 0 : lastMoment));
-  if (asked.has("vertex")) find(asked.get("vertex"));
-  else select(run.blamed?.[0] ?? null);
-}
-
 document.body.classList.toggle("still", !run.played);
 document.body.classList.toggle("by-event", byEvent);
 writeSummary();
@@ -373,6 +365,11 @@ for (const option of byId("speed").options) option.text = option.text.replace("r
 byId("slider").max = lastMoment;
 byId("slider").style.setProperty("--stops", lastMoment + 1);
 byId("slider").oninput = (event) => stepTo(Number(event.target.value));
+// A slider jumps to a finger before the browser knows that it is scrolling.
+byId("slider").onpointerdown = () => {
+  const { moment } = state;
+  byId("slider").onpointercancel = () => goTo(moment);
+};
 byId("speed").value = String(openingSpeed());
 byId("play").onclick = toggle;
 byId("back").onclick = () => stepBy(-1);

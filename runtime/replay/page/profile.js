@@ -1,14 +1,19 @@
 // The conductance of each prefix of the sweep. Pointing at a prefix shows it on the graph, and a click, a drag
 // or a typed size picks it. A scale is a prefix with a name, such as "chosen" or "wider".
 
-// `onProbe` gets the prefix that is pointed at, `onDrag` each one that a drag passes, and `onPick` the last.
+const prefixes = (run.profile ?? []).map(([size, cut, conductance]) => ({ size, cut, conductance }));
+const nearestPrefix = (distance) =>
+  withMembers([...scales, ...prefixes].reduce((a, b) => (distance(b) < distance(a) ? b : a)));
+const prefixNear = (size) => nearestPrefix((prefix) => Math.abs(prefix.size - size));
+
+// `onProbe` gets the prefix that is pointed at, `onDrag` each one that a drag passes, and `onPick` one that
+// is typed. `onDrop` is called when a drag ends.
 // Returns a function that shows the picked prefix, and describes the one that is pointed at, if any.
-function drawProfile({ onProbe, onDrag, onPick }) {
+function drawProfile({ onProbe, onDrag, onDrop, onPick }) {
   const chart = byId("profile");
   const [left, right, top, bottom] = [32, 330, 31, 138];
-  const points = run.profile.map(([size, cut, conductance]) => ({ size, cut, conductance }));
-  const longest = Math.max(2, points.at(-1)?.size ?? 0, ...scales.map((scale) => scale.size));
-  const highest = Math.max(...[...scales, ...points].map((point) => point.conductance)) || 1;
+  const longest = Math.max(2, prefixes.at(-1)?.size ?? 0, ...scales.map((scale) => scale.size));
+  const highest = Math.max(...[...scales, ...prefixes].map((point) => point.conductance)) || 1;
   // A small cluster in a long sweep would be squeezed against the axis.
   const log = longest > Math.max(100, 6 * chosen.size);
   const x = (size) => left + (right - left) * (log ? Math.log(size) / Math.log(longest) : size / longest);
@@ -49,36 +54,27 @@ function drawProfile({ onProbe, onDrag, onPick }) {
     ),
     svg("polyline", {
       class: "curve",
-      points: points.map((point) => `${x(point.size)},${y(point.conductance)}`).join(" "),
+      points: prefixes.map((point) => `${x(point.size)},${y(point.conductance)}`).join(" "),
     }),
     ...scales.map(mark).reverse(),
     probe,
   );
 
-  const nearest = (distance) =>
-    withMembers([...scales, ...points].reduce((a, b) => (distance(b) < distance(a) ? b : a)));
   // To a pointer that is not dragging, a scale is `reach` wider than the prefixes beside it.
   const pointedAt = (event, reach) => {
     const at = new DOMPoint(event.clientX, event.clientY).matrixTransform(chart.getScreenCTM().inverse()).x;
-    return nearest((point) => Math.abs(x(point.size) - at) - (point.name ? reach : 0));
+    return nearestPrefix((point) => Math.abs(x(point.size) - at) - (point.name ? reach : 0));
   };
-  let dragged = null;
-  chart.onpointerdown = (event) => {
-    if (event.button) return;
-    chart.setPointerCapture(event.pointerId);
-    onDrag((dragged = pointedAt(event, 3)));
-  };
-  chart.onpointermove = (event) =>
-    dragged ? onDrag((dragged = pointedAt(event, 0))) : onProbe(pointedAt(event, 3));
-  chart.onpointerup = chart.onpointercancel = () => {
-    if (dragged) onPick(dragged);
-    dragged = null;
-  };
+  followDrags(chart, {
+    onHover: (event) => onProbe(pointedAt(event, 3)),
+    onDrag: (event, moved) => onDrag(pointedAt(event, moved ? 0 : 3)),
+    onDrop,
+  });
   chart.onpointerleave = () => onProbe(null);
 
   const typed = byId("size");
-  typed.max = points.at(-1)?.size ?? chosen.size;
-  typed.onchange = () => onPick(nearest((point) => Math.abs(point.size - (typed.value || chosen.size))));
+  typed.max = prefixes.at(-1)?.size ?? chosen.size;
+  typed.onchange = () => onPick(prefixNear(typed.value || chosen.size));
   typed.onkeydown = (event) => event.stopPropagation(); // Its digits and arrows are not for the player.
 
   byId("sweep").hidden = false;

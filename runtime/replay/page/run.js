@@ -12,7 +12,6 @@ const scales = (run.scales ?? []).map((scale) => ({ ...scale, inside: new Set(sc
 const chosen = scales[0];
 
 const isWatched = (v) => v < run.since.length;
-const isActive = (v, round) => !run.played || round >= (isWatched(v) ? run.since[v] : run.rounds);
 
 // A sweep ranks by pagerank over degree, so that is a cluster's heat.
 const heatOf = (score, v) => (chosen ? score / (run.strengths[v] || 1) : score);

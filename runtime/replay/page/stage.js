@@ -14,7 +14,7 @@ class Stage {
     this.spacing = LINK;
     // Resizing clears a canvas after the frame's animation callbacks, so one more of those would be too late.
     new ResizeObserver(() => {
-      this.fit();
+      this.resize();
       onCleared();
     }).observe(this.canvas);
     this.listen(onPick);
@@ -43,6 +43,12 @@ class Stage {
   }
 
   fit() {
+    this.steered = false;
+    this.resize();
+  }
+
+  // The drawing is fitted anew, unless it has been zoomed or moved.
+  resize() {
     [this.width, this.height] = [this.canvas.clientWidth, this.canvas.clientHeight];
     for (const canvas of [this.canvas, this.backdrop]) {
       canvas.width = Math.max(1, this.width * devicePixelRatio);
@@ -55,7 +61,9 @@ class Stage {
       1e-4,
       5,
     );
-    this.aim(left + width / 2, top + height / 2, this.fitted);
+    const fitting = { x: left + width / 2, y: top + height / 2, scale: this.fitted };
+    const { x, y, scale } = this.steered ? this.camera : fitting;
+    this.aim(x, y, scale);
   }
 
   // Put a point of the layout in the middle of the canvas.
@@ -74,6 +82,7 @@ class Stage {
   zoom(factor, dx = 0, dy = 0) {
     const { x, y, scale } = this.camera;
     const next = clamp(scale * factor, this.fitted / 2, 12);
+    this.steered = true;
     this.aim(x + dx / scale - dx / next, y + dy / scale - dy / next, next);
   }
 
@@ -106,14 +115,15 @@ class Stage {
       // Where vertices are too small to aim at, a drag always pans.
       const node = this.radius >= 5 && this.nodes.get(this.vertexAt(event));
       const { x, y } = node || this.camera;
-      grip = { left: event.clientX, top: event.clientY, node, x, y, moved: false };
+      grip = { press: event, node, x, y, moved: false };
       canvas.setPointerCapture(event.pointerId);
     };
     canvas.onpointermove = (event) => {
       if (grip) {
-        const [dx, dy] = [event.clientX - grip.left, event.clientY - grip.top];
-        grip.moved ||= Math.hypot(dx, dy) > 4;
+        const [dx, dy] = [event.clientX - grip.press.clientX, event.clientY - grip.press.clientY];
+        grip.moved ||= event.pointerType === "mouse" ? Math.hypot(dx, dy) > 4 : goesAcross(grip.press, event);
         if (!grip.moved) return;
+        this.steered = true;
         const { x, y, scale } = this.camera;
         if (grip.node) {
           Object.assign(grip.node, { x: grip.x + dx / scale, y: grip.y + dy / scale });
@@ -158,6 +168,7 @@ class Stage {
       this.stale = false;
     }
     pen.clearRect(0, 0, this.width, this.height);
+    pen.lineJoin = "round";
     const inside = layers.members ? scene.inside : new Set();
     if (layers.marks && heat) drawMarks(this, scene.marks);
     pen.drawImage(this.backdrop, 0, 0, this.width, this.height);
@@ -175,12 +186,8 @@ class Stage {
     for (const node of this.nodes.values()) {
       const v = node.v;
       node.down = scene.down.has(v);
-      node.fill =
-        node.down || !isActive(v, roundAt(moment))
-          ? null
-          : layers.color && scene.fill
-            ? scene.fill(v)
-            : AWAKE;
+      const colored = layers.color && scene.fill;
+      node.fill = node.down || !isActive(v, moment) ? null : colored ? scene.fill(v) : AWAKE;
       node.outside = inside.size > 0 && !inside.has(v) && scene.leaves(v);
       drawVertex(this, node, {
         member: inside.has(v),

@@ -17,6 +17,7 @@ class StateTable {
       ...["vertex", ...this.fields.map(({ name }) => name)].map((name) => html("th", {}, name)),
     );
     for (const v of this.listed) byId("state-rows").appendChild(html("tr")).onclick = () => onPick(v);
+    followKeys(byId("state-rows"));
     if (events.length && !stateFields.length)
       byId("state-note").textContent =
         "To see a variable here, call vertex.show(name=value) in the protocol.";
@@ -33,7 +34,7 @@ class StateTable {
         const [value, before] = [at(v, moment), at(v, moment - 1)];
         const text = value === null ? "" : valueText(value);
         const look = moment && value !== before ? "changed" : "";
-        return html("td", { class: look, title: text }, html("code", {}, shortened(text, 24)));
+        return html("td", { class: look, title: text }, html("code", {}, abridged(text, 24)));
       });
       const row = byId("state-rows").rows[i];
       const name = html("bdi", {}, shortened(run.labels[v], 20));
@@ -44,5 +45,6 @@ class StateTable {
       row.classList.toggle("down", down.has(v));
       row.classList.toggle("selected", v === selected);
     });
+    offerToTab(byId("state-rows").rows[Math.max(0, this.listed.indexOf(selected))]);
   }
 }

@@ -14,7 +14,8 @@ function writeSummary() {
       .map((text) => html("li", {}, text)),
   );
 
-  if (run.kind === "failure") {
+  // The replay of an endless run is stopped, which is not why it fails.
+  if (run.kind === "failure" && !run.steps?.some(({ repeats }) => repeats)) {
     const who = run.blamed.map((v) => `Vertex ${run.labels[v]}, ${ROUND}`)[0] ?? capitalized(ROUND);
     byId("failure").textContent =
       `${who} ${whole(run.rounds)}: ${run.failure}${run.where && ` (${run.where})`}`;
@@ -56,6 +57,22 @@ function writeLeaders(scale, onPick) {
   byId("leaders").hidden = false;
 }
 
+// How much of a set, and of its cut, is in the part that is drawn.
+function writeDrawnShare({ inside, size, cut }, part) {
+  const members = part.vertices.filter((v) => inside.has(v)).length;
+  const leaving = part.edges
+    .filter(({ u, v }) => inside.has(u) !== inside.has(v))
+    .reduce((sum, { weight }) => sum + (weight ?? 1), 0);
+  const shares = [
+    members < size && `${whole(members)} of the ${whole(size)} members`,
+    leaving < cut * (1 - 1e-6) &&
+      (run.weights
+        ? `a weight of ${decimal(leaving)} of the ${decimal(cut)} that leaves`
+        : `${whole(leaving)} of the ${whole(cut)} edges that leave`),
+  ].filter(Boolean);
+  byId("drawn-share").textContent = shares.length ? `The drawing has only ${shares.join(" and ")}.` : "";
+}
+
 function statements() {
   return [
     ...(run.played ? aboutVertices() : [aboutNeighborhood()]),
@@ -79,7 +96,7 @@ function statements() {
 
 function aboutNeighborhood() {
   if (vertices.length === run.graph.vertices) return "Every vertex.";
-  const which = chosen ? "members, their neighbours and the head of the sweep" : "those of highest pagerank";
+  const which = chosen ? "the head of the sweep, and some of its neighbours" : "those of highest pagerank";
   return `${whole(vertices.length)} of the graph's ${whole(run.graph.vertices)} vertices: ${which}.`;
 }
 

@@ -27,10 +27,11 @@ class TrafficChart {
     byId("log").checked = heights.at(-1) > 25 * heights[heights.length >> 1];
     byId("log").onchange = () => this.draw();
     new ResizeObserver(() => this.draw()).observe(byId("timeline"));
-    this.chart.onpointerdown = this.chart.onpointermove = (event) => {
+    const onDrag = (event) => {
       const x = event.clientX - this.chart.getBoundingClientRect().left;
-      if (event.buttons === 1) onSeek(Math.floor(((x - this.left) / this.span) * (run.rounds + 1)));
+      onSeek(Math.floor(((x - this.left) / this.span) * (run.rounds + 1)));
     };
+    followDrags(this.chart, { onDrag });
     this.draw();
   }
 

@@ -3,8 +3,11 @@
 import os
 import shutil
 from contextlib import contextmanager
+from pathlib import Path
 
 import pytest
+
+import runtime
 
 try:
     from selenium import webdriver
@@ -66,13 +69,31 @@ class Page:
         self.browser.get(self.path.as_uri() + fragment)
         self.wait(lambda: self["#stage"].get_attribute("aria-busy") == "false")
 
+    def show(self, path, fragment=""):
+        """Open a page that several tests share."""
+        self.path = path
+        self.open(fragment)
+
+    def reload(self):
+        self.browser.refresh()
+        self.wait(lambda: self["#stage"].get_attribute("aria-busy") == "false")
+
+    def run(self, script, *arguments):
+        return self.browser.execute_script(script, *arguments)
+
+    def boxes(self, selector):
+        script = "return [...document.querySelectorAll(arguments[0])].map((n) => n.getBoundingClientRect())"
+        return self.run(script, selector)
+
     @contextmanager
-    def narrow(self):
-        metrics = {"width": 380, "height": 700, "deviceScaleFactor": 2, "mobile": False}
+    def narrow(self, width=380, *, touch=False):
+        metrics = {"width": width, "height": 700, "deviceScaleFactor": 2, "mobile": touch}
         self.browser.execute_cdp_cmd("Emulation.setDeviceMetricsOverride", metrics)
+        self.browser.execute_cdp_cmd("Emulation.setTouchEmulationEnabled", {"enabled": touch})
         try:
             yield
         finally:
+            self.browser.execute_cdp_cmd("Emulation.setTouchEmulationEnabled", {"enabled": False})
             self.browser.execute_cdp_cmd("Emulation.clearDeviceMetricsOverride", {})
 
     def __getitem__(self, selector):
@@ -115,3 +136,27 @@ def page(browser, tmp_path):
     yield Page(browser, tmp_path / "replay.html")
     log = browser.get_log("browser")
     assert [entry for entry in log if "willReadFrequently" not in entry["message"]] == []
+
+
+@pytest.fixture(scope="session")
+def paxos_page(tmp_path_factory):
+    """The Paxos page of docs/replay.md."""
+    path = tmp_path_factory.mktemp("pages") / "paxos.html"
+    protocol = f"{Path(__file__).parents[3] / 'examples' / 'paxos.py'}:paxos"
+    runtime.simulate("clique:4", protocol, model="async", loss=0.3, restart={0: 30}, rng=32, report=path)
+    return path
+
+
+@pytest.fixture(scope="session")
+def cluster_page(tmp_path_factory):
+    """The cluster around Marius has 23 members, and Eponine is among the next 17."""
+    path = tmp_path_factory.mktemp("pages") / "cluster.html"
+    runtime.local_cluster("lesmis", "Marius", report=path)
+    return path
+
+
+@pytest.fixture(scope="session")
+def tree_page(tmp_path_factory):
+    path = tmp_path_factory.mktemp("pages") / "mst.html"
+    runtime.simulate("grid:4x6", "mst", weight=True, report=path)
+    return path

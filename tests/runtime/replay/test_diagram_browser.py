@@ -207,3 +207,62 @@ def test_a_random_run_has_an_arrow_for_each_copy_and_each_loss(page, seed):
         faults = cost.faults or {}
         assert len(page.texts(".arrow")) == cost.messages + faults.get("duplicated", 0)
         assert len(page.texts(".arrow.lost")) == faults.get("lost", 0)
+
+
+@pytest.mark.parametrize("width", [1366, 1024, 390])
+def test_every_note_is_shown_and_keeps_between_its_line_and_the_next(page, paxos_page, width):
+    with page.narrow(width):
+        page.show(paxos_page)
+        lines = [(box["left"] + box["right"]) / 2 for box in page.boxes("#lanes bdi")]
+        assert [box["width"] > 0 for box in page.boxes(".note.change")] == [True] * 7
+        for note in page.boxes(".note:not(.lost)"):
+            assert not any(note["left"] < x < note["right"] for x in lines)
+
+
+def test_a_message_is_on_its_edge_until_the_event_that_reads_it(page, paxos_page):
+    def written(event):
+        page.show(paxos_page, f"#event={event}&view=graph")
+        page.run("""
+        window.written = [];
+        CanvasRenderingContext2D.prototype.fillText = (text) => written.push(text);
+        document.getElementById("zoom-fit").click();""")
+        page.picture()
+        return page.run("return written")
+
+    # Events 11 and 12 share tick 30. In the second, 2 reads its request, and that to 1 is still under way.
+    assert [written(event).count("('accept', 7, 3)") for event in (11, 12)] == [2, 1]
+
+
+@pytest.mark.parametrize("model", ["sync", "async"])
+def test_the_mail_marks_what_is_not_read_and_the_key_has_restarts_and_timeouts(page, model):
+    async def knock(vertex):
+        if vertex.id == 1:
+            return await vertex.receive()
+        for number in range(4):
+            vertex.send(1, number)
+            await vertex.receive(timeout=2)
+
+    # They come at 1, 3, 5 and 7. Vertex 1 is down for the first, reads the second, and returns.
+    faults = {"crash": {1: 1}, "restart": {1: 3}, "adversary": lambda *_: 0}
+    runtime.simulate("path:2", knock, model=model, report=page.path, **faults)
+    page.open("#vertex=1&view=diagram")
+    assert ["not read" in text for text in page.texts("#mail small")] == [True, False, True, True]
+    assert {"restart", "timeout"} <= set(page.texts("#signs > span"))
+
+
+def test_each_change_of_a_long_value_is_a_note(page):
+    async def log(vertex):
+        entries = vertex.storage["log"] = [(number, "set x") for number in range(30)]
+        for change in (lambda: entries.append("last"), lambda: entries.pop(15), lambda: None):
+            vertex.show(seen=entries)
+            await vertex.next_round()
+            change()
+        vertex.show(seen=entries)
+
+    runtime.simulate("path:1", log, report=page.path)
+    page.open("#view=diagram&round=2")
+    start, appended, cut_in_the_middle, untouched = notes(page)
+    assert [note.partition(" = ")[0] for note in start] == ["seen", "stored log"]
+    assert [note.endswith("(29, 'set x'), 'last']") for note in appended] == [True, True]
+    assert (cut_in_the_middle, untouched) == (appended, ["returns None"])
+    assert len(page.texts("#state-rows .changed")) == 2

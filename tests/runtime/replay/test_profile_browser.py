@@ -5,6 +5,7 @@ import networkx as nx
 import runtime
 from runtime.replay import ending
 from runtime.replay.recorder import write_page
+from tests.runtime.replay.test_replay import data_of
 
 CONTROL, ENTER, RELEASE = "\ue009", "\ue007", "\ue000"  # WebDriver's codes for keys.
 
@@ -68,3 +69,32 @@ def test_a_prefix_beyond_the_drawing_is_drawn_anew_and_one_beyond_the_labels_is_
         assert page["#scope option:checked"].text.endswith("around the picked set")
     assert sum("picked" in name for name in page.texts("#scope option")) == 1
     assert not page["#copy"].is_enabled()
+
+
+def test_membership_follows_the_picked_size(page, cluster_page):
+    page.show(cluster_page, "#vertex=Eponine")
+    assert "· not a member ·" in page["#facts"].text
+    type_size(page, 40)
+    assert ("Eponine" in page.texts("#chips button"), "· member ·" in page["#facts"].text) == (True, True)
+    page.open("#vertex=Gavroche&size=3")
+    assert "· only in the chosen set ·" in page["#facts"].text
+
+
+def test_the_longest_drawn_prefix_has_neighbours_and_says_how_much_of_its_cut_is_drawn(page, monkeypatch):
+    monkeypatch.setattr(ending, "MAX_SWEPT", 100)
+    monkeypatch.setattr(ending, "MAX_NEARBY", 20)
+    graph = nx.planted_partition_graph(20, 20, 0.5, 0.005, seed=1)
+    found = runtime.local_cluster(graph, 0, engine="direct", report=page.path)
+    page.open()
+    assert page["#drawn-share"].text == ""
+
+    type_size(page, 100)
+    inside = set(found.prefix(100).members)
+    ties = {v: len(inside & set(graph[v])) for v in nx.node_boundary(graph, inside)}
+    held = sorted(ties.get(int(label), 0) for label in data_of(page.path)["labels"])
+    assert held[-20:] == sorted(ties.values())[-20:]
+    # A part has the 60 closest neighbours that the page holds.
+    told = f"The drawing has only {sum(held[-60:])} of the {sum(ties.values())} edges that leave."
+    assert page["#drawn-share"].text == told
+    type_size(page, 200)
+    assert " of the 200 members and " in page["#drawn-share"].text

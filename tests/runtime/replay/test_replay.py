@@ -15,7 +15,7 @@ from hypothesis import strategies as st
 import runtime
 from actors import InputError, RoundLimitError, VertexError, pack
 from runtime.replay import drawn_graph, message_log, recorder, traffic
-from runtime.replay.text import value_text
+from runtime.replay.text import page_value
 
 
 async def flood(vertex):
@@ -244,7 +244,7 @@ def test_any_output_has_a_short_text(page):
     data = data_of(page)
     assert data["outputs"].pop(4) == 0.5
     assert all(0 < len(text) <= 100 for text in data["outputs"])
-    assert value_text(b"\xff") == r"b'\xff'"
+    assert page_value(b"\xff") == r"b'\xff'"
 
 
 def test_a_failed_run_leaves_a_page_of_its_rounds(page):
@@ -435,7 +435,7 @@ def test_an_asynchronous_page_lasts_until_the_last_of_several_messages_on_an_edg
 
 
 def test_a_result_without_a_run_has_each_scale_with_its_surroundings(page):
-    found = runtime.local_cluster("planted:40x30", 7, engine="direct", report=page)
+    found = runtime.local_cluster("planted:60x30", 7, engine="direct", report=page)
     data, graph = data_of(page), found.graph
     sets = {own["name"]: [int(data["labels"][v]) for v in own["members"]] for own in data["scales"]}
     assert sets == {"chosen": found.members} | {

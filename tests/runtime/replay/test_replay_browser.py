@@ -100,9 +100,9 @@ def test_a_click_on_a_vertex_shows_its_mail(page):
     assert "output" not in page["#facts"].text
     assert page.texts("#mail td") == [
         *("0", "from a", "0", "8"),
-        *("1", "to a", "1", "8"),
+        *("1", "to a", "1not read", "8"),
         *("1", "to z", "1", "8"),
-        *("2", "from z", "2", "8"),
+        *("2", "from z", "2not read", "8"),  # Each vertex returns once it has sent.
     ]
     page.click("#mail tr:nth-child(2)")
     assert (page.round, len(page.texts("#mail .now"))) == (1, 2)
@@ -272,7 +272,11 @@ def test_each_fate_looks_so_in_its_round(page):
     faults = {"adversary": lambda round, *_: fates[round], "crash": {1: 7}, "restart": {1: 8}}
     runtime.simulate("path:2", count, report=page.path, **faults)
     page.open("#vertex=0&view=graph")
-    assert page.texts("#mail small") == ["lost", "late: arrives in 4", "duplicated: arrives in 6, 7"]
+    assert page.texts("#mail small") == [
+        "lost",
+        "late: arrives in 4",
+        "duplicated: arrives in 6, 7 (not read)",
+    ]
     page.press(Keys.ESCAPE)
     page.click("#layer-values")
     seen = []

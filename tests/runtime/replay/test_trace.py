@@ -218,3 +218,14 @@ def test_a_run_of_the_release_keeps_its_lines_beside_a_page(path, call, subject,
     """Each digest is that of the trace which b78d2bb wrote."""
     getattr(runtime, call)("karate", subject, trace=path, report=path.with_suffix(".html"), **options)
     assert sha256(path.read_bytes()).hexdigest().startswith(digest)
+
+
+def test_the_manuals_pandas_call_keeps_labels_and_large_integers(path):
+    async def tell(vertex):
+        vertex.broadcast(2**53 + 1 if vertex.id else None)
+
+    pandas = pytest.importorskip("pandas")
+    runtime.simulate([("007", "08")], tell, bandwidth="unlimited", trace=path)
+    with path.open() as lines:
+        table = pandas.DataFrame(map(json.loads, lines), dtype=object)
+    assert (list(table["sender"]), list(table["value"])) == (["007", "08"], [None, 2**53 + 1])
