@@ -114,8 +114,8 @@ def test_steps_come_in_the_diagrams_order_with_whole_numbers_and_a_marked_cycle(
     ]
     verdict = Verdict("ping", "it never ends", steps)
     monkeypatch.setattr("runtime.replay.recording", lambda *given, **_: recording(*given, verdict=verdict))
+    lose = {"model": "async", "adversary": lambda *sent: None if sent[3] == 11 else 0}
     with pytest.raises(RoundLimitError):
-        lose = {"model": "async", "adversary": lambda *sent: None if sent[3] == 11 else 0}
         runtime.simulate("path:2", ping, max_rounds=4, report=page.path, **lose)
     page.open()
     assert page["#failure"].text == "This run fails: it never ends"
