@@ -1,5 +1,6 @@
 """What a layer around a protocol, such as the synchroniser, needs beyond a `Vertex`."""
 
+from actors.errors import ModelError
 from actors.guards.helper_tasks import other_tasks_can_run
 from actors.vertex import Vertex
 
@@ -17,6 +18,12 @@ class Layer:
         """Whether the model keeps the messages on an edge in order."""
         return self._vertex._around.setup.scenario.faults.fifo
 
+    @property
+    def weighted(self) -> bool:
+        """Whether an edge of this vertex weighs other than 1. Unlike `Vertex.weights`, it keeps nothing."""
+        weights = self._vertex._around.setup.topology.neighbor_weights(self._vertex._index)
+        return weights.count(1) < len(weights)
+
     async def let_helpers_finish(self) -> None:
         """Wait until no other task of this vertex can take a step."""
         while other_tasks_can_run():
@@ -29,3 +36,9 @@ class Layer:
     def rely_on_links(self) -> None:
         """Say that the layer needs each message to arrive once, so that a run with faults is warned of."""
         self._vertex._around.referee.suspect("relies on links", self._vertex._index)
+
+    def require_one_initiator(self, piece: str) -> None:
+        """Refuse a run that starts at several vertices, which no one of them could notice."""
+        setup = self._vertex._around.setup
+        if (count := len(setup.initiators) + len(setup.scenario.late_starts)) > 1:
+            raise ModelError(f"{piece} needs one initiator, but the run has {count:,}; name one with --start")

@@ -5,8 +5,8 @@ from protocols.classics.diameter import diameter
 from protocols.classics.independent_set import luby
 from protocols.classics.shortest_paths import shortest_paths
 from protocols.classics.spanning_tree import mst
-from protocols.clustering.walk import token_walk
-from protocols.rules.parameters import plan_walk
+from protocols.clustering.pieces import plan_walk, sweep_cut, token_walk
+from protocols.rules.parameters import diffusion_time
 from protocols.toolbox.channels import Channels
 from protocols.toolbox.flooding import flood
 from protocols.toolbox.pipeline import downcast, sorted_upcast, upcast
@@ -22,6 +22,7 @@ __all__ = [
     "colouring",
     "convergecast",
     "diameter",
+    "diffusion_time",
     "downcast",
     "elect_leader",
     "flood",
@@ -34,6 +35,7 @@ __all__ = [
     "sorted_upcast",
     "stream_broadcast",
     "stream_exchange",
+    "sweep_cut",
     "synchronised",
     "token_walk",
     "tree_broadcast",

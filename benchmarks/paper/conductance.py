@@ -27,7 +27,7 @@ from benchmarks.paper.figures import label_axes, panels, plot_bound, plot_runs, 
 from benchmarks.paper.planting import SMALLEST, Planted, ball, plant, ring_arc
 from benchmarks.tables import Row, distinct, where
 from runtime import Cluster
-from runtime.clustering.query import plan_target
+from runtime.clustering.query import target_in
 from runtime.experiments.study.axes import BLUE, GREEN, ORANGE, RED
 from runtime.experiments.study.curves import points_of
 
@@ -106,7 +106,7 @@ def measure(
 def exact_conductance(planted: Planted, found: Cluster) -> float:
     """What the sweep finds in the exact vector at the same time."""
     graph, seed = planted.graph, planted.graph.find(found.seed)
-    rule = plan_target(graph, planted.size, planted.volume, None).rule
+    rule = target_in(graph, planted.size, planted.volume, None).rule
     return swept_conductance(graph, seed, exact_pagerank(graph, seed, found.parameters["time"]), rule)
 
 

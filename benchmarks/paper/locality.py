@@ -25,10 +25,11 @@ from benchmarks.paper.figures import label_axes, panels, plot_bound, plot_runs, 
 from benchmarks.paper.planting import PLANTED_CONDUCTANCE, SMALLEST, Planted, adjacency, ball, plant
 from benchmarks.paper.subjects import Subject
 from benchmarks.tables import Row, distinct, where
-from protocols.clustering import cluster as algorithm_2
-from protocols.clustering.pagerank_sweep import whole_network_cluster
+from protocols.clustering.pieces import plan_walk, walk_and_sweep
+from protocols.clustering.variants.choice import choose_sweep
+from protocols.clustering.variants.pagerank_sweep import whole_network_cluster
 from protocols.rules.cuts import CutRule
-from protocols.rules.parameters import diffusion_time, plan_walk
+from protocols.rules.parameters import diffusion_time
 from runtime import Simulation, load_graph
 from runtime.experiments.study.axes import BLUE, GREEN, ORANGE, PINK, RED
 from runtime.experiments.study.curves import points_of
@@ -65,10 +66,13 @@ def unlimited(rival: bool, planted: Planted, phi: float, epsilon: float) -> Row:
         members = [label for label, standing in run.outputs.items() if standing.member]
         return _found(planted, members, sum(standing.tokens > 0 for standing in run.outputs.values()))
 
+    rule = CutRule(2 * graph.m, graph.n, 2 * graph.m)
     return {
-        "protocol": whole_network_cluster if rival else algorithm_2.local_cluster,
+        "protocol": whole_network_cluster if rival else walk_and_sweep,
         "start": 0,
-        "params": {"walk": walk, "rule": CutRule(2 * graph.m, graph.n, 2 * graph.m)},
+        "params": {"walk": walk, "rule": rule}
+        if rival
+        else {"walk": walk, "sweep": choose_sweep(rule, "upcast")},
         "measure": found,
     }
 

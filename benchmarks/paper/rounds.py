@@ -24,7 +24,7 @@ from benchmarks.paper.command import (
 )
 from benchmarks.paper.figures import label_axes, panels, plot_bound, plot_runs
 from benchmarks.tables import Row, distinct, where
-from protocols.clustering.cluster import Sweep
+from protocols.clustering.sweep import Sweep
 from protocols.rules.parameters import WalkCap
 from runtime.experiments.study.axes import BLUE, GREEN, ORANGE, PINK, RED, SKY
 from runtime.experiments.study.curves import points_of

@@ -17,8 +17,8 @@ from scipy.sparse.linalg import eigsh
 from actors import InputError
 from benchmarks.paper.subjects import plain_name
 from heatsweep import Graph, load_graph, sparse_cut
-from protocols.clustering.sparse_cut import sample_count
-from runtime.clustering.query import DEFAULT_SIZE
+from protocols.clustering.variants.sparse_cut import sample_count
+from protocols.rules.target import DEFAULT_SIZE
 from runtime.graphs.listing import Listing
 
 T = TypeVar("T")

@@ -8,7 +8,7 @@ import numpy as np
 
 from actors import InputError
 from runtime import Graph, load_graph
-from runtime.clustering.query import find_seeds
+from runtime.clustering.seeds import choose_seeds
 
 
 class Subject(NamedTuple):
@@ -27,7 +27,7 @@ def load_subjects(sources: Sequence[str], seeds: Sequence[str]) -> list[Subject]
     subjects = []
     for position, source in enumerate(sources):
         graph = load_graph(source)
-        seed = find_seeds(graph, seeds[position])[0] if seeds else _default_seed(graph)
+        seed = choose_seeds(graph, seeds[position]).ids[0] if seeds else _default_seed(graph)
         subjects.append(Subject(names[position], graph, graph.label(seed)))
     return subjects
 

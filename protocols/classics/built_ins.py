@@ -1,4 +1,4 @@
-"""The protocols that `run` offers by name: the classics, and each piece of the toolbox put to a small use."""
+"""The protocols that `run` offers by name: the classics, the paper, and a small use of each piece."""
 
 import operator
 from collections.abc import Awaitable, Callable
@@ -10,6 +10,7 @@ from protocols.classics.diameter import diameter
 from protocols.classics.independent_set import luby
 from protocols.classics.shortest_paths import shortest_paths
 from protocols.classics.spanning_tree import mst
+from protocols.clustering.algorithm_2 import estimate_pagerank, local_cluster
 from protocols.toolbox.flooding import Flooded, flood
 from protocols.toolbox.pipeline import downcast, sorted_upcast, upcast
 from protocols.toolbox.streaming import stream_broadcast, stream_exchange
@@ -120,4 +121,6 @@ BUILT_INS: dict[str, Callable[..., Awaitable[Any]]] = {
     "mst": mst,
     "shortest-paths": shortest_paths,
     "diameter": diameter,
+    "token-walk": estimate_pagerank,
+    "local-cluster": local_cluster,
 }

@@ -10,8 +10,9 @@ from numpy.typing import NDArray
 
 from protocols.rules.weights import Scale
 
-# A vertex's claim to a place in the order: its tokens, its degree and its id.
-Bid = tuple[int, int, int]
+# A vertex's claim to a place in the order: its tokens, its degree and its id. In an order of the caller's
+# own, a float heat takes the place of the tokens.
+Bid = tuple[int | float, int, int]
 # A seed bids this in place of its tokens. Seeds come first, so every cluster holds them.
 SEED = -1
 # A goal may give each vertex a key of its own, above 0 and of this many bits. The higher comes first.
@@ -21,13 +22,15 @@ SEED_KEY = 1 << KEY_BITS
 Count = TypeVar("Count", int, NDArray[np.int64])
 
 
-def order_key(bid: Bid) -> tuple[bool, int, int]:
-    """Seeds first, then by falling tokens / degree, then by id.
+def order_key(bid: Bid) -> tuple[bool, int | Fraction, int]:
+    """Seeds first, then by falling tokens / degree or heat, then by id.
 
     Two unequal ratios differ by at least 1 / (product of the degrees), so with degrees below 2³² the 64
     binary places kept here always tell them apart.
     """
     tokens, degree, id = bid
+    if isinstance(tokens, float):
+        return True, -Fraction(tokens) * 2**64, id
     return (False, 0, id) if tokens == SEED else (True, -((tokens << 64) // degree), id)
 
 
@@ -40,6 +43,23 @@ def heat_key(tokens: Count, strength: Count, bits: int = KEY_BITS) -> Count:
     pattern = np.asarray(np.divide(tokens, strength, dtype=np.float64)).view(np.int64)
     keys = (pattern - ((1023 - 64) << 52)) >> (59 - bits)
     return int(keys) if isinstance(tokens, int) else keys
+
+
+def key_of_heat(heat: float) -> int | None:
+    """A key that rises with any heat above 0. It is `heat_key` wherever tokens over a degree can lie.
+
+    Smaller and larger heats share the keys that are left over at each end, and keep ten digits.
+
+    >>> key_of_heat(1e300) > key_of_heat(1e200) > key_of_heat(2.0) == heat_key(2, 1) > key_of_heat(1e-300) > 0
+    True
+    """
+    if not heat:
+        return None
+    pattern = int(np.float64(heat).view(np.int64))
+    lowest, highest = (1023 - 60) << 52, (1023 + 63) << 52
+    if pattern < lowest:
+        return 1 + (pattern >> 16)
+    return (min(pattern, highest) - ((1023 - 64) << 52) >> 8) + (max(0, pattern - highest) >> 18)
 
 
 class Prefix(NamedTuple):

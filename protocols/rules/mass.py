@@ -6,6 +6,7 @@ if an even share is too small to be worth a message. No mass is ever made, so wh
 error.
 """
 
+from dataclasses import replace
 from typing import TypeVar
 
 import numpy as np
@@ -13,8 +14,32 @@ from numpy.typing import NDArray
 
 from protocols.rules.parameters import Walk
 
+# The units of mass in a walk. Floats hold integers of this size exactly, and so do their sums.
+MASS = 2**50
+# Each edge end loses less than the least share at each step, so the loss is bounded over a given volume.
+MASS_SPAN = 100_000
+
 # One vertex's amount, or many vertices'.
 Amount = TypeVar("Amount", int, NDArray[np.int64])
+
+
+def plan_mass(walk: Walk, seeds: int, resolution: float | None) -> Walk:
+    """A token walk with mass in place of its tokens.
+
+    Without a `resolution`, mass moves finely enough to lose at most ε/2 over `MASS_SPAN` edge ends.
+    """
+    share, steps = -(-MASS // seeds), max(1, walk.cap)
+    walk = replace(walk, estimator="mass", share=share, tokens=share * seeds)
+    if resolution is None:
+        return replace(walk, least_share=int(MASS * (walk.epsilon / (2 * MASS_SPAN * steps))))
+    # All the mass may be left behind long before step t. A trace that stops at every step still ranks.
+    trace = walk.epsilon / (1000 * steps)
+    return replace(
+        walk,
+        least_share=int(MASS * resolution),
+        stop_chances=tuple(max(chance, trace) for chance in walk.stop_chances),
+        stopped_early=sum(trace - chance for chance in walk.stop_chances if chance < trace),
+    )
 
 
 def split_mass(walk: Walk, step: int, holding: Amount, degree: Amount) -> tuple[Amount, Amount]:
@@ -22,7 +47,7 @@ def split_mass(walk: Walk, step: int, holding: Amount, degree: Amount) -> tuple[
 
     Amounts are below 2⁵³, so a float holds them exactly, and Python and numpy round the one product alike.
 
-    >>> from protocols.rules.parameters import plan_walk
+    >>> from protocols import plan_walk
     >>> split_mass(plan_walk(10, 1, estimator="mass"), 0, 1000, 3)  # 1000 / e, and 633 // 3
     (367, 211)
     """

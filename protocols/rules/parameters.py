@@ -5,7 +5,7 @@ import numbers
 from dataclasses import dataclass, field
 from functools import cached_property, lru_cache
 from itertools import accumulate
-from typing import Literal
+from typing import Any, Literal, get_args
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,14 +16,14 @@ from protocols.rules.weights import Scale
 Estimator = Literal["tokens", "mass", "pagerank"]
 WalkCap = Literal["tail", "paper"] | int
 
+# The ε of a walk, and the t of a heat kernel pagerank, unless others are asked for.
+EPSILON = 0.1
+TIME = 5.0
+
 MOST_TOKENS = 2**62
 # A walk takes a round for each step and a table entry for each round.
 MOST_TIME = 1e6
 MOST_STEPS = 10**7
-# The units of mass in a walk. Floats hold integers of this size exactly, and so do their sums.
-MASS = 2**50
-# Each edge end loses less than the least share at each step, so the loss is bounded over a given volume.
-MASS_SPAN = 100_000
 
 
 @dataclass(frozen=True)
@@ -63,82 +63,24 @@ class Walk:
         return self.least_share if step else 0
 
 
-def plan_walk(
-    n: int,
-    time: float,
-    epsilon: float = 0.1,
-    *,
-    estimator: Estimator = "tokens",
-    walk_cap: WalkCap = "tail",
-    alpha: float | None = None,
-    seeds: int = 1,
-    resolution: float | None = None,
-    scale: Scale | None = None,
+def plan_tokens(
+    n: int, time: float, epsilon: float, walk_cap: WalkCap, alpha: float | None, seeds: int
 ) -> Walk:
-    """The walk that estimates the heat kernel pagerank at `time` on n vertices.
-
-    The "pagerank" estimator stops with the constant chance `alpha` instead. By default that is
-    1 / (1 + time), which gives walks of the same mean length.
-
-    A walk that only has to rank a cluster's vertices is given a `resolution`: the least part of the whole
-    that is worth sending on an edge. Without one, tokens always move, and mass moves finely enough to lose
-    at most ε/2 while it covers up to `MASS_SPAN` edge ends. Weights count only with a `scale`.
-
-    >>> walk = plan_walk(2642, 91)
-    >>> walk.tokens, walk.cap
-    (126069, 110)
-    """
-    time = require_number("time", time, 0, MOST_TIME, closed=True)
-    epsilon = require_number("epsilon", epsilon, 0, 1)
-    if estimator == "pagerank":
-        alpha = 1 / (1 + time) if alpha is None else require_number("alpha", alpha, 1 / MOST_TIME, 1)
-        time = 1 / alpha - 1
-    elif alpha is not None:
-        raise InputError("alpha belongs to the pagerank estimator")
-
-    tokens = token_count(n, epsilon)
-    if estimator == "mass":
-        tokens = MASS
-    share = -(-tokens // seeds)
-
-    if walk_cap == "tail":
-        cap = tail_cap(time, epsilon) if alpha is None else geometric_cap(alpha, epsilon)
-    elif walk_cap == "paper":
+    """Lines 1 to 3 of Algorithm 1. With `alpha`, that is the chance of stopping at each step."""
+    share = -(-token_count(n, epsilon) // seeds)  # Line 1
+    if walk_cap == "paper":  # Line 2
         cap = paper_cap(epsilon)
-    elif isinstance(walk_cap, str):
-        raise InputError(f"the walk cap is 'tail', 'paper' or a number of steps, not {walk_cap!r}")
+    elif walk_cap == "tail":
+        cap = tail_cap(time, epsilon) if alpha is None else geometric_cap(alpha, epsilon)
     else:
         cap = walk_cap
     cap = require_whole("the walk cap", cap, 0, MOST_STEPS)
-
-    if alpha is None:
+    if alpha is None:  # Line 3, as the chance that a token which has come to a step stops there.
         chances, cut_short = _poisson_chances(time, cap)
     else:
         chances, cut_short = (alpha,) * cap, (1 - alpha) ** (cap + 1)
-
-    stopped_early = 0.0
-    if estimator == "mass" and resolution is None:
-        resolution = epsilon / (2 * MASS_SPAN * max(1, cap))
-    elif estimator == "mass":
-        # All the mass may be left behind long before step t. A trace that stops at every step still ranks.
-        trace = epsilon / (1000 * max(1, cap))
-        stopped_early = sum(trace - chance for chance in chances if chance < trace)
-        chances = tuple(max(chance, trace) for chance in chances)
-    tokens, least_share = share * seeds, int(tokens * (resolution or 0))
-    return Walk(
-        estimator,
-        time,
-        epsilon,
-        alpha,
-        tokens,
-        share,
-        cap,
-        cut_short,
-        least_share,
-        (*chances, 1.0),
-        stopped_early,
-        scale,
-    )
+    estimator: Estimator = "tokens" if alpha is None else "pagerank"
+    return Walk(estimator, time, epsilon, alpha, share * seeds, share, cap, cut_short, 0, (*chances, 1.0))
 
 
 def token_count(n: int, epsilon: float) -> int:
@@ -146,7 +88,7 @@ def token_count(n: int, epsilon: float) -> int:
     if 16 * math.log(n) > MOST_TOKENS * epsilon**3:
         least = (16 * math.log(n) / MOST_TOKENS) ** (1 / 3)
         raise InputError(f"epsilon {epsilon:g} needs more than 2^62 tokens; use {1.05 * least:.2g} or more")
-    return math.ceil(16 * math.log(n) / epsilon**3)
+    return max(1, math.ceil(16 * math.log(n) / epsilon**3))
 
 
 @lru_cache(maxsize=64)
@@ -176,21 +118,56 @@ def paper_cap(epsilon: float) -> int:
 
 
 def diffusion_time(phi: float, size: float, volume: float, epsilon: float) -> float:
-    """Algorithm 2's t = log(2√ς / (1 - ε) + 2εσ) / φ, for a cluster of size σ and volume ς.
+    """The time t of the paper's Algorithm 2: log(2√ς / (1 - ε) + 2εσ) / φ.
 
+    Parameters
+    ----------
+    phi
+        φ, the conductance to hope for: above 0, and at most 1.
+    size, volume
+        σ and ς, the size and the volume of the cluster to aim for.
+    epsilon
+        ε, the error allowed in the walk.
+
+    Returns
+    -------
+    float
+        The time to give `plan_walk`.
+
+    Raises
+    ------
+    InputError
+        If a value is out of its range.
+
+    Examples
+    --------
     >>> round(diffusion_time(0.05, 200, 600, 0.1))
     91
     """
-    return math.log(2 * math.sqrt(volume) / (1 - epsilon) + 2 * epsilon * size) / phi
+    phi, epsilon = require_phi(phi), require_number("epsilon", epsilon, 0, 1)
+    size, volume = require_number("size", size, 0, math.inf), require_number("volume", volume, 0, math.inf)
+    return math.log(2 * math.sqrt(max(1, volume)) / (1 - epsilon) + 2 * epsilon * size) / phi
+
+
+def require_phi(phi: object) -> float:
+    return 1.0 if phi == 1 else require_number("phi", phi, 0, 1)
+
+
+def require_choice(name: str, value: object, choices: Any) -> None:
+    """`choices` is a `Literal` type."""
+    if value not in get_args(choices):
+        raise InputError(f"{name} is one of {', '.join(get_args(choices))}, not {value!r}")
 
 
 def require_number(name: str, value: object, low: float, high: float, *, closed: bool = False) -> float:
-    """The value as a float between two bounds, which `closed` admits. NaN is between none."""
+    """The value as a finite float between two bounds, which `closed` admits."""
     if isinstance(value, numbers.Real) and not isinstance(value, bool):
         number = float(value)
-        if low <= number <= high if closed else low < number < high:
+        if math.isfinite(number) and (low <= number <= high if closed else low < number < high):
             return number
     span = f"from {low:g} to {high:,.0f}" if closed else f"above {low:g} and below {high:g}"
+    if closed and high == math.inf:
+        span = f"of {low:g} or more"
     raise InputError(f"{name} must be a number {span}, not {value!r}")
 
 

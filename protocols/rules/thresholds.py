@@ -80,13 +80,13 @@ class Slots:
         return (stem << bits | slot - self._starts[which]) << length | rest - (1 << length)
 
 
-def position_bits(n: int) -> int:
-    return KEY_BITS + (n - 1).bit_length()
+def position_bits(id_bits: int) -> int:
+    return KEY_BITS + id_bits
 
 
-def position_of(key: int, id: int, n: int) -> int:
+def position_of(key: int, id: int, id_bits: int) -> int:
     """By falling key, then by id."""
-    return (1 << KEY_BITS | SEED_KEY - key) << (n - 1).bit_length() | id
+    return (1 << KEY_BITS | SEED_KEY - key) << id_bits | id
 
 
 def common_stem(one: int, other: int) -> int:

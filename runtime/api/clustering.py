@@ -3,12 +3,12 @@
 from functools import partial
 from typing import Any
 
-from protocols.clustering.cluster import Sweep
-from protocols.rules.parameters import Estimator, WalkCap
+from protocols.clustering.sweep import Sweep
+from protocols.rules.parameters import TIME, Estimator, WalkCap
 from runtime.api.calling import Call, awaitable, blocking
 from runtime.api.clustering_docs import with_shared_entries
 from runtime.clustering.local_cluster import plan_cluster
-from runtime.clustering.pagerank import DEFAULT_TIME, plan_pagerank
+from runtime.clustering.pagerank import plan_pagerank
 from runtime.clustering.query import Goal
 from runtime.clustering.results import Cluster, Pagerank
 from runtime.engines.job import Bandwidth, Engine, FilePath, Progress, Settings
@@ -109,7 +109,7 @@ local_cluster_async = awaitable(local_cluster)
 def heat_kernel_pagerank(
     graph: GraphSource,
     seed: Any,
-    time: float = DEFAULT_TIME,
+    time: float = TIME,
     *,
     skip_unusable: bool = False,
     epsilon: float = 0.1,

@@ -2,7 +2,7 @@
 
 from functools import partial
 
-from protocols.clustering.cluster import Sweep
+from protocols.clustering.sweep import Sweep
 from protocols.rules.parameters import Estimator, WalkCap
 from runtime.api.calling import Call, awaitable, blocking
 from runtime.api.clustering_docs import with_shared_entries

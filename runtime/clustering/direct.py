@@ -66,7 +66,7 @@ class Attempt(NamedTuple):
         return self.verdicts[0]
 
     def found(self) -> Found:
-        """What `read_standings` gives for a network."""
+        """What `read_results` gives for a network."""
         order, warm = self.order.tolist(), np.flatnonzero(self.stopped)
         scores = dict(zip(self.ids[warm].tolist(), (self.stopped[warm] / self.tokens).tolist(), strict=True))
         swept = Swept(order, scores, {}, _Profile(self.figures), self.verdicts)

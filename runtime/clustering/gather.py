@@ -4,8 +4,8 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from actors import Cost
-from protocols.clustering.cluster import Standing
-from protocols.clustering.search import guess_prefix
+from protocols.clustering.sweep import SweepResult
+from protocols.clustering.variants.search import guess_prefix
 from protocols.rules.cuts import Prefix
 from protocols.rules.halving import Halving
 from runtime.clustering.heavy_edges import heavy_edge_notes
@@ -31,20 +31,20 @@ from runtime.clustering.weights import weighing
 from runtime.graphs.graph import Graph
 
 
-def read_standings(standings: Mapping[int, Standing], tokens: int) -> Found:
+def read_results(results: Mapping[int, SweepResult], tokens: int) -> Found:
     """The members in order, the cut that they were told of, and the sweep behind it."""
-    ranked = sorted((own.place, v) for v, own in standings.items() if own.place is not None)
-    profile = sorted(prefix for standing in standings.values() for prefix in standing.profile)
+    ranked = sorted((own.place, v) for v, own in results.items() if own.place is not None)
+    profile = sorted(prefix for result in results.values() for prefix in result.profile)
     order = [v for _, v in ranked[: profile[-1].size]]
-    verdicts = standings[order[0]].verdicts
+    verdicts = results[order[0]].verdicts
     swept = Swept(
         order=order,
-        scores={v: standing.tokens / tokens for v, standing in standings.items() if standing.tokens},
-        parents={v: own.tree.parent for v, own in standings.items() if own.tree.parent is not None},
+        scores={v: result.tokens / tokens for v, result in results.items() if result.tokens},
+        parents={v: own.tree.parent for v, own in results.items() if own.tree.parent is not None},
         profile=profile,
         verdicts=verdicts,
     )
-    return [v for v in order if standings[v].member], verdicts[0], swept
+    return [v for v in order if results[v].member], verdicts[0], swept
 
 
 def build_cluster(

@@ -6,26 +6,25 @@ from functools import partial
 from typing import Any
 
 from actors.network import Outcome
-from protocols.clustering import cluster as algorithm_2
-from protocols.clustering import several_seeds
-from protocols.clustering.cluster import Sweep
-from protocols.clustering.connected import connected_cluster
-from protocols.clustering.search import search_cluster, walking_guess
+from protocols.clustering.pieces import walk_and_sweep
+from protocols.clustering.sweep import Sweep
+from protocols.clustering.variants import several_seeds
+from protocols.clustering.variants.choice import choose_sweep
+from protocols.clustering.variants.search import search_cluster, walking_guess
 from protocols.rules.community import CommunityRule
 from protocols.rules.halving import PATIENCE, OneWalk
-from protocols.rules.parameters import Estimator, WalkCap
+from protocols.rules.parameters import Estimator, WalkCap, require_choice
 from protocols.rules.several_seeds import SeedWalks
 from runtime.clustering.direct import choose_estimator, community_of_seeds, default_estimator, search
 from runtime.clustering.forecast import forecast
-from runtime.clustering.gather import build_cluster, read_standings
+from runtime.clustering.gather import build_cluster, read_results
 from runtime.clustering.pieces import piece_notes
 from runtime.clustering.query import (
     Goal,
     Query,
     plan_query,
-    plan_target,
-    require_choice,
     require_something_outside,
+    target_in,
 )
 from runtime.clustering.results import Cluster, Found
 from runtime.clustering.seeds import choose_seeds
@@ -57,7 +56,7 @@ def plan_cluster(
     require_something_outside(graph, seeds)
     query = plan_query(
         graph,
-        plan_target(graph, size, volume, max_size, len(seeds)),
+        target_in(graph, size, volume, max_size, len(seeds)),
         goal=goal,
         phi=phi,
         epsilon=epsilon,
@@ -84,7 +83,7 @@ def _with_seed_ranks(
     foreseen = forecast(graph, settings, seeds, walks.whole, {"walk": len(walks) * walks.whole.cap}.get)
 
     def gather(outcome: Outcome) -> Cluster:
-        found = read_standings(outcome.outputs, walks.whole.tokens)
+        found = read_results(outcome.outputs, walks.whole.tokens)
         return build(found, cost=outcome.cost, sweep=sweep, foreseen=foreseen)
 
     program = partial(several_seeds.community_of_seeds, walks=walks, rule=rule, sweep=sweep)
@@ -107,17 +106,16 @@ def _on_network(
     build = partial(_build, graph, query, rng=settings.rng, sweep=sweep, foreseen=foreseen)
 
     def gather_one(outcome: Outcome) -> Cluster:
-        return build(read_standings(outcome.outputs, schedule.walk(0).tokens), cost=outcome.cost)
+        return build(read_results(outcome.outputs, schedule.walk(0).tokens), cost=outcome.cost)
 
     def gather_best(outcome: Outcome) -> Cluster:
         winner, _, cuts = outcome.outputs[seeds[0]]
-        standings = {v: finding.standing for v, finding in outcome.outputs.items() if finding.standing}
-        found = read_standings(standings, schedule.walk(winner).tokens)
+        results = {v: finding.result for v, finding in outcome.outputs.items() if finding.result}
+        found = read_results(results, schedule.walk(winner).tokens)
         return build(found, cost=outcome.cost, winner=winner, cuts=cuts)
 
     if isinstance(schedule, OneWalk) and len(seeds) == 1:
-        program = connected_cluster if query.connected else algorithm_2.local_cluster
-        once = partial(program, walk=schedule.only, rule=rule, sweep=sweep)
+        once = partial(walk_and_sweep, walk=schedule.only, sweep=choose_sweep(rule, sweep, query.connected))
         return Job(graph, once, seeds, settings, gather_one)
     in_turn = partial(
         search_cluster, schedule=schedule, rule=rule, sweep=sweep, leader=seeds[0], connected=query.connected

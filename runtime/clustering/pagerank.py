@@ -6,20 +6,17 @@ from typing import Any
 
 from actors import Cost
 from actors.network import Outcome
-from protocols.clustering.walk import token_walk
-from protocols.rules.parameters import Estimator, Walk, WalkCap, plan_walk
+from protocols.clustering.pieces import plan_walk, token_walk
+from protocols.rules.parameters import Estimator, Walk, WalkCap
 from runtime.clustering.direct import choose_estimator, mass_counts
 from runtime.clustering.forecast import forecast
 from runtime.clustering.notes import error_notes, walk_notes
-from runtime.clustering.query import require_choice
 from runtime.clustering.results import Pagerank, Swept, describe_loss, describe_walk
 from runtime.clustering.seeds import choose_seeds
 from runtime.clustering.weights import weighing
 from runtime.engines.job import Job, Ready, Settings
 from runtime.engines.results import by_label
 from runtime.graphs.graph import Graph
-
-DEFAULT_TIME = 5.0
 
 
 def plan_pagerank(
@@ -40,7 +37,6 @@ def plan_pagerank(
     if settings.report is not None:
         weights.require_sums()
     estimator = choose_estimator(settings, estimator, "tokens")
-    require_choice("the estimator", estimator, Estimator)
     walk = plan_walk(
         graph.n,
         time,

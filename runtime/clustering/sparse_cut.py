@@ -9,14 +9,15 @@ import numpy as np
 
 from actors import InputError, require_whole
 from actors.network import Outcome
-from protocols.clustering import sparse_cut as protocol
-from protocols.clustering.cluster import Sweep
+from protocols.clustering.sweep import Sweep
+from protocols.clustering.variants import sparse_cut as protocol
 from protocols.rules.cuts import CutRule, Prefix
-from protocols.rules.parameters import Estimator, Walk, WalkCap
+from protocols.rules.parameters import Estimator, Walk, WalkCap, require_choice
+from protocols.rules.target import DEFAULT_SIZE
 from runtime.clustering.direct import choose_estimator, default_estimator, walk_and_sweep
-from runtime.clustering.gather import build_cluster, read_standings
+from runtime.clustering.gather import build_cluster, read_results
 from runtime.clustering.pieces import pieces_of
-from runtime.clustering.query import DEFAULT_SIZE, Query, plan_query, plan_target, require_choice
+from runtime.clustering.query import Query, plan_query, target_in
 from runtime.clustering.results import Cluster, describe_cut
 from runtime.clustering.weights import weighing
 from runtime.engines.job import Job, Ready, Settings
@@ -47,7 +48,7 @@ def plan_sparse_cut(
     require_choice("the sweep", sweep, Sweep)
     if jobs != 1 and settings.engine != "direct":
         raise InputError("a network tries its seeds one after another; several jobs need the direct engine")
-    target = plan_target(graph, size, None, None)
+    target = target_in(graph, size, None, None)
     if samples is None:
         samples = protocol.sample_count(graph.n, size or min(DEFAULT_SIZE, graph.n // 2))
     samples = min(require_whole("samples", samples, 1), graph.n)
@@ -75,12 +76,12 @@ def _on_network(graph: Graph, query: Query, samples: int, settings: Settings, sw
         leaders = [outputs[leader] for leader in dict.fromkeys(own.leader for own in outputs.values())]
         leaders = [own for own in leaders if own.seeds]
         best = leaders[rule.best_of(own.finding.cuts[own.finding.winner] for own in leaders)]
-        standings = {
-            v: own.finding.standing
+        results = {
+            v: own.finding.result
             for v, own in outputs.items()
-            if own.leader == best.leader and own.finding.standing
+            if own.leader == best.leader and own.finding.result
         }
-        found = read_standings(standings, walk.tokens)
+        found = read_results(results, walk.tokens)
         cluster = build_cluster(graph, query, found, rng=settings.rng, cost=outcome.cost, sweep=sweep)
         cuts = [cut for own in leaders for cut in own.finding.cuts]
         return _with_samples(cluster, query, found[0], [own.seeds for own in leaders], cuts)

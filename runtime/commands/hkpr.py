@@ -4,8 +4,8 @@ from typing import Any
 
 import click
 
+from protocols.rules.parameters import TIME
 from runtime.api.clustering import heat_kernel_pagerank
-from runtime.clustering.pagerank import DEFAULT_TIME
 from runtime.commands import options as shared
 from runtime.commands.help import heading
 from runtime.commands.many_seeds import answer_seeds
@@ -17,7 +17,7 @@ from runtime.commands.many_seeds import answer_seeds
     "--time",
     cls=heading("The walk"),
     type=float,
-    default=DEFAULT_TIME,
+    default=TIME,
     show_default=True,
     help="The mean walk length t.",
 )

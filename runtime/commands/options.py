@@ -6,7 +6,7 @@ from typing import Any, TypeVar, get_args
 
 import click
 
-from protocols.clustering.cluster import Sweep
+from protocols.clustering.sweep import Sweep
 from protocols.rules.parameters import Estimator
 from runtime.commands.help import heading
 from runtime.commands.terminal import say_notes

@@ -13,6 +13,7 @@ from actors.faults.plan import USUAL_DELAY, Faults
 from actors.network import Observer, Outcome
 from actors.setup import Scenario
 from protocols.classics.built_ins import BUILT_INS
+from protocols.clustering.algorithm_2 import estimate_pagerank
 from protocols.toolbox.synchroniser import synchronised
 from runtime.engines.job import Job, Settings
 from runtime.engines.results import by_label
@@ -52,7 +53,10 @@ class _WatchedJob(Job[Simulation]):
 def plan_simulation(graph: Graph, settings: Settings, options: Options) -> Job[Simulation]:
     """The job behind `heatsweep.simulate`."""
     protocol = checked_protocol(options.protocol)
+    initiators, late_starts = find_starts(graph, options.start)
     params = {} if options.params is None else options.params
+    if protocol.definition is estimate_pagerank:  # Its seeds share the tokens, and none can count the others.
+        params = {"seeds": max(1, len(initiators)), **params}
     program = protocol.bind(params)
     _require_model(options, settings)
     asynchronous, stop_after = options.model != "sync", options.stop_after
@@ -61,7 +65,6 @@ def plan_simulation(graph: Graph, settings: Settings, options: Options) -> Job[S
     notes = list(graph.warnings)
     if lost_directions(graph):
         notes.append(_UNDIRECTED)
-    initiators, late_starts = find_starts(graph, options.start)
     faults = plan_faults(graph, options)
     if options.model == "synchronised":
         byzantine = {v: synchronised(own, stop_after=stop_after) for v, own in faults.byzantine.items()}

@@ -3,7 +3,7 @@
 import pytest
 
 from heatsweep import local_cluster, simulate, stream_exchange
-from protocols.clustering.search import walking_guess
+from protocols.clustering.variants.search import walking_guess
 
 
 @pytest.mark.parametrize(

@@ -4,10 +4,10 @@ import networkx as nx
 import pytest
 
 from heatsweep import simulate
-from protocols.clustering.cluster import local_cluster
-from protocols.clustering.connected import connected_cluster
+from protocols import plan_walk
+from protocols.clustering.pieces import walk_and_sweep
+from protocols.clustering.variants.choice import choose_sweep
 from protocols.rules.cuts import CutRule
-from protocols.rules.parameters import plan_walk
 
 KARATE = nx.karate_club_graph()
 
@@ -35,10 +35,11 @@ def test_the_diameter_shows_each_eccentricity():
 
 
 @pytest.mark.parametrize("sweep", ["upcast", "threshold"])
-@pytest.mark.parametrize("program", [local_cluster, connected_cluster])
-def test_a_cluster_shows_its_heat_its_tree_and_its_members(program, sweep):
+@pytest.mark.parametrize("connected", [False, True])
+def test_a_cluster_shows_its_heat_its_tree_and_its_members(connected, sweep):
     walk, rule = plan_walk(34, 4, estimator="mass"), CutRule(156, 34, 156)
-    result = simulate(KARATE, lambda vertex: program(vertex, walk, rule, sweep), start=0, record=True)
+    params = {"walk": walk, "sweep": choose_sweep(rule, sweep, connected)}
+    result = simulate(KARATE, walk_and_sweep, params=params, start=0, record=True)
     for v, shown in result.state().items():
         standing = result.outputs[v]
         assert (shown["heat"], shown["member"]) == (standing.tokens / walk.tokens, standing.member)

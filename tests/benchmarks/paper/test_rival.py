@@ -6,7 +6,7 @@ import networkx as nx
 import pytest
 
 from protocols import plan_walk
-from protocols.clustering.pagerank_sweep import whole_network_cluster
+from protocols.clustering.variants.pagerank_sweep import whole_network_cluster
 from protocols.rules.cuts import CutRule
 from runtime import simulate
 

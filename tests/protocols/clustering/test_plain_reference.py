@@ -14,9 +14,8 @@ import pytest
 from scipy.stats import poisson
 
 from heatsweep import bfs_tree, local_cluster, simulate
-from protocols.clustering.cluster import sweep_region
-from protocols.clustering.connected import sweep_connected
-from protocols.clustering.walk import Visit
+from protocols.clustering.algorithm_1 import Visit
+from protocols.clustering.variants.choice import choose_sweep
 from protocols.rules import thresholds
 from protocols.rules.cuts import SEED_KEY, CutRule
 from protocols.rules.widest_path import own_key
@@ -144,21 +143,21 @@ def test_the_engines_and_sweeps_agree_on_a_goal(case):
         assert found.alternatives == direct.alternatives, sweep
 
 
-def run_sweep(graph, counts, seed, sweeper, sweep):
+def run_sweep(graph, counts, seed, sweep, *, connected):
     """Sweep given counts over a BFS tree."""
     rule = CutRule(2 * len(graph.edges), len(graph), 2 * len(graph.edges))
 
     async def program(vertex):
         tree = await bfs_tree(vertex)
         visit = Visit(counts[vertex.id], tree.parent, set(vertex.neighbors))
-        return await sweeper(vertex, visit, rule, sweep, seed=vertex.initiator)
+        return await choose_sweep(rule, sweep, connected)(vertex, visit, seed=vertex.initiator)
 
     return simulate(graph, program, start=seed, weight=False)
 
 
-def sweep_counts(graph, counts, seed, sweeper, sweep):
+def sweep_counts(graph, counts, seed, sweep, *, connected):
     """The order, and the members with their volume and cut."""
-    standings = run_sweep(graph, counts, seed, sweeper, sweep).outputs
+    standings = run_sweep(graph, counts, seed, sweep, connected=connected).outputs
     order = sorted((v for v in graph if standings[v].place is not None), key=lambda v: standings[v].place)
     members = [v for v in order if standings[v].member]
     return order, (members, standings[seed].verdict.volume, standings[seed].verdict.cut)
@@ -176,7 +175,7 @@ def test_the_threshold_sweep_finds_a_cut_that_is_hidden_inside_a_bucket(case, mo
         graph = nx.disjoint_union(graph, nx.complete_graph(rng.randrange(2, 7)))
         graph.add_edges_from((rng.randrange(first), first) for _ in range(rng.choice([1, 2])))
     counts = {v: (1000 - v) * graph.degree(v) for v in graph}
-    _, found = sweep_counts(graph, counts, 0, sweep_region, "threshold")
+    _, found = sweep_counts(graph, counts, 0, "threshold", connected=False)
     assert found == plain_choice(graph, sorted(graph))
 
 
@@ -188,7 +187,7 @@ def test_widest_paths_may_be_far_longer_than_the_tree_is_high(case):
     graph.add_edges_from((v, v + 2) for v in rng.sample(range(58), 8))
     graph.add_edges_from((60, v) for v in range(60))
     counts = {v: rng.randrange(10, 40) for v in range(60)} | {60: 1}
-    order, found = sweep_counts(graph, counts, 0, sweep_connected, SWEEPS[case % 3])
+    order, found = sweep_counts(graph, counts, 0, SWEEPS[case % 3], connected=True)
     assert order == by_widest_path(graph, 0, counts)
     assert found == plain_choice(graph, order)
 
@@ -219,8 +218,10 @@ def test_the_keys_and_the_cost_of_the_widest_paths(case):
         graph, {v: own_key(counts[v], graph.degree(v)) for v in graph}, height
     )
 
-    result = run_sweep(graph, counts, 0, sweep_connected, "threshold")
-    assert all(result.outputs[v].place == thresholds.position_of(keys[v], v, n) for v in graph)
+    result = run_sweep(graph, counts, 0, "threshold", connected=True)
+    assert all(
+        result.outputs[v].place == thresholds.position_of(keys[v], v, (n - 1).bit_length()) for v in graph
+    )
     # The tree takes two messages up each edge and one down. Each period ends with one up and one down.
     [phase] = [phase for phase in result.cost.phases if phase.name == "widest paths"]
     assert phase.messages == 3 * (n - 1) + offers + 2 * (n - 1) * len(periods)

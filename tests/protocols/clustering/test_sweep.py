@@ -6,8 +6,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from protocols import bfs_tree
-from protocols.clustering.cluster import sweep_region
-from protocols.clustering.walk import Visit
+from protocols.clustering.algorithm_1 import Visit
+from protocols.clustering.variants.choice import choose_sweep
 from protocols.rules.cuts import CutRule, order_key
 from protocols.rules.weights import Scale
 from runtime import local_cluster, simulate
@@ -26,7 +26,7 @@ def sweep_counts(graph, counts, seed, sweep, scale=None, **limits):
         with vertex.phase("set-up"):
             spanning = await bfs_tree(vertex)
         visit = Visit(counts.get(vertex.id, 0), spanning.parent, set(vertex.neighbors))
-        return await sweep_region(vertex, visit, rule, sweep, seed=vertex.initiator)
+        return await choose_sweep(rule, sweep)(vertex, visit, seed=vertex.initiator)
 
     result = simulate(graph, program, start=seed, weight=bool(scale))
     members = sorted(

@@ -6,7 +6,8 @@ from scipy.stats import chisquare
 
 from actors import ModelError
 from protocols import plan_walk, token_walk
-from protocols.clustering.walk import diffuse, read_stamped
+from protocols.clustering.messages.stamps import read_stamped
+from protocols.clustering.variants.choice import stamped_walk
 from runtime import heat_kernel_pagerank, simulate
 from tests.answers import exact_pagerank, l1_distance
 
@@ -92,10 +93,10 @@ def test_a_stamp_fits_an_edge_at_any_step(n, attempt, estimator, count):
 
     async def program(vertex):
         if vertex.initiator:
-            return await diffuse(vertex, walk, start=-first, holding=count, stamp=stamp)
+            return await stamped_walk(vertex, walk, stamp, -first, count, {})
         inbox = await vertex.receive()
         assert read_stamped(*inbox.values())[:2] == (attempt, first + vertex.round)
-        return await diffuse(vertex, walk, start=-first, inbox=inbox, stamp=stamp)
+        return await stamped_walk(vertex, walk, stamp, -first, 0, inbox)
 
     visits = simulate(f"path:{n}", program, start=0).outputs
     assert sum(visit.tokens for visit in visits.values()) == count

@@ -9,10 +9,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from actors import InputError
-from protocols.clustering.walk import token_walk
+from protocols import plan_walk
+from protocols.clustering.pieces import token_walk
 from protocols.rules.community import CommunityRule
 from protocols.rules.cuts import EMPTY, CutRule, Prefix
-from protocols.rules.parameters import plan_walk
 from runtime import local_cluster, simulate
 from tests.answers import seeded_graphs
 from tests.protocols.rules.merit import exact_merit

@@ -3,10 +3,10 @@
 import pytest
 from scipy.stats import poisson
 
+from protocols import plan_walk
 from protocols.rules.cuts import CutRule, Prefix
 from protocols.rules.halving import TALLIED, Halving, with_tallies
 from protocols.rules.mass import error_bound
-from protocols.rules.parameters import plan_walk
 
 
 def stop_reason(cuts, time=1, **limits):

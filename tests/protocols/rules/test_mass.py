@@ -4,8 +4,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from protocols.rules.mass import split_mass
-from protocols.rules.parameters import MASS, plan_walk
+from protocols import plan_walk
+from protocols.rules.mass import MASS, split_mass
 from runtime import heat_kernel_pagerank, local_cluster
 from tests.answers import exact_pagerank, l1_distance, seeded_graphs
 

@@ -4,7 +4,7 @@ import pytest
 from scipy.stats import poisson
 
 from actors import InputError
-from protocols.rules.parameters import plan_walk
+from protocols import plan_walk
 
 
 @pytest.mark.parametrize("epsilon", [0.9, 0.1, 1e-5])

@@ -35,7 +35,9 @@ def random_order(rng, n):
     most = rng.choice([n, least + rng.randrange(3)])
     level, early_share, noise = rng.choice([0.05, 0.3]), rng.choice([1, 0.2]), rng.choice([0.01, 0.2])
     order, volume, cut = [], 0, 0
-    for size, position in enumerate(sorted(position_of(key, id, n) for id, key in enumerate(keys)), 1):
+    for size, position in enumerate(
+        sorted(position_of(key, id, (n - 1).bit_length()) for id, key in enumerate(keys)), 1
+    ):
         degree = rng.choice([2, 3, 4, 9, 30])
         wanted = level * (early_share if size < least * 0.9 else 1) * (volume + degree) * rng.gauss(1, noise)
         earlier = round((cut + degree - wanted) / 2)
@@ -88,7 +90,9 @@ class Pass(NamedTuple):
 
 def search(order, rule):
     """The chosen prefix, its threshold, and each pass."""
-    root = Search([Bucket(*bucket[:3]) for bucket in count(order, SURVEY)], position_bits(len(order)))
+    root = Search(
+        [Bucket(*bucket[:3]) for bucket in count(order, SURVEY)], position_bits((len(order) - 1).bit_length())
+    )
     passes = []
     while splits := root.splits(rule, len(passes)):
         parts = count(order, splits)
@@ -164,7 +168,7 @@ def test_a_pass_splits_no_more_buckets_than_the_proof_allows(tolerance, monkeypa
         _, _, passes = search(order, rule)
         found, total = conductances(order, rule), rule.total_volume
         reached = sum(earlier + later for _, earlier, later in order[: rule.max_size])
-        assert len(passes) <= position_bits(len(order)) + 1
+        assert len(passes) <= position_bits((len(order) - 1).bit_length()) + 1
         for best, split, parts in passes[1:]:
             so_far = best.conductance(total)
             assert so_far >= min(found.values())

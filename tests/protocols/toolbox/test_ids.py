@@ -10,6 +10,8 @@ from protocols.classics.built_ins import BUILT_INS
 from protocols.toolbox.tree import counted_bfs_tree
 from runtime import ModelError, VertexError, simulate
 
+# The paper's protocols have parameters to give, and such tests of their own in clustering/test_pieces.py.
+NAMES = sorted(BUILT_INS.keys() - {"token-walk", "local-cluster"})
 NEED_NO_IDS = {"flood", "luby", "colouring", "shortest-paths"}
 
 
@@ -19,7 +21,7 @@ def renamed(value, names):
     return names.get(value, value)
 
 
-@pytest.mark.parametrize("name", sorted(BUILT_INS.keys() - {"diameter"}))
+@pytest.mark.parametrize("name", sorted({*NAMES} - {"diameter"}))
 def test_ids_of_64_bits_change_nothing_but_the_names(name):
     # 256 vertices are the most that have only 128 bits, and a deep tree makes every count two bytes.
     graph, start = nx.lollipop_graph(4, 252), None if name in ("luby", "colouring") else [0, 3]
@@ -29,7 +31,7 @@ def test_ids_of_64_bits_change_nothing_but_the_names(name):
     assert renamed(list(found.items()), back) == renamed(list(usual.items()), {})
 
 
-@pytest.mark.parametrize("name", sorted(BUILT_INS.keys() - NEED_NO_IDS))
+@pytest.mark.parametrize("name", sorted({*NAMES} - NEED_NO_IDS))
 def test_what_needs_ids_says_so(name):
     with pytest.raises(ModelError, match=r"\w+ needs ids, but the vertices are anonymous"):
         simulate("cycle:5", name, ids="anonymous")
@@ -71,7 +73,7 @@ def test_with_no_edges_each_vertex_answers_alone(n):
         "stream-broadcast": "a value too long for one message",
         "mst": (),
     }
-    for name in BUILT_INS:
+    for name in NAMES:
         result = simulate(nx.empty_graph(n), name)
         assert (result.outputs[v], result.asleep, result.cost.messages) == (expected.get(name, 0), 0, 0), name
 

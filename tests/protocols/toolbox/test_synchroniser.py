@@ -11,8 +11,6 @@ from hypothesis import strategies as st
 from actors import InputError, ModelError, RoundLimitError, VertexError
 from protocols import plan_walk, synchronised, token_walk
 from protocols.classics.built_ins import BUILT_INS
-from protocols.clustering.cluster import local_cluster
-from protocols.rules.cuts import CutRule
 from runtime import simulate, simulate_async
 
 
@@ -82,7 +80,7 @@ def test_any_protocol_sees_what_it_would_in_rounds(n, seed):
     check_erratic(n, seed)
 
 
-@pytest.mark.parametrize("name", BUILT_INS)
+@pytest.mark.parametrize("name", [name for name in BUILT_INS if name != "local-cluster"])
 def test_every_built_in(name):
     start = None if name in ("luby", "colouring") else 2
     assert compare("gnp:8x0.4", BUILT_INS[name], start=start, weight=True, ids="random")
@@ -91,9 +89,9 @@ def test_every_built_in(name):
 def test_the_token_walk_and_algorithm_2():
     graph, walk = nx.barbell_graph(5, 1), plan_walk(11, 3.0, 0.3)
     assert compare(graph, token_walk, start=0, params={"walk": walk})
-    assert compare(
-        graph, local_cluster, start=0, params={"walk": walk, "rule": CutRule(2 * graph.size(), 8, 30)}
-    )
+    for sweep in ("upcast", "sequential", "threshold"):
+        params = {"phi": 0.5, "size": 4, "epsilon": 0.3, "sweep": sweep}
+        assert compare(graph, BUILT_INS["local-cluster"], start=0, params=params)
 
 
 def test_a_round_costs_one_pulse_on_each_edge_and_direction():

@@ -341,6 +341,7 @@ def test_the_named_protocols_answer_what_they_say():
         "stream-exchange": nx.triangles(graph),
         "stream-broadcast": dict.fromkeys(graph, "a value too long for one message"),
     }
-    assert {*at_root, *at_all, "luby", "colouring", "mst", "shortest-paths", "diameter"} == set(BUILT_INS)
+    elsewhere = {"luby", "colouring", "mst", "shortest-paths", "diameter", "token-walk", "local-cluster"}
+    assert {*at_root, *at_all, *elsewhere} == set(BUILT_INS)
     assert {name: simulate(graph, name, start=5).outputs[5] for name in at_root} == at_root
     assert {name: simulate(graph, name, start=5).outputs for name in at_all} == at_all

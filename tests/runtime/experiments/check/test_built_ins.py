@@ -58,6 +58,14 @@ CHECKS = {
     "mst": (properties.minimum_spanning_tree, {"weight": True}),
     "shortest-paths": (properties.distances, {"start": 0, "weights": [0, 1, 2.5]}),
     "diameter": (DIAMETER, {}),
+    "token-walk": (
+        lambda graph, result: sum(result.outputs.values()) == pytest.approx(1),
+        {"params": {"time": 1}},
+    ),
+    "local-cluster": (
+        lambda graph, result: result.outputs[0] and not all(map(result.outputs.get, graph)),
+        {"start": 0, "params": {"phi": 1, "size": 2}, "graphs": ["path:3", "cycle:4", "barbell:3"]},
+    ),
 }
 
 

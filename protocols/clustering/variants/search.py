@@ -3,9 +3,10 @@
 import re
 
 from actors import Vertex
-from protocols.clustering.backbone import answer_probe, find_seeds
-from protocols.clustering.cluster import Sweep
-from protocols.clustering.series import Finding, Series, Signal
+from protocols.clustering.sweep import Sweep
+from protocols.clustering.variants.attempts import Attempts, Finding, Signal
+from protocols.clustering.variants.backbone import answer_probe, find_seeds
+from protocols.clustering.variants.choice import choose_sweep
 from protocols.rules.cuts import CutRule, Prefix
 from protocols.rules.halving import OneWalk, Schedule
 from protocols.toolbox.tree import Tree, idle_until, multicast, round_at_leaves
@@ -27,28 +28,28 @@ async def search_cluster(
 ) -> Finding:
     """The initiators are the `rule.seeds` seeds, and the one whose id is `leader` directs the attempts."""
     phase_prefix = (lambda _: "") if isinstance(schedule, OneWalk) else guess_prefix
-    series = Series(vertex, schedule.walk, rule, sweep, phase_prefix, connected)
+    attempts = Attempts(vertex, schedule.walk, choose_sweep(rule, sweep, connected), phase_prefix, connected)
 
     async def begin(attempt: int, backbone: Tree) -> None:
         with vertex.phase(phase_prefix(attempt) + "walk"):
             multicast(vertex, backbone.children, (Signal.START, attempt))
             await idle_until(vertex, round_at_leaves(vertex, backbone))
-        await series.launch(attempt, seed=vertex.initiator, backbone=backbone)
+        await attempts.launch(attempt, seed=vertex.initiator, backbone=backbone)
 
     if vertex.id == leader:
         backbone = await find_seeds(vertex, rule.seeds)
         cuts: list[Prefix] = []
         while schedule.stop_reason(cuts) is None:
             await begin(len(cuts), backbone)
-            cuts.append(await series.await_silence(len(cuts)))
-        return series.conclude(rule.best_of(cuts), {}, tuple(cuts))
+            cuts.append(await attempts.await_silence(len(cuts)))
+        return attempts.conclude(rule.best_of(cuts), {}, tuple(cuts))
 
     while True:
-        inbox = await series.listen()
+        inbox = await attempts.listen()
         signal, number, *_ = next(iter(inbox.values()))
         if signal == Signal.PROBE:
             backbone = await answer_probe(vertex, inbox)
         elif signal == Signal.START:
             await begin(number, backbone)
         else:
-            return series.conclude(number, inbox)
+            return attempts.conclude(number, inbox)

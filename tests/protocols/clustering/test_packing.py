@@ -5,7 +5,8 @@ from itertools import pairwise
 from types import SimpleNamespace
 
 from actors import message_bits
-from protocols.clustering.figures import in_pieces, in_tuples, pack_prefixes, packed_length, unpack_prefixes
+from protocols.clustering.messages.baton import pack_prefixes, packed_length, unpack_prefixes
+from protocols.clustering.messages.packing import in_pieces, in_tuples
 from protocols.rules.cuts import CutRule, Prefix
 from protocols.rules.weights import Scale
 

@@ -8,19 +8,23 @@ from dataclasses import replace
 from operator import add
 
 from actors import Mail, Vertex
-from protocols.clustering.backbone import answer_probe, find_seeds
-from protocols.clustering.cluster import Standing, Sweep
-from protocols.clustering.connected import sweep_widest_paths, tree_of_parents
-from protocols.clustering.figures import strength_of
-from protocols.clustering.series import Signal
-from protocols.clustering.walk import Visit, diffuse, read_stamped
+from protocols.clustering.algorithm_1 import Visit
+from protocols.clustering.messages.stamps import read_stamped
+from protocols.clustering.sweep import Sweep, SweepResult
+from protocols.clustering.variants.attempts import Signal
+from protocols.clustering.variants.backbone import answer_probe, find_seeds
+from protocols.clustering.variants.choice import choose_keyed_sweep, stamped_walk
+from protocols.clustering.variants.connected import tree_of_parents, widest_path_key
+from protocols.clustering.variants.weights import strength_of
 from protocols.rules.community import CommunityRule
 from protocols.rules.cuts import heat_key
 from protocols.rules.several_seeds import SeedWalks
 from protocols.toolbox.tree import Tree, convergecast, idle_until, multicast, round_at_leaves
 
 
-async def community_of_seeds(vertex: Vertex, walks: SeedWalks, rule: CommunityRule, sweep: Sweep) -> Standing:
+async def community_of_seeds(
+    vertex: Vertex, walks: SeedWalks, rule: CommunityRule, sweep: Sweep
+) -> SweepResult:
     """The initiators are the seeds, and the first of `walks.ranked` leads them."""
     visit, parts = await _join_walks(vertex, walks)
     with vertex.phase("seed ranks"):
@@ -30,7 +34,9 @@ async def community_of_seeds(vertex: Vertex, walks: SeedWalks, rule: CommunityRu
             for seed, own in zip(walks.ranked, parts, strict=False)
         ]
     rule = replace(rule, seed_ranks=tuple(rank for rank in ranks if rank is not None))
-    return await sweep_widest_paths(vertex, tree, visit, rule, sweep, seed=vertex.initiator)
+    with vertex.phase("widest paths"):
+        key = await widest_path_key(vertex, tree, visit, rule, vertex.initiator)
+    return await choose_keyed_sweep(sweep)(vertex, tree, visit.tokens, key, rule, "")
 
 
 async def _join_walks(vertex: Vertex, walks: SeedWalks) -> tuple[Visit, list[int]]:
@@ -66,13 +72,13 @@ async def _walk(vertex: Vertex, walks: SeedWalks, parent: int | None, inbox: Mai
     parts, links = [0] * first, set[int]()
     with vertex.phase("walk"):
         for number in range(first, len(walks)):
-            visit = await diffuse(
+            visit = await stamped_walk(
                 vertex,
                 walks.walk(number),
+                stamp=(int(Signal.TOKENS), number),
                 start=vertex.round - step,
                 holding=walks.whole.share if number == own else 0,
                 inbox=inbox,
-                stamp=(int(Signal.TOKENS), number),
                 earlier=sum(parts),
             )
             parts.append(visit.tokens)

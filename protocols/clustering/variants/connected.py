@@ -1,52 +1,34 @@
-"""A cluster in one piece: a walk, a relaxation of each vertex's widest path from the seeds, and a sweep."""
+"""A sweep whose prefixes are connected, since it orders vertices by their widest paths from the seeds."""
 
-from collections.abc import Collection
+from collections.abc import Awaitable, Callable, Collection
 from operator import or_
 
 from actors import Vertex
-from protocols.clustering.cluster import Standing, Sweep, sweep_keys
-from protocols.clustering.figures import strength_of
-from protocols.clustering.walk import Visit, token_walk
+from protocols.clustering.algorithm_1 import Visit
+from protocols.clustering.sweep import SweepResult
+from protocols.clustering.variants.weights import strength_of
 from protocols.rules.cuts import SEED_KEY, CutRule
-from protocols.rules.parameters import Walk
 from protocols.rules.widest_path import own_key
 from protocols.toolbox.tree import Tree, convergecast, idle_until, multicast, round_at_leaves
 
-
-async def connected_cluster(vertex: Vertex, walk: Walk, rule: CutRule, sweep: Sweep) -> Standing:
-    """The cluster around the one initiator."""
-    if vertex.round > walk.cap:  # Outside the region, and woken by a neighbour's key.
-        return Standing(0, Tree(vertex.id, None, (), 0, 0))
-    visit = await token_walk(vertex, walk)
-    return await sweep_connected(vertex, visit, rule, sweep, seed=vertex.initiator)
+# A sweep by keys over a tree: it is given the vertex, the tree, its tokens, its key, the rule and a prefix.
+KeyedSweep = Callable[[Vertex, Tree, int, int | None, CutRule, str], Awaitable[SweepResult]]
 
 
-async def sweep_connected(
-    vertex: Vertex, visit: Visit, rule: CutRule, sweep: Sweep, *, seed: bool, phase_prefix: str = ""
-) -> Standing:
-    """Sweep what a walk left, in the order of `rules.widest_path`. All of its region begin in one round."""
+async def connected_sweep(
+    vertex: Vertex, visit: Visit, rule: CutRule, by_keys: KeyedSweep, *, seed: bool, phase_prefix: str = ""
+) -> SweepResult:
+    """Sweep in the order of `rules.widest_path`. All vertices of the region begin in the same round."""
     with vertex.phase(phase_prefix + "widest paths"):
         tree = await tree_of_parents(vertex, visit.parent)
-    return await sweep_widest_paths(vertex, tree, visit, rule, sweep, seed=seed, phase_prefix=phase_prefix)
+        key = await widest_path_key(vertex, tree, visit, rule, seed)
+    return await by_keys(vertex, tree, visit.tokens, key, rule, phase_prefix)
 
 
-async def sweep_widest_paths(
-    vertex: Vertex,
-    tree: Tree,
-    visit: Visit,
-    rule: CutRule,
-    sweep: Sweep,
-    *,
-    seed: bool,
-    phase_prefix: str = "",
-) -> Standing:
-    """The same over a tree of the region. Paths follow the walk's links, and end where no token stopped."""
+async def widest_path_key(vertex: Vertex, tree: Tree, visit: Visit, rule: CutRule, seed: bool) -> int | None:
+    """This vertex's key, if a path reaches it. Paths follow the links, and end where no token stopped."""
     own = own_key(visit.tokens, strength_of(vertex, rule.scale)) if visit.tokens else 0
-    with vertex.phase(phase_prefix + "widest paths"):
-        key = await _relax(vertex, tree, visit.links, SEED_KEY if seed else own)
-    return await sweep_keys(
-        vertex, tree, visit.tokens, key or None, rule, sweep, seed=seed, phase_prefix=phase_prefix
-    )
+    return await _relax(vertex, tree, visit.links, SEED_KEY if seed else own) or None
 
 
 async def tree_of_parents(vertex: Vertex, parent: int | None) -> Tree:

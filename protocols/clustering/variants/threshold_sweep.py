@@ -15,19 +15,15 @@ import math
 from collections.abc import Callable, Iterable
 from itertools import chain, starmap
 from operator import add
-from typing import NamedTuple
 
 from actors import Vertex
-from protocols.clustering.figures import (
-    KEY,
-    exchange_keys,
-    in_pieces,
-    piece_length,
-    send_in_turn,
-    strength_of,
-)
-from protocols.clustering.varints import VarintReader, write_varints
-from protocols.rules.cuts import CutRule, Prefix
+from protocols.clustering.algorithm_1 import Visit
+from protocols.clustering.messages.packing import in_pieces, piece_length, send_in_turn
+from protocols.clustering.messages.varints import VarintReader, write_varints
+from protocols.clustering.sweep import SweepResult
+from protocols.clustering.variants.keyed_sweep import KEY, exchange_keys, key_of_tokens
+from protocols.clustering.variants.weights import strength_of
+from protocols.rules.cuts import SEED_KEY, CutRule, Prefix, key_of_heat
 from protocols.rules.thresholds import (
     SURVEY,
     Bucket,
@@ -38,7 +34,7 @@ from protocols.rules.thresholds import (
     position_bits,
     position_of,
 )
-from protocols.toolbox.tree import Tree
+from protocols.toolbox.tree import Tree, round_at_leaves
 
 # The first field of a message down the tree. A QUERY goes down all branches within reach, and a REFINE only
 # down those that had a share in the last pass.
@@ -48,25 +44,43 @@ OPEN, QUERY, REFINE, VERDICT = range(4)
 Entries = dict[int, list[int]]
 
 
-class Thresholded(NamedTuple):
-    """What the sweep leaves at a vertex: each rule's verdict, and whether the vertex is in that prefix."""
-
-    tree: Tree
-    position: int | None
-    chosen: list[Prefix]
-    inside: list[bool]
-    profile: list[Prefix]
-
-
 async def threshold_sweep(
+    vertex: Vertex,
+    visit: Visit,
+    rule: CutRule,
+    *,
+    seed: bool,
+    heat: float | None = None,
+    phase_prefix: str = "",
+) -> SweepResult:
+    """Sweep by tokens over strength, or by `heat`. Any root will do, so the walk's own tree serves."""
+    with vertex.phase(phase_prefix + "survey"):
+        if visit.parent is not None:
+            vertex.send(visit.parent, None)
+            vertex.show(edges=[visit.parent])
+        children = tuple(await vertex.next_round())
+    key = key_of_tokens(vertex, visit.tokens, rule) if heat is None else key_of_heat(heat)
+    key = SEED_KEY if seed else key
+    return await _sweep(vertex, visit.parent, children, visit.tokens, key, rule, phase_prefix)
+
+
+async def keyed_threshold_sweep(
+    vertex: Vertex, tree: Tree, tokens: int, key: int | None, rule: CutRule, phase_prefix: str
+) -> SweepResult:
+    """Sweep by falling `key`, over any tree that spans the region."""
+    return await _sweep(vertex, tree.parent, tree.children, tokens, key, rule, phase_prefix)
+
+
+async def _sweep(
     vertex: Vertex,
     parent: int | None,
     children: tuple[int, ...],
+    tokens: int,
     key: int | None,
     rule: CutRule,
     phase_prefix: str,
-) -> Thresholded:
-    """Sweep over any spanning tree of the region, whose vertices all begin in the same round."""
+) -> SweepResult:
+    """The four steps. All vertices of the region begin in the same round."""
     counter = _Counter(vertex, parent, children, key, rule)
     with vertex.phase(phase_prefix + "survey"):
         surveyed = await counter.survey()
@@ -81,17 +95,18 @@ async def threshold_sweep(
             heard, (root, sent, height, *verdicts) = await _serve(vertex, parent, counter)
             depth, profile = heard - sent, []
     # Each verdict is five numbers: a threshold, and the figures of its prefix.
-    chosen = [Prefix(*verdicts[i + 1 : i + 5]) for i in range(0, len(verdicts), 5)]
-    position = counter.position
-    inside = [position is not None and position <= threshold for threshold in verdicts[::5]]
-    return Thresholded(Tree(root, parent, children, depth, height), position, chosen, inside, profile)
+    chosen = tuple(Prefix(*verdicts[i + 1 : i + 5]) for i in range(0, len(verdicts), 5))
+    position, tree = counter.position, Tree(root, parent, children, depth, height)
+    inside = tuple(position is not None and position <= threshold for threshold in verdicts[::5])
+    vertex.show(member=inside[0])
+    return SweepResult(tokens, tree, position, chosen, inside, round_at_leaves(vertex, tree), tuple(profile))
 
 
 async def _search(
     vertex: Vertex, counter: "_Counter", rule: CutRule, surveyed: Entries
 ) -> tuple[list[int], list[Prefix]]:
     """At the root: ask for passes until each rule has its verdict, a threshold and its prefix."""
-    search = Search(_buckets(vertex, SURVEY, surveyed, figures=2), position_bits(vertex.n))
+    search = Search(_buckets(vertex, SURVEY, surveyed, figures=2), position_bits(vertex.id_bits))
     chosen, verdicts = list[Prefix](), list[int]()
     for judge in rule.in_turn(chosen):
         passes = 0
@@ -141,7 +156,7 @@ class _Counter:
     ) -> None:
         self._vertex, self._key, self._rule = vertex, key, rule
         self._parent, self.branches, self.height = parent, {VERDICT: children}, 0
-        self.position = None if key is None else position_of(key, vertex.id, vertex.n)
+        self.position = None if key is None else position_of(key, vertex.id, vertex.id_bits)
         self._first_slots: dict[int, int] = {}
         self._exchange: int | None = None
         self._figures: list[int] | None = None
@@ -186,7 +201,7 @@ class _Counter:
     def _own_entry(self, splits: Iterable[Split], figures: list[int]) -> Entries:
         if self.position is None:
             return {}
-        found = Slots(splits, position_bits(self._vertex.n)).find(self.position)
+        found = Slots(splits, position_bits(self._vertex.id_bits)).find(self.position)
         if found is None:
             return {}
         slot, rest = found
@@ -246,7 +261,7 @@ def _summed(held: list[int] | None, new: list[int]) -> list[int]:
 
 
 def _buckets(vertex: Vertex, splits: Iterable[Split], entries: Entries, figures: int) -> list[Bucket]:
-    slots = Slots(splits, position_bits(vertex.n))
+    slots = Slots(splits, position_bits(vertex.id_bits))
     return [Bucket(slots.stem(slot, rest), *sums[:figures]) for slot, (rest, *sums) in entries.items()]
 
 

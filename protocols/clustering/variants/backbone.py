@@ -5,7 +5,7 @@ to them are the backbone. The search wakes the ball and no more, so seeds that a
 """
 
 from actors import Mail, Vertex
-from protocols.clustering.series import Signal
+from protocols.clustering.variants.attempts import Signal
 from protocols.toolbox.tree import Tree, multicast
 
 

@@ -7,9 +7,11 @@ from typing import NamedTuple
 import numpy as np
 
 from actors import Vertex
-from protocols.clustering.cluster import Sweep
-from protocols.clustering.figures import figure_count, in_tuples, send_in_turn, strength_of
-from protocols.clustering.series import Finding, Series, Signal
+from protocols.clustering.messages.packing import figure_count, in_tuples, send_in_turn
+from protocols.clustering.sweep import Sweep
+from protocols.clustering.variants.attempts import Attempts, Finding, Signal
+from protocols.clustering.variants.choice import choose_sweep
+from protocols.clustering.variants.weights import strength_of
 from protocols.rules.cuts import CutRule, Prefix
 from protocols.rules.parameters import Walk
 from protocols.toolbox.pipeline import merge_up
@@ -59,29 +61,29 @@ async def sparse_cut(vertex: Vertex, walk: Walk, rule: CutRule, sweep: Sweep, sa
         lots = [(lot, vertex.id)] if strength_of(vertex, rule.scale) else []
         drawn = await merge_up(vertex, tree, lots, lambda lot: lot, lambda _: next(taken) == due)
     routes = {seed: source for (_, seed), source in drawn}
-    series = Series(vertex, lambda _: walk, rule, sweep)
-    series.tree_edges.update(tree.neighbors)
+    attempts = Attempts(vertex, lambda _: walk, choose_sweep(rule, sweep))
+    attempts.tree_edges.update(tree.neighbors)
 
     async def call_on(seed: int, attempt: int) -> Prefix:
         """Have a seed at or below this vertex find its cluster."""
         if seed == vertex.id:
-            await series.launch(attempt, seed=True)
-            return await series.await_silence(attempt)
+            await attempts.launch(attempt, seed=True)
+            return await attempts.await_silence(attempt)
         with vertex.phase("sampling"):
             vertex.send(routes[seed], (Signal.START, attempt, seed))
         figures: list[int] = []
         while len(figures) < figure_count(rule):
-            figures += (await series.listen())[routes[seed]][1:]
+            figures += (await attempts.listen())[routes[seed]][1:]
         return Prefix(*figures)
 
     if tree.parent is None:
         cuts = tuple([await call_on(seed, attempt) for attempt, seed in enumerate(routes)])
-        return Sampled(series.conclude(rule.best_of(cuts), {}, cuts), tree.root, tuple(routes))
+        return Sampled(attempts.conclude(rule.best_of(cuts), {}, cuts), tree.root, tuple(routes))
     while True:
-        inbox = await series.listen()
+        inbox = await attempts.listen()
         signal, attempt, *seed = next(iter(inbox.values()))
         if signal == Signal.WINNER:
-            return Sampled(series.conclude(attempt, inbox), tree.root)
+            return Sampled(attempts.conclude(attempt, inbox), tree.root)
         cut = await call_on(seed[0], attempt)
         with vertex.phase("sampling"):
             report = in_tuples(vertex, rule, cut[: figure_count(rule)], Signal.RESULT)

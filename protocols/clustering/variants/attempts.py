@@ -11,11 +11,12 @@ from enum import IntEnum
 from typing import NamedTuple
 
 from actors import Mail, Vertex
-from protocols.clustering.cluster import Standing, Sweep, sweep_region
-from protocols.clustering.connected import sweep_connected
-from protocols.clustering.figures import KEY
-from protocols.clustering.walk import Visit, diffuse, read_stamped
-from protocols.rules.cuts import CutRule, Prefix
+from protocols.clustering.algorithm_1 import Visit
+from protocols.clustering.messages.stamps import read_stamped
+from protocols.clustering.sweep import SweepResult
+from protocols.clustering.variants.choice import RegionSweep, stamped_walk
+from protocols.clustering.variants.keyed_sweep import KEY
+from protocols.rules.cuts import Prefix
 from protocols.rules.parameters import Walk
 from protocols.toolbox.tree import Tree, idle_until, multicast
 
@@ -31,37 +32,36 @@ class Signal(IntEnum):
 
 
 class Finding(NamedTuple):
-    """A vertex's standing in the winning attempt, if it took part. The leader adds every attempt's cut."""
+    """A vertex's result of the winning attempt, if it took part. The leader adds every attempt's cut."""
 
     winner: int
-    standing: Standing | None
+    result: SweepResult | None
     cuts: tuple[Prefix, ...] = ()
 
 
-class Series:
-    """One vertex's memory of the attempts. `walk_of` and `phase_prefix` take an attempt's number.
+class Attempts:
+    """One vertex's part in the attempts. `walk_of` and `phase_prefix` take an attempt's number.
 
-    The sweeps are in the paper's order, or if `connected` in that of the widest paths.
+    `connected` says that the `sweep` follows the widest paths.
     """
 
     def __init__(
         self,
         vertex: Vertex,
         walk_of: Callable[[int], Walk],
-        rule: CutRule,
-        sweep: Sweep,
+        sweep: RegionSweep,
         phase_prefix: Callable[[int], str] = lambda _: "",
         connected: bool = False,
     ) -> None:
-        self._vertex, self._walk_of, self._rule, self._sweep = vertex, walk_of, rule, sweep
+        self._vertex, self._walk_of, self._sweep = vertex, walk_of, sweep
         self._phase_prefix, self._connected = phase_prefix, connected
-        self.standings: dict[int, Standing] = {}
+        self.results: dict[int, SweepResult] = {}
         self.tree_edges: set[int] = set()
 
     async def launch(self, attempt: int, *, seed: bool, backbone: Tree | None = None) -> None:
         """Begin an attempt in this round, as a seed or on the `backbone` that joins several."""
         vertex, walk = self._vertex, self._walk_of(attempt)
-        visit = await self._walk(attempt, vertex.round, walk.share if seed else 0, None)
+        visit = await self._walk(attempt, vertex.round, walk.share if seed else 0, {})
         if backbone:
             visit.links.update(() if self._connected else backbone.neighbors)  # No path may follow it.
             visit = visit._replace(parent=backbone.parent)
@@ -69,11 +69,11 @@ class Series:
 
     async def await_silence(self, attempt: int) -> Prefix:
         """At a seed: the attempt's cut, once the edges are free for the next."""
-        standing = self.standings[attempt]
+        result = self.results[attempt]
         with self._vertex.phase(self._phase_prefix(attempt) + "sweep"):
-            await idle_until(self._vertex, standing.quiet)
-        assert standing.verdict is not None
-        return standing.verdict
+            await idle_until(self._vertex, result.quiet)
+        assert result.verdict is not None
+        return result.verdict
 
     async def listen(self) -> Mail:
         """Take part in every walk that comes by, until other mail does."""
@@ -93,17 +93,15 @@ class Series:
         """Pass on the winner's number to those who have not sent it."""
         with self._vertex.phase("announcement"):
             multicast(self._vertex, sorted(self.tree_edges.difference(heard)), (Signal.WINNER, winner))
-        return Finding(winner, self.standings.get(winner), cuts)
+        return Finding(winner, self.results.get(winner), cuts)
 
-    async def _walk(self, attempt: int, start: int, holding: int, inbox: Mail | None) -> Visit:
+    async def _walk(self, attempt: int, start: int, holding: int, inbox: Mail) -> Visit:
         walk, stamp = self._walk_of(attempt), (int(Signal.TOKENS), attempt)
         self._vertex.show(attempt=attempt, rank=None, member=None, edges=())
         with self._vertex.phase(self._phase_prefix(attempt) + "walk"):
-            return await diffuse(self._vertex, walk, start=start, holding=holding, inbox=inbox, stamp=stamp)
+            return await stamped_walk(self._vertex, walk, stamp, start, holding, inbox)
 
     async def _sweep_region(self, attempt: int, visit: Visit, seed: bool) -> None:
-        standing = await (sweep_connected if self._connected else sweep_region)(
-            self._vertex, visit, self._rule, self._sweep, seed=seed, phase_prefix=self._phase_prefix(attempt)
-        )
-        self.standings[attempt] = standing
-        self.tree_edges.update(standing.tree.neighbors)
+        result = await self._sweep(self._vertex, visit, seed=seed, phase_prefix=self._phase_prefix(attempt))
+        self.results[attempt] = result
+        self.tree_edges.update(result.tree.neighbors)
