@@ -6,6 +6,7 @@ network.py, whose loop meters and delivers. docs/architecture.md has the map of 
 
 from actors.cost import Cost
 from actors.errors import HeatsweepError, InputError, ModelError, ProtocolError, RoundLimitError, VertexError
+from actors.errors import is_whole as is_whole
 from actors.errors import require_whole as require_whole
 from actors.inbox import Mail
 from actors.layers import Layer as Layer

@@ -1,6 +1,7 @@
 """The errors of all three layers. The type says whose fault it is."""
 
 import numbers
+from typing import Any
 
 # The place, among the vertices, of a failure that is no vertex's fault: it comes before them all.
 NOBODY = -1
@@ -59,9 +60,14 @@ class UnsavedError(InputError):
     result: object = None
 
 
-def require_whole(name: str, value: object, least: int, most: int | None = None) -> int:
+def is_whole(value: object) -> bool:
+    """Whether it is an integer, Python's or numpy's. True and False are not."""
+    return type(value) is int or (isinstance(value, numbers.Integral) and not isinstance(value, bool))
+
+
+def require_whole(name: str, value: Any, least: int, most: int | None = None) -> int:
     """The value as an int, or an `InputError` that names it."""
-    if isinstance(value, bool) or not isinstance(value, numbers.Integral) or int(value) < least:
+    if not is_whole(value) or int(value) < least:
         raise InputError(f"{name} must be a whole number, {least} or more, not {value!r}")
     if most is not None and int(value) > most:
         raise InputError(f"{name} must be at most {most:,}, not {value!r}")

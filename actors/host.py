@@ -10,7 +10,8 @@ from actors.errors import VertexError
 from actors.guards.blame import Frame, first_of, suspended_stack
 from actors.guards.collector import make_room, relaxed_collector
 from actors.guards.helper_tasks import HelperWatch, minding_helpers
-from actors.inbox import Inbox, Mail
+from actors.guards.memory_reserve import MemoryReserve
+from actors.inbox import Inbox, Mail, choose_how_to_wait
 from actors.life import live, vertex_of
 from actors.models import model_of
 from actors.naming import renamed
@@ -33,7 +34,8 @@ class Host:
     def __init__(self, around: Surroundings) -> None:
         self._around = around
         self._vertex_type = model_of(around.setup.scenario).vertex_type
-        self._waves = 0
+        self._waves = self._steps = 0
+        self._reserve = MemoryReserve()
 
     @enable_ki_protection
     async def run(self, drive: Callable[[], Awaitable[T]]) -> T:
@@ -43,6 +45,7 @@ class Host:
         for the next checkpoint, which is at most a wave of vertices away.
         """
         referee = self._around.referee
+        choose_how_to_wait()
         with relaxed_collector():
             try:
                 async with trio.open_nursery() as self._nursery:
@@ -51,12 +54,17 @@ class Host:
                         with minding_helpers(self._around, self._nursery, self.waiting_at) as self._helpers:
                             result = await drive()
                     finally:
+                        self._reserve.release()
                         referee.end_run()
                     self._nursery.cancel_scope.cancel()
             except BaseExceptionGroup as group:
                 error: BaseException | None = first_of(group)
+                if isinstance(error, MemoryError):  # If a vertex ran out first, its failure has the line.
+                    error = referee.failure or error
             else:
                 error = referee.failure
+            finally:
+                self._around.stragglers.close()
             if error is not None:
                 raise error
             return result
@@ -83,7 +91,9 @@ class Host:
             if not room:
                 woken, room, new = woken + self._start(new), WAVE, []
                 await self._let_run()
-        return woken + self._start(new)
+        woken += self._start(new)
+        self._note_steps(WAVE - room)
+        return woken
 
     async def ring(self, alarms: list[Inbox]) -> None:
         """Wake those whose deadline has come with no mail."""
@@ -95,6 +105,7 @@ class Host:
                 if not room:
                     room = WAVE
                     await self._let_run()
+        self._note_steps(WAVE - room)
 
     def waiting_at(self, v: int) -> tuple[Frame, ...]:
         """The calls in which a vertex's own task is suspended."""
@@ -124,6 +135,14 @@ class Host:
     async def _let_run(self) -> None:
         self._waves += 1
         await trio.lowlevel.checkpoint()
+        self._note_steps(WAVE)
+
+    def _note_steps(self, count: int) -> None:
+        """Look at the memory once in a wave's worth of steps."""
+        self._steps += count
+        if self._steps >= WAVE:
+            self._steps = 0
+            self._reserve.cover(len(self._around.roster.awake))
 
     @enable_ki_protection
     async def _watch_for_stalls(self) -> None:

@@ -5,6 +5,7 @@ waiting, so the channel needs no queue or lock: the reader parks its task here, 
 That is several times faster than a `trio.open_memory_channel` per vertex.
 """
 
+import threading
 import types
 from collections.abc import Awaitable, Generator
 from typing import Any
@@ -28,9 +29,19 @@ from actors.meter import DEFAULT_PHASE
 
 Mail = dict[int, Any]
 
-REUSES_REQUESTS = can_reuse_requests()
+# None until the first run.
+REUSES_REQUESTS: bool | None = None
+_choice_lock = threading.Lock()
 # What a reader that reuses its request is woken with. Its mail waits in the inbox.
 _DELIVERED = Value(None)
+
+
+def choose_how_to_wait() -> None:
+    """Try trio's short cut, once in a process. The choice cannot change while any task is parked."""
+    global REUSES_REQUESTS
+    with _choice_lock:
+        if REUSES_REQUESTS is None:
+            REUSES_REQUESTS = can_reuse_requests()
 
 
 class Inbox:

@@ -1,5 +1,7 @@
 """What a layer around a protocol, such as the synchroniser, needs beyond a `Vertex`."""
 
+from typing import NoReturn
+
 from actors.errors import ModelError
 from actors.guards.helper_tasks import other_tasks_can_run
 from actors.vertex import Vertex
@@ -23,6 +25,23 @@ class Layer:
         """Whether an edge of this vertex weighs other than 1. Unlike `Vertex.weights`, it keeps nothing."""
         weights = self._vertex._around.setup.topology.neighbor_weights(self._vertex._index)
         return weights.count(1) < len(weights)
+
+    @property
+    def run_is_over(self) -> bool:
+        return self._vertex._around.referee.over
+
+    def refuse(self, reason: str) -> NoReturn:
+        """End the run with a `ModelError`, even if the protocol catches it."""
+        self._vertex._refuse(ModelError, reason)
+
+    def checked_timeout(self, timeout: object, remark: str) -> int:
+        """A timeout in the layer's own rounds. The `remark` ends the refusal of a bad one."""
+        return self._vertex._checked_timeout(timeout, "rounds", remark)
+
+    def note_timeout(self, timeout: int) -> None:
+        """Tell the replay that a wait in the layer's own rounds has run out."""
+        if self._vertex._around.in_detail:
+            self._vertex._note("timeout", timeout)
 
     async def let_helpers_finish(self) -> None:
         """Wait until no other task of this vertex can take a step."""

@@ -1,5 +1,6 @@
 """What has become of each vertex of one process."""
 
+from collections.abc import Container
 from typing import Any
 
 from actors.inbox import Inbox
@@ -13,7 +14,7 @@ class Roster:
     protocol stopped it. The attributes are for reading only.
     """
 
-    def __init__(self, journal: Journal | None) -> None:
+    def __init__(self, journal: Journal | None, byzantine: Container[int]) -> None:
         self.awake: dict[int, Inbox] = {}
         self.returned: dict[int, Any] = {}
         self.crashed: set[int] = set()
@@ -21,6 +22,9 @@ class Roster:
         # How many lives each vertex has lost to a crash or a restart.
         self.earlier_lives: dict[int, int] = {}
         self.cut_short = False
+        # How many of `returned` are not Byzantine.
+        self.honest_returns = 0
+        self._byzantine = byzantine
         self._storage: dict[int, dict[Any, Any]] = {}
         self._journal = journal
         self._new_outputs = 0
@@ -50,6 +54,8 @@ class Roster:
         """A vertex returns."""
         self.awake.pop(v).close()
         self.returned[v] = output
+        if v not in self._byzantine:
+            self.honest_returns += 1
         self._new_outputs += 1
         if self._journal is not None:
             if v in self._storage:  # Through that, a later life could change the output.
@@ -70,6 +76,8 @@ class Roster:
         """A crash during a step also undoes a return in that step."""
         if v in self.returned:
             del self.returned[v]
+            if v not in self._byzantine:
+                self.honest_returns -= 1
             self._new_outputs -= 1
             self._count_life(v)
         self._end_life(v)

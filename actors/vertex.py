@@ -1,6 +1,5 @@
 """A protocol's handle on the network: one vertex's knowledge, its edges and its inbox."""
 
-import numbers
 import operator
 import reprlib
 import sys
@@ -13,12 +12,10 @@ from types import CodeType, MappingProxyType
 from typing import Any, NoReturn
 
 import numpy as np
-import trio
-from outcome import Value
 from trio.lowlevel import enable_ki_protection
 
 from actors.brief import brief, excerpt
-from actors.errors import ModelError, ProtocolError, VertexError
+from actors.errors import ModelError, ProtocolError, VertexError, is_whole
 from actors.guards.blame import Frame, frame_at, protocol_stack
 from actors.inbox import Inbox, Mail
 from actors.journal import Kind, snapshot
@@ -39,7 +36,6 @@ class Vertex:
 
     __slots__ = (
         "_around",
-        "_cancelled",
         "_ends",
         "_inbox",
         "_index",
@@ -69,7 +65,7 @@ class Vertex:
             self._ends = tuple(sorted(ends, key=name))
             self._neighbors = tuple(map(name, self._ends))
         self._rng: np.random.Generator | None = None
-        self._rng_deleted = self._cancelled = self._shows_storage = False
+        self._rng_deleted = self._shows_storage = False
         # The latest wait until it is awaited, and where it was called, in case it never is.
         self._wait: Coroutine[Any, Any, Mail] | None = None
         self._wait_code: CodeType
@@ -373,17 +369,18 @@ class Vertex:
             around.journal.note(self._index, "timeout", timeout)
         return mail
 
-    def _checked_timeout(self, timeout: object) -> int:
-        if isinstance(timeout, bool) or not isinstance(timeout, numbers.Integral) or int(timeout) < 0:
-            unit = "ticks" if self.asynchronous else "rounds"
-            self._refuse(ModelError, f"a timeout is a whole number of {unit}, 0 or more, not {timeout!r}")
+    def _checked_timeout(self, timeout: Any, unit: str | None = None, remark: str = "") -> int:
+        if not is_whole(timeout) or timeout < 0:
+            unit = unit or ("ticks" if self.asynchronous else "rounds")
+            reason = f"a timeout is a whole number of {unit}, 0 or more, not {timeout!r}"
+            self._refuse(ModelError, reason + remark)
         return int(timeout)
 
     @enable_ki_protection  # A task that is interrupted half-way to its sleep would be woken when it is gone.
     async def _park(self, deadline: int | None) -> Mail:
         self._wait = None
         if self._around.referee.over:
-            await self._leave()
+            await self._around.stragglers.turn_away(self._inbox)
         if self._inbox.reader is not None:
             self._refuse(VertexError, "two tasks of one vertex wait for mail at once")
         return await self._inbox.wait(deadline)
@@ -391,20 +388,17 @@ class Vertex:
     @enable_ki_protection
     async def _give(self, mail: Mail) -> Mail:
         self._wait = None
+        if self._around.referee.over:
+            await self._around.stragglers.turn_away(self._inbox)
         if not mail:
             await self._inbox.pause()
         return mail
 
-    async def _leave(self) -> None:
-        """Cancel a wait that begins after the run's end; abandon a task that swallows that too."""
-        if self._cancelled:
-            await trio.lowlevel.permanently_detach_coroutine_object(Value(None))
-        self._cancelled = True
-        await self._inbox.wait(None)
-
     # Refusing.
 
-    def _refuse_clash(self, clash: Clash) -> NoReturn:
+    def _refuse_clash(self, clash: Clash) -> None:
+        if self._around.referee.over:  # No round ends any more, and a straggler must get to its next wait.
+            return
         self._refuse(
             ModelError,
             f"a second message to {self._around.setup.topology.label(clash.receiver)!r} in one round "

@@ -1,6 +1,6 @@
 """What travels on an edge: msgpack bytes, and how many of them fit."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from functools import partial
 from typing import Any
 
@@ -51,6 +51,8 @@ def new_packer() -> Callable[[object], bytes]:
 def _as_builtin(value: object) -> object:
     if isinstance(value, np.generic | np.ndarray):
         return value.tolist()
+    if isinstance(value, Mapping):  # Such as `vertex.weights`.
+        return dict(value)
     if isinstance(value, int):
         raise OverflowError(f"an integer of {value.bit_length()} bits is beyond msgpack's 64")
     raise TypeError(f"msgpack has no form for {type(value).__name__!r}")

@@ -24,6 +24,9 @@ class Lifetimes:
         self._start_of = {**dict.fromkeys(early, 0), **late}
         self._crashing: list[int] = []
         self._honest = setup.topology.n - len(faults.byzantine)
+        self._traitors_run = bool(faults.byzantine)
+        # The honest vertices that have crashed with no restart to come.
+        self._down_for_good: set[int] = set()
         self.crashes = self.restarts = 0
 
     def next_start(self) -> int | None:
@@ -43,11 +46,12 @@ class Lifetimes:
         """Crash and restart those whose time has come. Returns the vertices that are initiators from now."""
         for v in self._due(self._crashes, round):
             if self._faults.crashes[v].reaching is None:
-                self._crash(v, during_step=False)
+                self._crash(v, round, during_step=False)
             else:
                 self._crashing.append(v)
         for v in self._due(self._restarts, round):
             self._roster.restart(v)
+            self._down_for_good.discard(v)
             self.restarts += 1
             if v in self._start_of:
                 heapq.heappush(self._starts, (max(round, self._start_of[v]), v))
@@ -56,10 +60,13 @@ class Lifetimes:
     def end(self, round: int, post: Post) -> Post:
         """Crash those whose crash is during this round's step. Returns the letters that leave."""
         if self._crashing:
-            post = self._crash_while_sending(post)
-        if self._faults.byzantine and sum(self._transport.share(self._honest_done(round))) == self._honest:
-            for v in self._transport.own(self._faults.byzantine):
-                self._roster.halt(v)
+            post = self._crash_while_sending(round, post)
+        if self._traitors_run:
+            done = self._roster.honest_returns + len(self._down_for_good)
+            if sum(self._transport.share(done)) == self._honest:
+                self._traitors_run = False
+                for v in self._transport.own(self._faults.byzantine):
+                    self._roster.halt(v)
         return post
 
     def _due(self, timetable: list[tuple[int, int]], round: int) -> list[int]:
@@ -69,15 +76,17 @@ class Lifetimes:
             due.append(heapq.heappop(timetable)[1])
         return [v for v in due if v not in self._roster.returned]
 
-    def _crash(self, v: int, *, during_step: bool) -> None:
+    def _crash(self, v: int, round: int, *, during_step: bool) -> None:
         self._roster.crash(v, during_step=during_step)
         self.crashes += 1
+        if v not in self._faults.byzantine and all(due <= round for due in self._faults.restarts.get(v, ())):
+            self._down_for_good.add(v)
 
-    def _crash_while_sending(self, post: Post) -> Post:
+    def _crash_while_sending(self, round: int, post: Post) -> Post:
         reached = {v: self._faults.crashes[v].reaching or frozenset() for v in self._crashing}
         self._crashing.clear()
         for v in reached:
-            self._crash(v, during_step=True)
+            self._crash(v, round, during_step=True)
         left = []
         for sender, receivers, packed, phase in post.letters():
             if sender in reached:
@@ -85,10 +94,3 @@ class Lifetimes:
             if receivers:
                 left.append((sender, receivers, packed, phase))
         return Post(left)
-
-    def _honest_done(self, round: int) -> int:
-        """How many honest vertices have returned, or have crashed with no restart to come."""
-        roster, faults = self._roster, self._faults
-        down = [v for v in roster.crashed if all(due <= round for due in faults.restarts.get(v, ()))]
-        returned = len(roster.returned) - len(roster.returned.keys() & faults.byzantine.keys())
-        return returned + len([v for v in down if v not in faults.byzantine])

@@ -20,7 +20,7 @@ _MOST_SECONDS = 5
 
 
 def can_reuse_requests() -> bool:
-    """The trial has a thread of its own, so that it cannot disturb the caller's loop or hang an import."""
+    """The trial has a thread of its own, so that it cannot disturb the caller's loop or hang a run."""
     passed = threading.Event()
 
     def run() -> None:

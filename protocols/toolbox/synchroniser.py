@@ -22,7 +22,7 @@ import operator
 from collections import deque
 from collections.abc import Awaitable, Callable, Coroutine, Iterable, Sequence
 from numbers import Integral
-from typing import Any, Concatenate, NoReturn, ParamSpec, TypeVar, cast
+from typing import Any, Concatenate, ParamSpec, TypeVar, cast
 
 from actors import InputError, Layer, Mail, ModelError, Vertex, message_bits, require_whole
 
@@ -62,7 +62,6 @@ def synchronised(
         clock.layer.rely_on_links()
         inner = _SynchronousVertex(vertex, clock, await clock.sleep(vertex.start_round))
         output = await protocol(cast(Vertex, inner), *args, **params)
-        inner.raise_any_breach()
         clock.leave()
         return output
 
@@ -161,13 +160,12 @@ class _Clock:
 class _SynchronousVertex:
     """The `Vertex` that the protocol gets. It keeps the rules of rounds, and the real one keeps the rest."""
 
-    __slots__ = ("_breach", "_clock", "_initiator", "_vertex", "_waiting", "_waking_mail")
+    __slots__ = ("_clock", "_initiator", "_vertex", "_waiting", "_waking_mail")
 
     asynchronous = False
 
     def __init__(self, vertex: Vertex, clock: _Clock, waking_mail: Mail) -> None:
         self._vertex, self._clock, self._waking_mail = vertex, clock, waking_mail
-        self._breach: ModelError | None = None
         self._initiator = clock.round == vertex.start_round
         self._waiting = False
 
@@ -210,41 +208,37 @@ class _SynchronousVertex:
         return await self.receive(self.round + 1)
 
     async def receive(self, until: int | None = None, *, timeout: int | None = None) -> Mail:
-        self.raise_any_breach()
+        layer = self._clock.layer
         if timeout is not None:
-            if isinstance(timeout, bool) or not isinstance(timeout, Integral) or timeout < 0:
-                self._refuse(f"a timeout is a whole number of rounds, 0 or more, not {timeout!r}")
+            timeout = layer.checked_timeout(timeout, self._when())
             until = self.round + timeout if until is None else min(until, self.round + timeout)
         if self._waking_mail:
             mail, self._waking_mail = self._waking_mail, {}
             return mail
         if self._waiting:
-            self._refuse("two tasks of one vertex wait for mail at once")
+            layer.refuse(f"two tasks of one vertex wait for mail at once{self._when()}")
         self._waiting = True
         try:
-            await self._clock.layer.let_helpers_finish()  # What they can still do belongs to this round.
-            return await self._clock.sleep(None if until is None else operator.index(until))
+            await layer.let_helpers_finish()  # What they can still do belongs to this round.
+            mail = await self._clock.sleep(None if until is None else operator.index(until))
         finally:
             self._waiting = False
+        if timeout is not None and not mail:
+            layer.note_timeout(timeout)
+        return mail
 
     def _claim(self, receivers: Iterable[Any]) -> None:
         """Take some edges for this round. The real vertex will refuse a receiver that is no neighbour."""
-        claimed: dict[int, None] = {}
+        layer, claimed = self._clock.layer, dict[int, None]()
         for receiver in receivers:
             if isinstance(receiver, Integral) and receiver in self._vertex.weights:
-                if receiver in self._clock.mailed or receiver in claimed:
-                    self._refuse(
+                if (receiver in self._clock.mailed or receiver in claimed) and not layer.run_is_over:
+                    layer.refuse(
                         f"a second message to its neighbour {receiver} in one round; "
-                        "an edge carries one per round and direction"
+                        f"an edge carries one per round and direction{self._when()}"
                     )
                 claimed[int(receiver)] = None
         self._clock.announce(list(claimed))
 
-    def _refuse(self, reason: str) -> NoReturn:
-        """The error is kept, so that it ends the run even if the protocol catches it."""
-        self._breach = ModelError(f"{reason} (in the synchronised protocol's round {self.round})")
-        raise self._breach
-
-    def raise_any_breach(self) -> None:
-        if self._breach is not None:
-            raise self._breach
+    def _when(self) -> str:
+        return f" (in the synchronised protocol's round {self.round})"

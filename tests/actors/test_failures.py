@@ -1,7 +1,11 @@
 """However a run goes wrong, it ends at once with one plain exception."""
 
 import gc
+import itertools
 import signal
+import sys
+from contextlib import suppress
+from functools import partial
 
 import networkx as nx
 import pytest
@@ -98,15 +102,45 @@ def test_a_vertex_cannot_hold_up_a_round_for_ever():
         trio.run(simulate_async, nx.path_graph(3), stuck, clock=MockClock(autojump_threshold=0))
 
 
-def test_a_vertex_that_swallows_its_cancellation_does_not_hang_the_run():
-    async def stubborn(vertex):
-        while True:
-            try:
-                await vertex.receive()
-            except trio.Cancelled:
-                continue
+async def listen(vertex):
+    await vertex.receive()
 
-    assert simulate("path:3", stubborn).asleep == 3
+
+async def poll_and_listen(vertex):
+    await vertex.receive(timeout=0)
+    await vertex.receive()
+
+
+async def speak_and_listen(vertex):
+    vertex.broadcast(0)
+    await vertex.receive()
+
+
+async def stubbornly(vertex, step):
+    for _ in range(1000):  # So that a loop which spins has an end.
+        with suppress(BaseException):
+            await step(vertex)
+
+
+async def twice_as_stubbornly(vertex, step):
+    await stubbornly(vertex, partial(stubbornly, step=step))
+
+
+@pytest.mark.parametrize("model", ["sync", "async", "synchronised"])
+@pytest.mark.parametrize("step", [listen, poll_and_listen, speak_and_listen])
+@pytest.mark.parametrize("protocol", [stubbornly, twice_as_stubbornly])
+def test_a_loop_that_swallows_everything_ends_with_the_run_in_silence(protocol, step, model, monkeypatch):
+    noise, steps = [], itertools.count()
+    monkeypatch.setattr(sys, "unraisablehook", noise.append)
+
+    async def counted(vertex):
+        next(steps)
+        await step(vertex)
+
+    assert simulate("path:3", protocol, params={"step": counted}, model=model, stop_after=3).asleep == 3
+    gc.collect()
+    assert (noise, sys.unraisablehook) == ([], noise.append)
+    assert next(steps) < 100
 
 
 async def test_the_caller_can_cancel_a_run():

@@ -61,3 +61,14 @@ def test_a_wait_may_be_longer_than_one_message_can_say(model, bandwidth):
 
     result = simulate("path:3", protocol, model=model, bandwidth=bandwidth, max_rounds=2**67)
     assert set(result.outputs.values()) == {2**66}
+
+
+@pytest.mark.parametrize("model", ["sync", "synchronised"])
+def test_a_vertex_can_send_its_weights(model):
+    async def protocol(vertex):
+        vertex.broadcast(vertex.weights)
+        return await vertex.next_round()
+
+    assert simulate([(0, 1, 5), (1, 2, 7)], protocol, weight=True, model=model).outputs[0] == {
+        1: {0: 5, 2: 7}
+    }

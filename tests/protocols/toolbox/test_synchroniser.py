@@ -9,9 +9,12 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from actors import InputError, ModelError, RoundLimitError, VertexError
+from actors.network import Network
+from actors.setup import Scenario, Setup
+from actors.transport import OneProcess
 from protocols import plan_walk, synchronised, token_walk
 from protocols.classics.built_ins import BUILT_INS
-from runtime import simulate, simulate_async
+from runtime import load_graph, simulate, simulate_async
 
 
 def traffic(result):
@@ -294,3 +297,25 @@ def test_the_toolbox_says_what_it_assumes_if_an_adversary_drops_messages_without
 
     assert "reliable links" in notes(lambda round, sender, receiver, message: None)
     assert "reliable links" not in notes(lambda round, sender, receiver, message: 2)
+
+
+def test_observers_hear_of_the_timeouts_that_rounds_would_give():
+    async def protocol(vertex):
+        vertex.broadcast(None)
+        for timeout in (5, 2, 0):  # Mail ends the first.
+            await vertex.receive(timeout=timeout)
+        await vertex.next_round()
+
+    def timeouts(program, asynchronous):
+        heard = []
+
+        def observer(round, letters):
+            pass
+
+        observer.events = lambda round, events: heard.extend(events.entries)
+        graph = load_graph("path:2")
+        setup = Setup(graph, program, [0, 1], Scenario(asynchronous=asynchronous), 128, 0)
+        trio.run(Network(setup, OneProcess(), observers=[observer]).run)
+        return [entry.value for entry in heard if entry.kind == "timeout" and entry.vertex == 0]
+
+    assert timeouts(synchronised(protocol), True) == timeouts(protocol, False) == [2, 0]

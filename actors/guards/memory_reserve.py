@@ -1,0 +1,34 @@
+"""Running out of memory in good order.
+
+trio cannot recover from a `MemoryError` in its own loop, and it needs memory to cancel each task. So a run
+sets some aside for its end, and gives up while a little more is left. The reserve is address space that is
+never touched: it costs nothing unless that is limited, as by `ulimit -v`.
+"""
+
+import mmap
+
+_BLOCK = 4 * 2**20
+# What it takes to cancel one task.
+_PER_VERTEX = 1536
+
+
+class MemoryReserve:
+    def __init__(self) -> None:
+        self._blocks: list[mmap.mmap] = []
+
+    def cover(self, vertices: int) -> None:
+        """Hold enough to end so many tasks. Raises `MemoryError` unless another block is free after that."""
+        try:
+            while len(self._blocks) * _BLOCK < vertices * _PER_VERTEX:
+                self._blocks.append(_block())
+            _block().close()
+        except OSError:
+            self.release()
+            raise MemoryError from None
+
+    def release(self) -> None:
+        self._blocks.clear()
+
+
+def _block() -> mmap.mmap:
+    return mmap.mmap(-1, _BLOCK, access=mmap.ACCESS_COPY)
