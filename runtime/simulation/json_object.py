@@ -6,12 +6,13 @@ Its members pass by and are not stored, so a rank keeps only the values of its o
 import json
 import re
 from collections.abc import Callable, Iterable, Iterator
-from itertools import islice
+from itertools import chain, islice
 from typing import Any
 
 from actors import InputError
 from actors.transport import Transport
 from runtime.graphs.graph import Graph
+from runtime.wording import quoted
 
 _MEMBERS_AT_ONCE = 500
 _SPACE = r"[ \t\n\r]*"
@@ -23,14 +24,27 @@ _decode_at = json.JSONDecoder().raw_decode
 
 def read_object(all_pieces: Callable[[], Iterable[str]], graph: Graph, holders: Transport) -> dict[int, Any]:
     """The values of this process's own vertices. Each call of `all_pieces` gives the text from its start."""
-    found = ((graph.find(label), value) for label, value in members(all_pieces()))
-    values: dict[int, Any] = {}
     try:
-        while batch := dict(islice(found, _MEMBERS_AT_ONCE)):
-            values.update((v, batch[v]) for v in holders.own(batch))
+        return own_values(members(all_pieces()), graph, holders)
     except json.JSONDecodeError:
         json.loads("".join(all_pieces()))  # It raises the same error, with its place in the whole text.
         raise
+
+
+def own_values(labelled: Iterable[tuple[str, Any]], graph: Graph, holders: Transport) -> dict[int, Any]:
+    """The values of this process's own vertices, by index. No label may come twice."""
+    seen = bytearray(graph.n)
+
+    def vertex(label: str) -> int:
+        if seen[v := graph.find(label)]:
+            raise ValueError(f"it gives {quoted(label)} a value twice")
+        seen[v] = True
+        return v
+
+    found = ((vertex(label), value) for label, value in labelled)
+    values: dict[int, Any] = {}
+    while batch := dict(islice(found, _MEMBERS_AT_ONCE)):
+        values.update((v, batch[v]) for v in holders.own(batch))
     return values
 
 
@@ -42,10 +56,10 @@ def members(pieces: Iterable[str]) -> Iterator[tuple[str, Any]]:
     """
     # `rest` is always the object without the members that were given.
     rest, left_over = "", 0
-    for piece in pieces:
+    for piece in chain(pieces, [""]):
         rest += piece
-        # A long value is tried again only when the text has doubled.
-        if len(rest) >= 2 * left_over and (opening := _OPENING.match(rest)):
+        # A long value is tried again only when the text has doubled, or has ended.
+        if (len(rest) >= 2 * left_over or not piece) and (opening := _OPENING.match(rest)):
             place = opening.end()
             while member := _member_before_another(rest, place):
                 key, value, place = member

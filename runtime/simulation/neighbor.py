@@ -18,11 +18,18 @@ _REPLACE = object()
 
 @dataclass(frozen=True)
 class Neighbor:
-    """The neighbour with this label. Put it anywhere in a vertex's input.
+    """A stand-in for a neighbour, to put anywhere in a vertex's input.
 
     The vertex sees that neighbour's id in its place, or its port if the vertices are anonymous. So a ring
     can be oriented, and a tree rooted, under any ids.
 
+    Attributes
+    ----------
+    label
+        The neighbour's label in the graph.
+
+    Examples
+    --------
     >>> import heatsweep
     >>> async def successor(vertex):
     ...     return vertex.input
@@ -53,12 +60,15 @@ def name_neighbors(
     for v in sorted(v for v, value in inputs.items() if type(value) not in _PLAIN):
         if id(value := inputs[v]) in without_neighbors:
             continue
-        names = _Names(graph, naming, v)
+        names = _NeighborNames(graph, naming, v)
         memo: dict[Any, Any] = {_REPLACE: names}
         try:
             copy = deepcopy(value, memo)
         except InputError as error:
             failure = v, str(error)
+            break
+        except RecursionError:
+            failure = v, f"the input of {quoted(graph.text(v))} is nested too deeply"
             break
         except Exception:  # What cannot be copied fails only if its vertex reads it.
             continue
@@ -72,7 +82,7 @@ def name_neighbors(
     return named
 
 
-class _Names:
+class _NeighborNames:
     """From a label to what vertex `v` calls that neighbour."""
 
     def __init__(self, graph: Graph, naming: Naming | None, v: int) -> None:

@@ -5,7 +5,6 @@ Each process makes the rows of its own vertices. The first process takes them a 
 
 import csv
 import io
-import json
 import os
 from bisect import bisect_left
 from collections.abc import Iterable, Iterator, Sequence
@@ -19,15 +18,14 @@ from actors import InputError, VertexError
 from actors.transport import Transport
 from runtime.atomic import check_writable, replacing
 from runtime.clustering.spreadsheet import spreadsheet_text
-from runtime.simulation.json_outputs import json_form
+from runtime.simulation.output_cells import HEADER, Cell, to_cell
 from runtime.simulation.result import Simulation
 from runtime.wording import counted, printable, quoted
 
 _VERTICES_IN_A_PIECE = 1 << 14
 
-_Cell = str | int | float
 # A vertex's index, its label and its output.
-_Row = tuple[int, str, _Cell]
+_Row = tuple[int, str, Cell]
 
 
 class _Survey(NamedTuple):
@@ -49,16 +47,16 @@ def check_table(path: str | os.PathLike[str]) -> None:
 
 
 def write_table(path: str | os.PathLike[str] | None, result: Simulation, holders: Transport) -> list[str]:
-    """Each of the `holders` calls this with its share of the result, and the first with the path too.
+    """Write the outputs, and return notes for the user. A failure leaves an existing file as it was.
 
-    Returns notes for the user. A failure in any of them leaves an existing file as it was.
+    Each of the `holders` calls this with its share of the result, and the first with the path too.
     """
     rows = _rows(result)
     surveys = holders.share(_survey(rows))
     # Excel reads UTF-8 only after a byte-order mark.
     mark = "" if all(survey.ascii for survey in surveys) else "\ufeff"
     with nullcontext(io.BytesIO()) if path is None else replacing(path) as file:
-        file.write(f"{mark}label,output\r\n".encode())
+        file.write(f"{mark}{HEADER}\r\n".encode())
         for piece in _pieces(rows, result.graph.n):
             file.write(_csv(sorted(chain.from_iterable(holders.collect(piece)))))
     guarded = sum(survey.guarded for survey in surveys)
@@ -74,29 +72,13 @@ def _rows(result: Simulation) -> list[_Row]:
     rows = []
     for v, (label, output) in zip(result._ids, result.outputs.items(), strict=True):
         try:
-            cell = _cell(output)
+            cell = to_cell(output)
         except ValueError as error:
             failure = VertexError(f"its output cannot be written: {error}", label, result.cost.rounds)
             failure.precedence = result.cost.rounds, v
             raise failure from None
         rows.append((v, spreadsheet_text(result.graph.text(v)), cell))
     return rows
-
-
-def _cell(output: object) -> _Cell:
-    """A number stays one, and text stays text. None is an empty cell, and anything else is JSON.
-
-    >>> [_cell(output) for output in (-2.5, "=A1", None, True, {"é": (1, None)})]
-    [-2.5, "'=A1", '', 'true', '{"é": [1, null]}']
-    """
-    match form := json_form(output):
-        case None:
-            return ""
-        case str():
-            return spreadsheet_text(form)
-        case bool() | list() | dict():
-            return json.dumps(form, ensure_ascii=False)
-    return float(form) if isinstance(form, float) else int(form)
 
 
 def _survey(rows: Sequence[_Row]) -> _Survey:

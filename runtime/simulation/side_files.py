@@ -12,7 +12,8 @@ from runtime.file_guard import will_read
 from runtime.graphs.graph import Graph
 from runtime.graphs.readers.bytes.source import open_source
 from runtime.graphs.readers.bytes.text import Text
-from runtime.simulation.json_object import read_object
+from runtime.simulation.json_object import own_values, read_object
+from runtime.simulation.output_cells import is_as_written, saved_outputs
 from runtime.simulation.value_table import Row, read_values
 from runtime.wording import printable
 
@@ -48,13 +49,15 @@ def read_by_vertex(
         if _first_character(text) in ("{", "[") or name.lower().endswith(".json"):
             with _errors_named(name):
                 return read_object(lambda: map(bytes.decode, text.chunks()), graph, holders)
-
-        def note_named(remark: str) -> None:
-            note(type(remark)(f"{name}: {remark}"))
-
-        separator = _separator(_lines(text))
+        if is_as_written(_lines(text)):
+            with _errors_named(name):
+                return own_values(saved_outputs(_lines(text)), graph, holders)
+        separator, remarks = _separator(_lines(text)), text.source.trial()
         with _errors_named(name):
-            return read_values(lambda: _rows(_lines(text), separator), graph, note_named, holders)
+            values = read_values(lambda: _rows(_lines(text), separator), graph, remarks, holders)
+        for remark in remarks.notes:
+            note(type(remark)(f"{name}: {remark}"))
+        return values
 
 
 @contextmanager
@@ -71,7 +74,9 @@ def _open_text(path: str | os.PathLike[str]) -> Iterator[tuple[str, Text]]:
 def _errors_named(name: str) -> Iterator[None]:
     try:
         yield
-    except (ValueError, csv.Error, RecursionError) as error:
+    except RecursionError:
+        raise InputError(f"{name}: a value is nested too deeply") from None
+    except (ValueError, csv.Error) as error:
         raise InputError(f"{name}: {error}") from None
 
 

@@ -2,12 +2,16 @@
 
 import csv
 import json
+import math
+from itertools import pairwise
 
 import pytest
 
 from actors import InputError
+from actors.transport import OneProcess
 from runtime import check, simulate, study
 from runtime.main import main
+from runtime.simulation.output_table import write_table
 
 OUTPUTS = [None, True, -3, 2.5, "=1+1", 'a "b";\nc', (1, {"é": None}), "12", "'x", 2**70, b"\x12\xe4"]
 
@@ -16,6 +20,10 @@ async def varied(vertex):
     if vertex.id == len(OUTPUTS):
         await vertex.receive()
     return OUTPUTS[vertex.id]
+
+
+async def echo(vertex):
+    return vertex.input
 
 
 async def formless(vertex):
@@ -43,6 +51,71 @@ def test_each_kind_of_output_has_its_cell_and_a_vertex_with_none_has_no_row(tmp_
     assert "before 3 cells that a spreadsheet would take for a number, date or formula, such as '=1+1'" in (
         capsys.readouterr().err
     )
+
+
+@pytest.mark.parametrize(
+    "outputs",
+    [
+        [
+            "0101",
+            "1101",
+            "12",
+            "true",
+            "null",
+            "NaN",
+            "-Infinity",
+            "[1]",
+            "{",
+            "",
+            " a ",
+            "'",
+            'a;"\n\n;',
+            "x" * 10**6,
+        ],
+        [
+            None,
+            True,
+            -3,
+            2.5,
+            1.125,
+            2**70,
+            1e300,
+            -math.inf,
+            math.inf,
+            math.nan,
+            [1, {"é": None}],
+            "=A1",
+            0,
+            -0.0,
+        ],
+    ],
+)
+def test_the_table_comes_back_as_inputs(outputs, tmp_path):
+    labels = [
+        "007",
+        "'007",
+        "SEPT2",
+        "label",
+        "Total",
+        "#a",
+        " b",
+        "c,d",
+        'e"',
+        "7",
+        "-1",
+        "é",
+        "true",
+        "1.0",
+    ]
+    graph, given = list(pairwise(labels)), dict(zip(labels, outputs, strict=True))
+    write_table(tmp_path / "out.csv", simulate(graph, echo, inputs=given), OneProcess())
+    returned = simulate(graph, echo, inputs=tmp_path / "out.csv").outputs
+    assert repr([returned[label] for label in labels]) == repr(outputs)
+
+
+def test_infinity_stays_a_number_for_pandas(tmp_path):
+    write_table(tmp_path / "out.csv", simulate("path:2", echo, inputs={0: -math.inf, 1: 2}), OneProcess())
+    assert pytest.importorskip("pandas").read_csv(tmp_path / "out.csv").output.tolist() == [-math.inf, 2]
 
 
 def test_labels_stay_text_and_the_rows_are_those_of_the_json(tmp_path, capsys):
