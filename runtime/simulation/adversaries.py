@@ -7,8 +7,10 @@ import csv
 import math
 import os
 from abc import ABC, abstractmethod
+from bisect import bisect_left, bisect_right
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from itertools import chain
 from typing import Any, Self
 
@@ -25,7 +27,7 @@ Span = tuple[int, float]
 
 
 class ReadyMade(ABC):
-    """It reads no message and treats each edge on its own, so each process can apply it to its own mail."""
+    """An adversary that reads no message and treats each edge alone, so each process can apply it itself."""
 
     @abstractmethod
     def __call__(self, round: int, sender: Hashable, receiver: Hashable, message: object) -> Verdict: ...
@@ -45,14 +47,26 @@ class ReadyMade(ABC):
 
 @dataclass(frozen=True)
 class _Timetable(ReadyMade):
-    """Each arc that it names is `up` during its spans alone, or else down during them alone."""
+    """Spans of rounds by arc. Each arc that it names is `up` during them alone, or else down."""
 
     spans: Mapping[Arc, tuple[Span, ...]]
     up: bool
 
     def __call__(self, round: int, sender: Hashable, receiver: Hashable, message: object) -> int | None:
-        spans = self.spans.get((sender, receiver))
-        return 0 if spans is None or any(a <= round <= b for a, b in spans) == self.up else None
+        if (sender, receiver) not in self.spans:
+            return 0
+        firsts, lasts = self._bounds[sender, receiver]
+        begun, over = bisect_right(firsts, round), bisect_left(lasts, round)
+        return 0 if (begun > over) == self.up else None
+
+    def __getstate__(self) -> dict[str, object]:
+        """Digests read this, and must not change with the first call."""
+        return {"spans": self.spans, "up": self.up}
+
+    @cached_property
+    def _bounds(self) -> dict[Arc, list[list[float]]]:
+        """Each arc's first rounds in order, and its last rounds in order."""
+        return {arc: list(map(sorted, zip(*spans, strict=True))) for arc, spans in self.spans.items()}
 
     def by_index(self, graph: Graph) -> Self:
         return replace(self, spans={find_arc(graph, arc): spans for arc, spans in self.spans.items()})
@@ -97,8 +111,29 @@ class _Delays(ReadyMade):
 def link_down(
     u: Hashable, v: Hashable, first: int = 0, last: int | None = None, *, one_way: bool = False
 ) -> AdversaryFunction:
-    """Lose what is sent between u and v, or only from u to v, in rounds `first` to `last` (None: for ever).
+    """An adversary that loses what is sent on one edge during a span of rounds.
 
+    Parameters
+    ----------
+    u, v
+        The labels of the edge's ends.
+    first, last
+        The first and the last round of the span. A `last` of None is for ever.
+    one_way
+        Lose only what goes from u to v.
+
+    Returns
+    -------
+    function
+        A value for `adversary=`.
+
+    Raises
+    ------
+    InputError
+        If the rounds make no span.
+
+    Examples
+    --------
     >>> down = link_down("a", "b", 2, 3, one_way=True)
     >>> [down(round, "a", "b", "hello") for round in range(5)], down(2, "b", "a", "hello")
     ([0, 0, None, None, 0], 0)
@@ -108,14 +143,60 @@ def link_down(
 
 
 def partition(side: Iterable[Hashable], first: int = 0, last: int | None = None) -> AdversaryFunction:
-    """Lose what is sent between `side` and the other vertices in rounds `first` to `last`. Then it heals."""
+    """An adversary that loses what is sent between some vertices and the rest during a span of rounds.
+
+    Parameters
+    ----------
+    side
+        The labels on one side.
+    first, last
+        The first and the last round of the span. A `last` of None is for ever.
+
+    Returns
+    -------
+    function
+        A value for `adversary=`.
+
+    Raises
+    ------
+    InputError
+        If `side` is no list of labels, or the rounds make no span.
+
+    Examples
+    --------
+    >>> split = partition(["a", "b"], last=3)
+    >>> split(0, "a", "b", "hello"), split(0, "b", "c", "hello"), split(4, "b", "c", "hello")
+    (0, None, 0)
+    """
     if isinstance(side, str) or not isinstance(side, Iterable):
         raise InputError(f"a partition's side is a list of labels, not {side!r}")
     return _Partition(frozenset(side), _span(first, last))
 
 
 def link_delays(delays: Mapping[Any, int]) -> AdversaryFunction:
-    """Make each message on the edge (u, v) so many rounds late: both ways, unless (v, u) is given too."""
+    """An adversary that makes every message on some edges late.
+
+    Parameters
+    ----------
+    delays
+        A dict from (u, v) to a number of rounds. It holds both ways, unless (v, u) is given too.
+
+    Returns
+    -------
+    function
+        A value for `adversary=`.
+
+    Raises
+    ------
+    InputError
+        If a key is no pair, or a delay is negative or not whole.
+
+    Examples
+    --------
+    >>> slow = link_delays({("a", "b"): 3})
+    >>> slow(0, "b", "a", "hello"), slow(0, "b", "c", "hello")
+    (3, 0)
+    """
     if not isinstance(delays, Mapping) or not all(isinstance(e, tuple) and len(e) == 2 for e in delays):
         raise InputError("the delays of links are a dict from a pair of labels to a number of rounds")
     given = {arc: require_whole("the delay of a link", delay, 0) for arc, delay in delays.items()}
@@ -123,10 +204,29 @@ def link_delays(delays: Mapping[Any, int]) -> AdversaryFunction:
 
 
 def edge_schedule(rows: str | os.PathLike[str] | Iterable[Sequence[Any]]) -> AdversaryFunction:
-    """A changing topology, from a file or list of rows (u, v, first, last). An edge may have many rows.
+    """An adversary that changes the topology: an edge that is listed is up only during its spans of rounds.
 
-    An edge that is listed is up only during its spans, and any other always. A row without `last` is that one
-    round, and a `last` of None or "inf" is for ever.
+    Parameters
+    ----------
+    rows
+        A list of rows (u, v, first, last), or the path of a table of them. An edge may have many. A row
+        without `last` is that one round, and a `last` of None or "inf" is for ever.
+
+    Returns
+    -------
+    function
+        A value for `adversary=`.
+
+    Raises
+    ------
+    InputError
+        If the file cannot be read, a row is bad, or there is none.
+
+    Examples
+    --------
+    >>> schedule = edge_schedule([("a", "b", 0), ("a", "b", 3, None)])
+    >>> [schedule(round, "a", "b", "hello") for round in range(5)]
+    [0, None, None, 0, 0]
     """
     name, numbered = "the schedule", None
     if isinstance(rows, str | os.PathLike):
@@ -170,6 +270,7 @@ def _last_change(spans: Iterable[Span]) -> int:
 
 def find_arc(graph: Graph, arc: Arc) -> Arc:
     u, v = map(graph.find, arc)
-    if v not in graph.neighbors(u):
+    smaller, larger = sorted((u, v), key=graph.degree)
+    if larger not in graph.neighbors(smaller):
         raise InputError(f"no edge joins {quoted(graph.text(u))} and {quoted(graph.text(v))}")
     return u, v

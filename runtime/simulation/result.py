@@ -9,10 +9,13 @@ from typing import Any, NamedTuple
 from actors import Cost, HeatsweepError, InputError, require_whole
 from actors.journal import Entry
 from actors.naming import Naming, Ports
+from runtime.engines.notebook import display, note_list, side_by_side
 from runtime.engines.results import by_label, json_header
 from runtime.graphs.graph import Graph
+from runtime.simulation.display import cost_tables, vertex_table
 from runtime.simulation.json_outputs import json_form
-from runtime.wording import Noted, counted, quoted
+from runtime.simulation.shown_states import Change, ShownStates
+from runtime.wording import Noted, clipped, counted, quoted
 
 
 class Event(NamedTuple):
@@ -30,11 +33,33 @@ class Event(NamedTuple):
 
 @dataclass(frozen=True)
 class Simulation(Noted):
-    """A run of the `protocol` so named. `outputs` maps a label to what its vertex returned or left standing.
+    """The result of `simulate`. Vertices go by their labels.
 
-    The others have `crashed`, are `byzantine`, or are counted in `asleep`: those that never woke, and those
-    that were still `waiting` at the end. `notes` says so in words. `stopped` says that `stop_after` cut the
-    run short.
+    Attributes
+    ----------
+    protocol, params
+        The protocol's name, and a dict of its arguments with their defaults filled in.
+    graph
+        The `Graph` on which it ran.
+    outputs
+        By vertex, what it returned or left in `vertex.output`.
+    cost
+        The `Cost`: rounds, messages and bits.
+    waiting, crashed, byzantine
+        The vertices with no output that were still waiting at the end, had crashed, or were Byzantine.
+    asleep
+        The number of vertices that never woke or were still waiting.
+    stopped
+        Whether `stop_after` cut the run short.
+    notes, warnings
+        What to know of the run, and those notes which say that the result may be wrong.
+
+    Examples
+    --------
+    >>> from heatsweep import simulate
+    >>> result = simulate("path:3", "luby", crash={2: 0}, stop_after=0)
+    >>> result.crashed, result.waiting, result.stopped
+    ((2,), (0, 1), True)
     """
 
     protocol: str
@@ -89,7 +114,9 @@ class Simulation(Noted):
                 "the vertices were anonymous, so give a port and its vertex: label(port, at=...)"
             )
         else:
-            labels = dict(enumerate(self.graph.labels_of(self._naming.names_at(self.graph.find(at)))))
+            if (v := self.graph.find(at)) not in self._labels_by_port:
+                self._labels_by_port[v] = dict(enumerate(self.graph.labels_of(self._naming.names_at(v))))
+            labels = self._labels_by_port[v]
         if id not in labels:
             raise InputError(
                 f"{id!r} is no {'port there' if at is not None and not self.ids else 'id of this run'}"
@@ -99,16 +126,7 @@ class Simulation(Noted):
     def state(self, round: int | None = None) -> dict[Hashable, dict[str, Any]]:
         """What each vertex had shown by the end of a round, by default the last. It needs `record=True`."""
         last = float("inf") if round is None else require_whole("the round", round, 0)
-        states: dict[int, dict[str, Any]] = {}
-        for v, changes in self._shown().items():
-            for when, shown in changes:
-                if when > last:
-                    break
-                if shown is None:
-                    states.pop(v, None)
-                elif shown:
-                    states.setdefault(v, {}).update(shown)
-        return by_label(self.graph, states)
+        return by_label(self.graph, self._states.at(last))
 
     def to_json(self) -> dict[str, Any]:
         """What `run --json` prints. Labels are text.
@@ -160,15 +178,21 @@ class Simulation(Noted):
         return document
 
     def _repr_html_(self) -> str:
-        from runtime.simulation.display import notebook_html
-
-        return notebook_html(self)
+        ends = {"(still waiting)": self.waiting, "(crashed)": self.crashed, "(Byzantine)": self.byzantine}
+        vertices = vertex_table(self.graph, self._naming, self._inputs, self.outputs, ends)
+        return display(
+            self._headline(), side_by_side(vertices, cost_tables(self.cost)), note_list(self.notes)
+        )
 
     def _repr_pretty_(self, printer: Any, cycle: bool) -> None:
         """A notebook saves this text beside the HTML, where `repr` would give it every output."""
-        from runtime.simulation.display import headline
+        printer.text(self._headline())
 
-        printer.text(headline(self))
+    def _headline(self) -> str:
+        here, elsewhere = len(self.outputs), self._outputs_elsewhere
+        share = f" ({here:,} on this rank)" if elsewhere else ""
+        count = f"{here + elsewhere:,} of {self.graph.n:,}"
+        return f"{clipped(self.protocol)}: {count} vertices have an output{share}, {self._ending()}"
 
     def _ending(self) -> str:
         """How a headline ends, as in "after 3 rounds and 8 messages"."""
@@ -181,9 +205,9 @@ class Simulation(Noted):
             raise InputError(f"the {what} of a run is kept only with record=True")
         return self._history
 
-    def _shown(self) -> dict[int, list[tuple[int, dict[str, Any] | None]]]:
-        """What each vertex showed, with the rounds. None stands for a restart, which clears it."""
-        shown: dict[int, list[tuple[int, dict[str, Any] | None]]] = {}
+    def _shown(self) -> dict[int, list[Change]]:
+        """What each vertex showed, with the rounds, and its restarts."""
+        shown: dict[int, list[Change]] = {}
         for entry in self._recorded("state"):
             if entry.kind == "show" or (entry.kind == "restart" and entry.vertex in shown):
                 shown.setdefault(entry.vertex, []).append((entry.round, entry.value))
@@ -192,6 +216,15 @@ class Simulation(Noted):
     @cached_property
     def _labels(self) -> dict[int, Hashable]:
         return {id: label for label, id in self.ids.items()}
+
+    @cached_property
+    def _labels_by_port(self) -> dict[int, dict[int, Hashable]]:
+        """Of the vertices that `label` was asked about."""
+        return {}
+
+    @cached_property
+    def _states(self) -> ShownStates:
+        return ShownStates(self._shown())
 
     def _id_by_index(self) -> dict[int, int]:
         ids = ((v, self._naming.id_of(v) if self._naming else v) for v in range(self.graph.n))

@@ -21,7 +21,6 @@ import trio
 import runtime
 from runtime import simulate
 from runtime.main import main
-from runtime.simulation.display import headline
 from tests.reference.cases import simulated
 
 RANK = int(os.environ.get("PMI_RANK", os.environ.get("OMPI_COMM_WORLD_RANK", 0)))
@@ -364,7 +363,7 @@ def run_all(folder):
     share = simulate("grid:9x9", spreading, engine="mpi", gather=False, **SCATTERED)
     listed = "outputs", "inputs", "waiting", "crashed", "byzantine", "history"
     seen["shares"] = {name: getattr(share, name) for name in (*listed, "cost", "asleep", "notes", "stopped")}
-    seen["headline"] = headline(simulate("path:12", where, engine="mpi", gather=False))
+    seen["headline"] = simulate("path:12", where, engine="mpi", gather=False)._headline()
     seen["report of a share"] = on_ranks(partial(simulate, "karate", where, gather=False, report="page.html"))
     try:
         simulate("karate", "luby", engine="mpi", gather=False, trace="/dev/full")

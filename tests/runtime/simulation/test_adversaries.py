@@ -1,6 +1,8 @@
 """Adversaries, crashes in mid-broadcast and restarts, with each arrival worked out by hand."""
 
 import json
+import pickle
+import random
 import shlex
 
 import pytest
@@ -171,3 +173,16 @@ def test_a_faulty_adversary_is_blamed_at_its_own_line(adversary, words, line):
 def test_a_bad_fault_is_refused(options, words):
     with pytest.raises(InputError, match=words):
         simulate("path:3", log, **options())
+
+
+def test_overlapping_spans_in_any_order_and_a_pickle_that_calls_do_not_change():
+    draw = random.Random(0)
+    for _ in range(100):
+        spans = [
+            (first := draw.randrange(30), first + draw.randrange(6)) for _ in range(draw.randrange(1, 8))
+        ]
+        schedule = edge_schedule([("a", "b", *span) for span in spans] + [("b", "a", 33, None)])
+        before = pickle.dumps(schedule)
+        up = {round for first, last in [*spans, (33, 40)] for round in range(first, last + 1)}
+        assert {round for round in range(41) if schedule(round, "a", "b", None) == 0} == up
+        assert pickle.dumps(schedule) == before

@@ -136,3 +136,20 @@ def test_a_result_has_the_parameters_of_its_run_with_the_defaults():
         return k
 
     assert simulate("path:2", scaled, params={"k": 3, "scale": 2}).params == {"k": 3, "offset": 7, "scale": 2}
+
+
+def test_the_state_of_any_round_is_the_history_until_then():
+    async def showing(vertex):
+        while vertex.round < 20:
+            vertex.show(**{str(name): vertex.round for name in vertex.rng.integers(9, size=vertex.id)})
+            await vertex.next_round()
+
+    result = simulate("path:4", showing, record=True, crash={1: 5}, restart={1: 9, 2: [3, 4, 15]})
+    for round in reversed(range(23)):
+        states = {}
+        for event in (event for event in result.history if event.round <= round):
+            if event.kind == "show":
+                states[event.vertex] = states.get(event.vertex, {}) | event.value
+            elif event.kind == "restart":
+                states[event.vertex] = {}
+        assert result.state(round) == {label: state for label, state in states.items() if state}
