@@ -13,15 +13,22 @@ from runtime.clashes import OUR_NAMES
 OUR_FILES = tuple(f"{Path(__file__).parents[1] / name}{os.sep}" for name in OUR_NAMES)
 # Homebrew's Python names this folder through a link, and imports from where the link leads.
 _STANDARD = os.path.realpath(sysconfig.get_path("stdlib")) + os.sep, sysconfig.get_path("stdlib") + os.sep
-_INSTALLED = {"site-packages", "dist-packages"}
 
 
 @cache
 def is_users(file: str) -> bool:
     """Whether a file belongs neither to Python, nor to heatsweep, nor to an installed package."""
-    if file.startswith((*OUR_FILES, *_STANDARD, "<frozen ")) or not _INSTALLED.isdisjoint(file.split(os.sep)):
-        return False
-    return not os.path.realpath(file).startswith(_STANDARD)
+    return not (file.startswith(OUR_FILES) or _is_installed(file) or is_standard(file))
+
+
+def is_standard(file: str) -> bool:
+    """Whether a file is of Python's standard library, by its own name or through a link."""
+    spellings = file, os.path.join(os.path.realpath(os.path.dirname(file)), "")
+    return not _is_installed(file) and any(path.startswith((*_STANDARD, "<frozen ")) for path in spellings)
+
+
+def _is_installed(file: str) -> bool:
+    return not {"site-packages", "dist-packages"}.isdisjoint(file.split(os.sep))
 
 
 def users_modules() -> Iterator[tuple[str, str]]:

@@ -19,11 +19,12 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager, suppress
 from functools import partial
 from itertools import islice
-from pathlib import Path
 from queue import SimpleQueue
 from typing import IO, Any, TypeVar
 
 from actors import HeatsweepError, InputError, require_whole
+from runtime.clashes import PATH_AT_IMPORT
+from runtime.whose_code import is_standard
 
 Task = TypeVar("Task")
 T = TypeVar("T")
@@ -31,6 +32,13 @@ T = TypeVar("T")
 # Tasks handed out ahead of their results, for each worker: enough that one slow task idles no other.
 _AHEAD = 64
 _THREAD_LIMITS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
+_FLAGS = {
+    "optimize": "O",
+    "bytes_warning": "b",
+    "dont_write_bytecode": "B",
+    "ignore_environment": "E",
+    "no_user_site": "s",
+}
 _START = f"import sys; sys.path[:] = sys.argv[1:]; from {__name__} import serve; serve()"
 
 
@@ -64,7 +72,7 @@ def in_workers(
         yield (work(task) for part in (first, waiting) for task in part)
         return
     try:
-        setting = _packed((sys.path, sys.argv, _packed(work)))
+        setting = _packed((sys.path, sys.argv, sys.getrecursionlimit(), _packed(work)))
     except Exception as error:
         raise InputError(f"the work cannot be sent to another process ({error}); use one job") from None
     with ExitStack() as ending:
@@ -75,7 +83,7 @@ def in_workers(
 
 
 class _Pool:
-    """It leaves in `ending` what ends its processes and threads."""
+    """The workers and their threads. It leaves in `ending` what ends them."""
 
     def __init__(self, setting: bytes, size: int, ordered: bool, ending: ExitStack) -> None:
         self._ordered, self._outstanding = ordered, 0
@@ -127,11 +135,9 @@ class _Worker:
 
     def __init__(self, setting: bytes) -> None:
         # A user's folder may by now stand first on the path, with a protocols.py or a random.py in it.
-        path = sorted(
-            map(str, sys.path), key=lambda entry: not entry.startswith((sys.prefix, sys.base_prefix))
-        )
+        path = sorted(PATH_AT_IMPORT, key=lambda entry: not is_standard(entry + os.sep))
         self.process = subprocess.Popen(
-            [sys.executable, "-P", "-c", _START, str(Path(__file__).parents[2]), *path],
+            [sys.executable, *_interpreter_options(), "-P", "-c", _START, *path],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             env={**dict.fromkeys(_THREAD_LIMITS, "1"), **os.environ},
@@ -168,6 +174,18 @@ class _Worker:
         self.process.wait()
 
 
+def _interpreter_options() -> list[str]:
+    """Those of this process that can change what a program does."""
+    letters = "".join(letter * getattr(sys.flags, flag) for flag, letter in _FLAGS.items())
+    return [
+        *(f"-{letter}" for letter in letters),
+        *(f"-W{option}" for option in sys.warnoptions),
+        *(["-Xdev"] if sys.flags.dev_mode else []),
+        f"-Xutf8={sys.flags.utf8_mode}",
+        f"-Xint_max_str_digits={sys.get_int_max_str_digits()}",
+    ]
+
+
 @contextmanager
 def _interrupts_blocked() -> Iterator[None]:
     """Ctrl-C reaches every process of a terminal. Those started in this block, and threads, never get it."""
@@ -183,7 +201,7 @@ def _interrupts_blocked() -> Iterator[None]:
 
 def serve() -> None:
     """The life of a worker. It moves its pipes out of the reach of `input` and `print`."""
-    import cloudpickle  # noqa: F401  Before the user's folders are on the path.
+    import runtime.engines.pickling  # noqa: F401  Before the user's folders are on the path.
 
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     with open(os.dup(0), "rb") as tasks, open(os.dup(1), "wb") as results, open(os.devnull) as nothing:
@@ -210,7 +228,8 @@ def _listen(tasks: IO[bytes], inbox: SimpleQueue[bytes | None]) -> None:
 
 
 def _settle(setting: bytes) -> Callable[[Any], Any]:
-    sys.path[:], sys.argv[:], work = pickle.loads(setting)
+    sys.path[:], sys.argv[:], recursion_limit, work = pickle.loads(setting)
+    sys.setrecursionlimit(recursion_limit)
     try:
         return pickle.loads(work)  # type: ignore[no-any-return]
     except Exception as error:
@@ -231,9 +250,9 @@ def _answer(work: Callable[[Any], Any], task: bytes) -> bytes:
 
 
 def _packed(value: object) -> bytes:
-    import cloudpickle
+    from runtime.engines.pickling import dumps
 
-    return bytes(cloudpickle.dumps(value))
+    return dumps(value)
 
 
 def _send(pipe: IO[bytes], message: bytes | None) -> None:

@@ -17,7 +17,7 @@ from typing import TYPE_CHECKING, Any
 
 from actors import InputError
 from protocols.classics.built_ins import BUILT_INS
-from runtime.clashes import OUR_NAMES, add_folder, clash_in, put_behind, rename_advice
+from runtime.clashes import OUR_NAMES, add_folder, clash_in, plain_folder_with, put_behind, rename_advice
 from runtime.simulation.failures import add_lines, frames_of
 from runtime.simulation.folders import importing_from, keeping_preference, prefer
 from runtime.wording import did_you_mean, listed, quoted
@@ -190,6 +190,9 @@ def _execute(path: Path, module: ModuleType) -> None:
         clash = clash_in(str(path.parent), name)
         if clash and clash != str(path) and _taken_from(name, source) & _defined_in(clash):
             raise ImportError(name=name)
+        for module_name in (f"{name}.{taken}" for taken in _taken_from(name, source)):
+            if plain_folder_with(module_name, [str(path.parent)]):
+                raise ImportError(name=module_name)
     module.__file__ = str(path)
     exec(compile(source, path, "exec"), vars(module))
 
@@ -256,7 +259,7 @@ def _clash_behind(error: BaseException) -> str | None:
     clashes = (
         clash_in(folder, (name or "").partition(".")[0]) for folder in put_behind if folder in sys.path
     )
-    return next(filter(None, clashes), None)
+    return next(filter(None, clashes), None) or plain_folder_with(name or "", sys.path)
 
 
 def _member(module: ModuleType, place: str, function: str, asynchronous: bool) -> object:

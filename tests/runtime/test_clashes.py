@@ -101,3 +101,19 @@ def test_our_function_never_passes_for_the_users(source, capsys):
     assert line.endswith(
         "protocols.py has the name of heatsweep's own 'protocols'; rename it, say to my_protocols.py"
     )
+
+
+@pytest.mark.parametrize(
+    "source", ["from protocols.own import flood", "from protocols import own", "from protocols import luby"]
+)
+def test_a_hidden_folder_with_no_init_is_named(source, capsys):
+    write("protocols/own.py", MINE)
+    write("protocols/luby.py", MINE)
+    write("mine.py", source)
+    assert main(["run", "mine.py:flood", "path:2"]) == 2
+    assert capsys.readouterr().err.endswith("rename it, say to my_protocols\n")
+
+
+def test_a_script_hears_of_its_hidden_folder_too():
+    write("protocols/own.py", MINE)
+    assert "rename it" in python("-c", "import heatsweep\nimport protocols.own").stderr

@@ -1,3 +1,4 @@
+import linecache
 import os
 import signal
 import subprocess
@@ -5,6 +6,7 @@ import sys
 import threading
 import time
 from functools import partial
+from pathlib import Path
 
 import pytest
 
@@ -95,3 +97,29 @@ def test_no_worker_outlives_ctrl_c_or_a_kill(interrupt):
         said = run.communicate(timeout=60)
     if interrupt:
         assert said == ("interrupted\n", "")
+
+
+def test_a_function_without_a_file_keeps_its_name_and_its_lines(monkeypatch):
+    source = "def line(number):\n    return linecache.getline(line.__code__.co_filename, number)\n"
+    monkeypatch.setitem(linecache.cache, "<cell 1>", (len(source), None, source.splitlines(True), "<cell 1>"))
+    exec(compile(source, "<cell 1>", "exec"), cell := {"linecache": linecache})
+    assert "".join(results(cell["line"], [1, 2], jobs=2)) == source
+
+
+def test_a_worker_has_the_options_and_the_standard_library_of_its_parent(tmp_path):
+    (packages := tmp_path / "site-packages").mkdir()
+    (packages / "queue.py").write_text("raise SystemExit('an old backport')")
+    (packages / "runtime").symlink_to(Path(__file__).parents[3] / "runtime")
+    script = f"""
+import sys
+sys.path.append({str(packages)!r})
+from runtime.engines.workers import in_workers
+sys.setrecursionlimit(4321)
+def options(_):
+    return sys.flags.optimize, sys.flags.utf8_mode, sys.warnoptions, sys.getrecursionlimit()
+with in_workers(options, [1, 2], jobs=2) as found:
+    print(set(map(str, found)))
+"""
+    command = sys.executable, "-O", "-X", "utf8", "-W", "ignore", "-c", script
+    done = subprocess.run(command, capture_output=True, text=True, cwd=tmp_path)
+    assert done.stdout == "{\"(1, 1, ['ignore'], 4321)\"}\n", done.stderr
