@@ -9,6 +9,7 @@ from typing import BinaryIO
 
 from actors import InputError
 from runtime.file_guard import is_stream, refuse_if_read
+from runtime.sigterm import unwinding_on_sigterm
 from runtime.wording import printable
 
 
@@ -24,9 +25,8 @@ def check_writable(path: str | os.PathLike[str]) -> None:
         if target.exists() and not os.access(target, os.W_OK):
             raise _refusal(path, "it is read-only")
         if not is_stream(path):
-            draft = _draft_beside(target)
-            draft.touch(exist_ok=False)
-            draft.unlink()
+            with _draft_beside(target) as draft:
+                draft.touch(exist_ok=False)
     except OSError as error:
         raise _refusal(path, error.strerror or str(error)) from None
 
@@ -40,28 +40,33 @@ def replacing(path: str | os.PathLike[str]) -> Iterator[BinaryIO]:
     """
     check_writable(path)
     target = Path(os.path.realpath(path))
-    draft = _draft_beside(target)
     try:
         if is_stream(path):
             with open(path, "wb") as file:
                 yield file
             return
-        with draft.open("xb") as file:
-            if target.exists():
-                shutil.copymode(target, draft)
-            yield file
-            file.flush()
-            os.fsync(file.fileno())
-        os.replace(draft, target)
+        with _draft_beside(target) as draft:
+            with draft.open("xb") as file:
+                if target.exists():
+                    shutil.copymode(target, draft)
+                yield file
+                file.flush()
+                os.fsync(file.fileno())
+            os.replace(draft, target)
     except OSError as error:
         raise _refusal(path, error.strerror or str(error)) from None
-    finally:
-        with suppress(OSError):
-            draft.unlink()
 
 
-def _draft_beside(target: Path) -> Path:
-    return target.with_name(f".{target.name[:40]}.{os.urandom(6).hex()}.part")
+@contextmanager
+def _draft_beside(target: Path) -> Iterator[Path]:
+    """A new name, under which nothing is left after the block."""
+    draft = target.with_name(f".{target.name[:40]}.{os.urandom(6).hex()}.part")
+    with unwinding_on_sigterm():
+        try:
+            yield draft
+        finally:
+            with suppress(OSError):
+                draft.unlink()
 
 
 def _refusal(path: str | os.PathLike[str], cause: str) -> InputError:

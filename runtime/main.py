@@ -9,12 +9,13 @@ from typing import Any
 
 import click
 
-from runtime.commands.exits import explain_exit
+from runtime.commands.exits import INTERRUPTED, TERMINATED, explain_exit
 from runtime.commands.help import GroupedHelp
-from runtime.commands.mpi_process import Process
+from runtime.commands.mpi_process import LaunchedProcess
 from runtime.commands.streams import guarded_streams
 from runtime.commands.terminal import each_warning_once
 from runtime.file_guard import guarding_files, will_read, will_write
+from runtime.sigterm import interrupting_on_sigterm
 from runtime.version import VERSION
 
 COMMANDS = ("cluster", "hkpr", "sparse-cut", "run", "check", "study", "info", "convert")
@@ -33,7 +34,7 @@ class _Commands(click.Group):
         name = cmd_name.replace("-", "_")
         command: click.Command = copy(getattr(import_module(f"runtime.commands.{name}"), name))
         command.context_class = GroupedHelp
-        if (process := ctx.find_object(Process)) and (callback := command.callback):
+        if (process := ctx.find_object(LaunchedProcess)) and (callback := command.callback):
             command.callback = lambda **_: process.invoke(
                 click.get_current_context(), partial(_guarded, callback)
             )
@@ -65,17 +66,24 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
     Under mpiexec the status is rank 0's. The others give 0, or a launcher might kill it before it has spoken.
     """
-    with guarded_streams(), each_warning_once(), Process() as process:
+    with (
+        interrupting_on_sigterm() as terminated,
+        guarded_streams(),
+        each_warning_once(),
+        LaunchedProcess() as process,
+    ):
         try:
             status = _run(arguments, process)
         except Exception:
             if not process.muted:
                 raise
             return 0
+        if status == INTERRUPTED and terminated.is_set():
+            status = TERMINATED
         return 0 if process.muted else status
 
 
-def _run(arguments: Sequence[str] | None, process: Process) -> int:
+def _run(arguments: Sequence[str] | None, process: LaunchedProcess) -> int:
     try:
         try:
             status = heatsweep.main(arguments, prog_name="heatsweep", standalone_mode=False, obj=process)

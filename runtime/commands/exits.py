@@ -10,8 +10,8 @@ from runtime.commands.terminal import say, say_lines
 from runtime.engines.memory import causes, lacked_memory
 
 FAILED, BAD_INPUT, OUT_OF_MEMORY = 1, 2, 3
-# What a shell gives a program that SIGINT or SIGPIPE has ended.
-INTERRUPTED, PIPE_CLOSED = 130, 141
+# What a shell gives a program that SIGINT, SIGPIPE or SIGTERM has ended.
+INTERRUPTED, PIPE_CLOSED, TERMINATED = 130, 141, 143
 
 
 def explain_exit(error: BaseException) -> int:
@@ -40,7 +40,7 @@ def explain_exit(error: BaseException) -> int:
 
 
 def _say_interrupted(interrupt: BaseException | None) -> None:
-    """Ctrl-C is the only way out of a protocol's loop that never awaits, so it says where that loop is."""
+    """Say where Ctrl-C found the protocol, since it is the only way out of a loop that never awaits."""
     from runtime.simulation.failures import interrupted_frames, source_lines
 
     frames = interrupted_frames(interrupt) if isinstance(interrupt, KeyboardInterrupt) else []

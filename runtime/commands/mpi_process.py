@@ -1,4 +1,4 @@
-"""A command as one of mpiexec's processes. All ranks run it; only rank 0 prints, writes files or fails."""
+"""A command as one of a launcher's processes. All ranks run it; only rank 0 prints, writes files or fails."""
 
 import io
 from collections.abc import Callable
@@ -10,11 +10,11 @@ from click.core import ParameterSource
 
 from actors import InputError
 from runtime.commands.terminal import say
-from runtime.engines.mpi.launch import launched_as
+from runtime.engines.mpi.launch import find_launch
 
 
 class _Sink(io.TextIOBase):
-    """Drops what is written, but for the last error line."""
+    """A stream that drops what is written, but for the last error line."""
 
     error = "it failed"
 
@@ -24,11 +24,11 @@ class _Sink(io.TextIOBase):
         return len(text)
 
 
-class _Failed(InputError):
+class _ReportedError(InputError):
     """A command printed its own error on some rank, and returned a status."""
 
 
-class Process(ExitStack):
+class LaunchedProcess(ExitStack):
     """This process's part, for the length of a command line. It is `muted` if rank 0 speaks for it.
 
     Muting begins before the arguments are parsed, so that help and usage errors appear once.
@@ -36,18 +36,20 @@ class Process(ExitStack):
 
     def __init__(self) -> None:
         super().__init__()
-        rank, self._launched = launched_as()
+        self._launch = launch = find_launch()
         self._sink = _Sink()
         self.muted = False
-        self._mute(rank > 0)
+        # Where the number of processes is not told, rank 0 may not know that it speaks for others.
+        self._mute(launch is not None and launch.size is not None and launch.rank > 0)
 
     def invoke(self, context: click.Context, callback: Callable[..., Any]) -> Any:
         options = context.params
         if options.get("engine") == "mpi":
             return self._invoke_on_ranks(options, callback)
-        if self._launched > 1 and context.get_parameter_source("engine") is ParameterSource.DEFAULT:
+        several = self._launch is not None and self._launch.fewest > 1
+        if several and context.get_parameter_source("engine") is ParameterSource.DEFAULT:
             raise click.UsageError(
-                f"mpiexec started {self._launched} processes, and each would do the whole job; "
+                f"{self._launch}, and each would do the whole job; "
                 "add --engine mpi to share it, or --engine actors for separate runs"
             )
         self._mute(False)
@@ -70,11 +72,11 @@ class Process(ExitStack):
         try:
             with world.together():
                 if status := callback(**options) or 0:
-                    raise _Failed(f"on {world.place}: {self._sink.error}")
-        except _Failed:
+                    raise _ReportedError(f"on {world.place}: {self._sink.error}")
+        except _ReportedError:
             if not status:
                 raise
-        if world.size == 1 and not status and not self._launched:
+        if world.size == 1 and not status and self._launch is None:
             say("note: --engine mpi ran in one process; start it with `mpiexec -n K` to use K")
         return status
 

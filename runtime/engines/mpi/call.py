@@ -9,6 +9,7 @@ from typing import Any
 
 from actors import InputError
 from runtime.engines.digest import Digester, enclosed
+from runtime.engines.mpi.text_hashes import hashing_notes
 from runtime.engines.mpi.world import World, join
 from runtime.wording import Caution
 
@@ -19,7 +20,7 @@ _READ_FROM_FILES = ("inputs", "ids")
 
 @contextmanager
 def on_all_ranks() -> Iterator[World]:
-    """Calls cannot overlap: two would meet the other ranks in an order that differs from rank to rank."""
+    """The block of one call. Two that overlapped would meet the other ranks in no one order."""
     world = join()
     if not _in_call.acquire(blocking=False):
         raise InputError("the mpi engine takes one run at a time, and another is under way")
@@ -44,9 +45,12 @@ def require_same(world: World, arguments: Mapping[str, Any]) -> list[str]:
     variables = dict(enclosed(arguments.get("protocol")))
     for _, protocol in sorted(arguments.get("byzantine", {}).items()):
         variables |= {f"{name} (Byzantine)": value for name, value in enclosed(protocol)}
+    programs = arguments.get("protocol"), *arguments.get("byzantine", {}).values(), *params.values()
+    notes = hashing_notes(world, programs)
     if differing := _differing(world, variables):
-        return [Caution(f"{differing}, which the protocol takes from around it; pass equal values in params")]
-    return []
+        advice = "pass equal values in params"
+        notes.append(Caution(f"{differing}, which the protocol takes from around it; {advice}"))
+    return notes
 
 
 def _contents(value: object) -> object:

@@ -13,7 +13,7 @@ from runtime.engines.mpi.world import World
 
 
 class _IdFile(NamedTuple):
-    """`notes` are what the user is to be told about the source of the ids."""
+    """A temporary table of ids. `notes` are what the user is to be told about the source of the ids."""
 
     path: str
     typecode: Literal["q", "Q"]
@@ -38,7 +38,7 @@ def naming_on_ranks(world: World, find: FindNaming, note: Callable[[str], None])
 
 
 def _write(find: FindNaming, cleanup: ExitStack) -> _IdFile | None:
-    """None if there is no table, no one type of 64 bits for all its ids, or no room for the file."""
+    """Write the table of ids. None if there is none, no one type of 64 bits for all, or no room."""
     notes: list[str] = []
     ids = find(notes.append)
     if not isinstance(ids, Ids) or not ids.table:

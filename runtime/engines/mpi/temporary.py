@@ -5,17 +5,20 @@ import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 
+from runtime.sigterm import unwinding_on_sigterm
+
 
 @contextmanager
 def temporary_name(suffix: str) -> Iterator[str]:
     """The path of a new file. It goes at the end of the block, or on Windows when it is no longer mapped."""
-    descriptor, path = tempfile.mkstemp(suffix=suffix)
-    os.close(descriptor)
-    try:
-        yield path
-    finally:
-        with suppress(PermissionError, FileNotFoundError):
-            os.unlink(path)
+    with unwinding_on_sigterm():
+        descriptor, path = tempfile.mkstemp(suffix=suffix)
+        try:
+            os.close(descriptor)
+            yield path
+        finally:
+            with suppress(PermissionError, FileNotFoundError):
+                os.unlink(path)
 
 
 def open_temporary(path: str, flags: int) -> int:

@@ -27,7 +27,7 @@ _Part = list[Letter] | Bundle
 
 
 class RankTransport:
-    """A vertex lives on the rank that the k-machine model gives it as its home."""
+    """The mail between ranks. A vertex lives on the rank that the k-machine model gives it as its home."""
 
     def __init__(self, world: World, topology: Topology, rng: int, *, gather: bool) -> None:
         self._world, self._topology, self._rng, self._gather = world, topology, rng, gather

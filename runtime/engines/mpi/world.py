@@ -19,7 +19,7 @@ from typing import Any, TypeVar
 from actors import HeatsweepError, InputError
 from runtime.engines.mpi.channel import Channel
 from runtime.engines.mpi.errors import choose_error, pack_error
-from runtime.engines.mpi.launch import launched_as
+from runtime.engines.mpi.launch import find_launch
 from runtime.wording import how_to_install
 
 T = TypeVar("T")
@@ -40,16 +40,18 @@ def join() -> "World":
             "mpi4py" if getattr(error, "name", "") == "mpi4py" else "an MPI library that mpi4py can load"
         )
         raise InputError(f"the mpi engine needs {lacking}: {how_to_install('mpi')}") from None
-    if MPI.COMM_WORLD.Get_size() == 1 and launched_as()[1] > 1:
+    if (launch := find_launch()) and (seen := MPI.COMM_WORLD.Get_size()) < launch.fewest:
+        sight = "each is alone in its MPI world" if seen == 1 else f"only {seen} share an MPI world"
+        or_else = ", or give srun that library's --mpi=TYPE" if launch.launcher == "srun" else ""
         raise InputError(
-            f"mpiexec started {launched_as()[1]} processes, but each is alone in its MPI world; use the "
-            f"mpiexec of the library that mpi4py loads ({MPI.get_vendor()[0]})"
+            f"{launch}, but {sight}; use the mpiexec of the library that mpi4py loads "
+            f"({MPI.get_vendor()[0]}){or_else}"
         )
     return World(MPI)
 
 
 class World:
-    """Every rank must make the same calls in the same order."""
+    """All the ranks. Every rank must make the same calls in the same order."""
 
     def __init__(self, mpi: Any) -> None:
         self._mpi = mpi
@@ -125,15 +127,20 @@ class World:
 
 @contextmanager
 def _interrupts_deferred() -> Iterator[None]:
-    """Ctrl-C half-way through a collective call would leave this rank unable to tell the others."""
-    if threading.current_thread() is not threading.main_thread() or signal.getsignal(signal.SIGINT) is None:
+    """Hold back Ctrl-C and SIGTERM. Half-way through a collective call, a rank could not tell the others."""
+    if threading.current_thread() is not threading.main_thread():
         yield
         return
-    caught: list[int] = []
-    handler = signal.signal(signal.SIGINT, lambda number, _: caught.append(number))
+    caught: set[int] = set()
+    handlers = {
+        number: signal.signal(number, lambda number, _: caught.add(number))
+        for number in (signal.SIGINT, signal.SIGTERM)
+        if callable(signal.getsignal(number))
+    }
     try:
         yield
     finally:
-        signal.signal(signal.SIGINT, handler)
-        if caught:
-            signal.raise_signal(signal.SIGINT)
+        for number, handler in handlers.items():
+            signal.signal(number, handler)
+        for signalled in caught:
+            signal.raise_signal(signalled)
