@@ -54,9 +54,9 @@ def will_read(role: str, *sources: object) -> None:
     """Declare paths, open files, "-" for standard input, or what `made_from` gave. All else is ignored."""
     read, replaced = _so_far()
     for file in filter(None, map(_file_behind, sources)):
+        read.setdefault(file, role)  # First, so that the file stays guarded if the error is caught.
         if file in replaced:
-            raise _clash(*replaced[file], read.get(file, role))
-        read.setdefault(file, role)
+            raise _clash(*replaced[file], read[file])
 
 
 def will_write(outputs: Iterable[tuple[str, FilePath | None]], *, advice: str = "") -> None:
