@@ -20,7 +20,7 @@ def flags_in(lines):
 @pytest.mark.parametrize("command", COMMANDS)
 def test_every_option_is_in_one_group(command, capsys):
     groups = {title: flags_in(lines) for title, lines in sections(command, capsys).items()}
-    assert groups.pop("Other options") == ["--help"], "give the new option a group in commands/help.py"
+    assert groups.pop("Other options") == ["--help"], "give the first option a heading"
     params = heatsweep.get_command(click.Context(heatsweep), command).params
     flags = [param.opts[0] for param in params if isinstance(param, click.Option) and not param.hidden]
     assert sorted(flag for own in groups.values() for flag in own) == sorted(flags)
