@@ -12,7 +12,7 @@ T = TypeVar("T")
 
 
 async def beside_asyncio(work: Callable[[], Awaitable[T]]) -> T:
-    """If the caller is cancelled, so is the work, at the next step of a vertex."""
+    """Await trio's work from asyncio. Cancelling the caller cancels it, at the next step of a vertex."""
     scope, cancelled = trio.CancelScope(), threading.Event()
     tokens: list[trio.lowlevel.TrioToken] = []
 

@@ -112,6 +112,11 @@ def awaitable(function: Callable[P, T]) -> Callable[P, Coroutine[Any, Any, T]]:
             raise
 
     call.__name__ = call.__qualname__ = name
+    call.__doc__ = (
+        f"The awaitable form of `{function.__name__}`, for code that is already in trio or in asyncio.\n\n"
+        f"Under asyncio the run gets a thread of its own. The rest is as in `{function.__name__}`:\n\n"
+        + (inspect.getdoc(function) or "")
+    )
     return call
 
 
@@ -119,7 +124,7 @@ def awaitable(function: Callable[P, T]) -> Callable[P, Coroutine[Any, Any, T]]:
 def _planned(
     describe: Callable[P, Call[T]], *args: P.args, **kwargs: P.kwargs
 ) -> Iterator[Job[T] | Ready[T]]:
-    """Under MPI all ranks share the block's fate, and must have been given the same arguments."""
+    """A call's job. Under MPI all ranks share the block's fate, and must have the same arguments."""
     if kwargs.get("engine") != "mpi":
         yield _plan(describe(*args, **kwargs))
         return

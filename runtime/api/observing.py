@@ -32,7 +32,7 @@ class _UntilFailure:
 
 
 async def run_observed(job: Job[T], verdict: "Verdict | None" = None) -> T:
-    """With a `verdict`, the page is that of a counterexample."""
+    """Run a job with its trace and its page. With a `verdict`, the page is that of a counterexample."""
     settings = job.settings
     with ExitStack() as files:
         trace = recorder = None

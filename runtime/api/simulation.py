@@ -26,8 +26,8 @@ def simulate(
     params: Mapping[str, Any] | None = None,
     weight: bool | str | None = None,
     inputs: InputSource | None = None,
-    ids: IdSource = "sorted",
-    model: Model = "sync",
+    ids: IdSource = Options.ids,
+    model: Model = Options.model,
     max_rounds: int | None = None,
     stop_after: int | None = None,
     record: bool = False,
@@ -38,10 +38,10 @@ def simulate(
     adversary: Adversaries = None,
     fifo: bool = True,
     byzantine: Mapping[Any, str | Callable[..., Awaitable[Any]]] | None = None,
+    gather: bool = True,
     rng: int = 0,
     bandwidth: Bandwidth = None,
     engine: Engine = "actors",
-    gather: bool = True,
     machines: int | None = None,
     trace: FilePath | None = None,
     report: FilePath | None = None,
@@ -49,43 +49,67 @@ def simulate(
 ) -> Call[Simulation]:
     """Run `protocol(vertex, **params)` at every vertex, and count what it costs.
 
-    `protocol` is an async function, a built-in's name, a registered name, "file.py:function" or
-    "module:function". Vertices go by their labels in every keyword and in the result.
+    Vertices go by their labels in every keyword and in the result.
 
-    The problem:
-        start: the initiators, by default all; or a dict from each to the round from which it is one.
-        weight: True or a name, to give `vertex.weights` the graph's weights.
-        inputs: `vertex.input`, as a dict, a node attribute's name, or the path of a CSV or JSON file.
-            `Neighbor(label)`, anywhere in an input, becomes that neighbour's id or port.
-        ids: "sorted" (0 to n - 1), "random", "labels", "anonymous", or a dict.
-        model: "sync"; "async", for no rounds and any number of messages on an edge; or "synchronised", which
-            runs `synchronised(protocol)` there.
+    Parameters
+    ----------
+    graph
+        A path, a built-in name, a networkx graph, or anything else that `load_graph` takes or gives.
+    protocol
+        An async function, a built-in or registered name, "file.py:function" or "module:function".
+    start
+        The initiators, or a dict from each to the round from which it is one. None is all vertices.
+    params
+        The protocol's arguments after the vertex.
+    weight
+        True or a name, to give `vertex.weights` the graph's weights.
+    inputs
+        Each `vertex.input`: a dict, a node attribute's name, or the path of a CSV or JSON file.
+        `Neighbor(label)`, anywhere in an input, becomes that neighbour's id or port.
+    ids
+        "sorted" (0 to n - 1), "random", "labels", "anonymous", or a dict.
+    model
+        "sync"; "async", for no rounds and any number of messages on an edge; or "synchronised", which runs
+        `synchronised(protocol)` there.
+    max_rounds
+        The run fails in this round. None is 100,000, or 10 (n + m) if that is more.
+    stop_after
+        The run ends well after the steps of this round.
+    record
+        Keep the outputs, shown values, crashes and restarts, for `Simulation.history` and `state`.
+    loss, delay
+        Each message's chance to vanish, and the most rounds by which it is late.
+    crash
+        By vertex, the first round in which it takes no step; or (round, neighbours) for a crash during that
+        round's step, in which only the messages to those neighbours leave.
+    restart
+        By vertex, the round or a list of rounds in which it begins anew, with only its `storage`.
+    adversary
+        f(round, sender, receiver, message), which gives 0 for on time, d for d rounds late, None for lost,
+        or a tuple of delays for several copies; or a list of such functions.
+    fifo
+        False lets the messages on an edge overtake each other, with `model="async"`.
+    byzantine
+        By vertex, the protocol that it runs in place of the others'. That has no parameters or output.
+    gather
+        With False, an MPI rank's `outputs`, `waiting`, `crashed`, `byzantine`, `inputs` and `history` are
+        those of its own vertices. `cost`, `asleep` and `notes` are still the whole run's.
+    {options of every run}
 
-    Its end:
-        max_rounds: the run fails there; by default at 100,000, or 10 (n + m) if that is more.
-        stop_after: the run ends well after the steps of this round.
-        record: keep the outputs, shown values, crashes and restarts, for `Simulation.history` and `state`.
+    Returns
+    -------
+    Simulation
+        Each vertex's output, and the cost.
 
-    Faults:
-        loss, delay: each message's chance to vanish, and the most rounds by which it is late.
-        crash: the first round in which a vertex takes no step; or (round, neighbours) for a crash during
-            that round's step, in which only the messages to those neighbours leave.
-        restart: the round, or a list of rounds, in which a vertex begins anew, with only its `storage`.
-        adversary: f(round, sender, receiver, message), which gives 0 for on time, d for d rounds late, None
-            for lost, or a tuple of delays for several copies; or a list of such functions.
-        fifo: False lets the messages on an edge overtake each other, with `model="async"`.
-        byzantine: the protocol that a vertex runs in place of the others'. It has no parameters or output.
+    Raises
+    ------
+    InputError
+        If an argument is bad, or a file cannot be written or is one that the call reads.
+    ProtocolError
+        If a vertex raises or breaks a rule of the model, or the run reaches `max_rounds`.
 
-    Any run:
-        rng: the seed of all random choices.
-        bandwidth: the bits per edge, round and direction, or "unlimited".
-        engine: "actors", or "mpi" for the ranks of mpiexec.
-        gather: with False, a rank's `outputs`, `waiting`, `crashed`, `byzantine`, `inputs` and `history` are
-            those of its own vertices. `cost`, `asleep` and `notes` are still the whole run's.
-        machines: also count the run in the k-machine model.
-        trace, report: the files for every message and for the replay page.
-        progress: a function of the rounds and the messages so far, and the phase.
-
+    Examples
+    --------
     >>> async def hops(vertex):
     ...     if not vertex.initiator:
     ...         await vertex.receive()
@@ -118,7 +142,7 @@ def simulate(
 
 
 def _plan(graph: Graph, settings: Settings, source: GraphSource, options: Options) -> Job[Simulation]:
-    """Only the graph's source has the node attributes that `inputs` may name."""
+    """The job of a call. Only the graph's source has the node attributes that `inputs` may name."""
     if isinstance(options.inputs, str) and not names_a_file(options.inputs):
         from runtime.graphs.attributes import node_attribute
 

@@ -103,7 +103,7 @@ class _Display(ExitStack):
         self._mid_line = False
         for redirect, stream in ((redirect_stdout, sys.stdout), (redirect_stderr, sys.stderr)):
             if stream.isatty():
-                shared: Any = _Shared(stream, self._give_way)
+                shared: Any = _TerminalStream(stream, self._give_way)
                 self.enter_context(redirect(shared))
         self.callback(self._give_way)
         self.update()
@@ -120,7 +120,7 @@ class _Display(ExitStack):
             self._mid_line = not text.endswith("\n")
 
 
-class _Shared(Relay):
+class _TerminalStream(Relay):
     """A stream to the terminal that the display is on."""
 
     def __init__(self, stream: TextIO, give_way: Callable[..., None]) -> None:

@@ -80,7 +80,7 @@ def _simulate(name: str, options: dict[str, Any]) -> Simulation:
 
 
 def _deliver(result: Simulation, settings: Settings, as_json: bool, output: str | None) -> None:
-    """Under MPI only rank 0 is given `output`, and the others learn from it that they have rows to send."""
+    """Print the result and write its table. Under MPI only rank 0 has `output`, and tells the others."""
     if settings.gather and not settings.writes_files:
         return
     holders = OneProcess() if settings.gather else settings.transport(result.graph)
@@ -99,7 +99,7 @@ def _deliver(result: Simulation, settings: Settings, as_json: bool, output: str 
 
 def _summary(result: Simulation, holders: Transport) -> Callable[[], None]:
     """Collect what is to be printed. The function that prints it needs nothing more of other processes."""
-    from runtime.commands.run_summary import excerpt_of, print_simulation
+    from runtime.commands.run_summary import sample_of, print_simulation
 
-    excerpts = holders.collect(excerpt_of(result))
-    return lambda: print_simulation(result, excerpts) if excerpts else None
+    samples = holders.collect(sample_of(result))
+    return lambda: print_simulation(result, samples) if samples else None

@@ -12,7 +12,7 @@ from runtime.commands.help import heading
 from runtime.commands.options import stack
 from runtime.simulation import adversaries
 from runtime.simulation.instance import IdScheme, TypedStart
-from runtime.simulation.options import Model
+from runtime.simulation.options import Model, Options
 from runtime.simulation.param_parsing import convert_params
 from runtime.simulation.side_files import names_a_file
 from runtime.simulation.signatures import Protocol
@@ -38,7 +38,7 @@ instance_options = stack(
     ),
     click.option(
         "--ids",
-        default="sorted",
+        default=Options.ids,
         show_default=True,
         metavar=f"{'|'.join(get_args(IdScheme))}|FILE",
         help="The ids by which the vertices know each other.",
@@ -46,7 +46,7 @@ instance_options = stack(
     click.option(
         "--model",
         type=click.Choice(get_args(Model)),
-        default="sync",
+        default=Options.model,
         show_default=True,
         help="sync has rounds, async has none, and synchronised simulates rounds on top of async.",
     ),
@@ -69,12 +69,12 @@ fault_options = stack(
         help="With --model async, let the messages on an edge overtake.",
     ),
     click.option(
-        "--loss", type=float, default=0.0, metavar="P", help="Lose each message with probability P."
+        "--loss", type=float, default=Options.loss, metavar="P", help="Lose each message with probability P."
     ),
     click.option(
         "--delay",
         type=int,
-        default=0,
+        default=Options.delay,
         metavar="MAX_ROUNDS",
         help="Delay each message by a random number of rounds, up to this.",
     ),
@@ -131,7 +131,7 @@ def simulate_keywords(protocol: Protocol, options: dict[str, Any]) -> dict[str, 
         adversary.append(adversaries.link_delays(delays))
     if keywords.get("inputs") is not None:
         keywords["inputs"] = Path(keywords["inputs"])
-    if (ids := keywords.get("ids", "sorted")) not in get_args(IdScheme) and names_a_file(ids):
+    if (ids := keywords.get("ids", Options.ids)) not in get_args(IdScheme) and names_a_file(ids):
         keywords["ids"] = Path(ids)
     start, restart = list(map(TypedStart, take("start"))), _rounds("--restart", take("restart"))
     if byzantine := _byzantine(take("byzantine")):
@@ -149,7 +149,7 @@ def simulate_keywords(protocol: Protocol, options: dict[str, Any]) -> dict[str, 
 
 
 def _byzantine(texts: Any) -> dict[str, str]:
-    """A label may hold an = of its own."""
+    """Each label's protocol. A label may hold an = of its own."""
     protocols: dict[str, str] = {}
     for text in texts:
         label, _, protocol = text.rpartition("=")
@@ -163,7 +163,7 @@ def _byzantine(texts: Any) -> dict[str, str]:
 
 
 def _rounds(flag: str, texts: Any) -> dict[str, list[int]]:
-    """A label may hold an @ of its own."""
+    """Each label's rounds. A label may hold an @ of its own."""
     rounds: dict[str, list[int]] = {}
     for text in texts:
         label, at, round = text.rpartition("@")

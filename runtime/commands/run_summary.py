@@ -16,7 +16,7 @@ OUTPUTS_SHOWN = 40
 WIDEST_OUTPUT = 200
 
 
-class Excerpt(NamedTuple):
+class OutputSample(NamedTuple):
     """The counts of one process's vertices, and the text of its first outputs that are not None, by index."""
 
     outputs: int
@@ -25,10 +25,10 @@ class Excerpt(NamedTuple):
     texts: list[tuple[int, str]]
 
 
-def print_simulation(result: Simulation, excerpts: Sequence[Excerpt]) -> None:
-    """`excerpts` has one from each process that holds a share of the result."""
-    total, nones = sum(own.outputs for own in excerpts), sum(own.nones for own in excerpts)
-    shown = dict(sorted(chain.from_iterable(own.texts for own in excerpts))[:OUTPUTS_SHOWN])
+def print_simulation(result: Simulation, samples: Sequence[OutputSample]) -> None:
+    """`samples` has one from each process that holds a share of the result."""
+    total, nones = sum(own.outputs for own in samples), sum(own.nones for own in samples)
+    shown = dict(sorted(chain.from_iterable(own.texts for own in samples))[:OUTPUTS_SHOWN])
     out, graph, cost = console(), result.graph, result.cost
     out.print(
         f"{printable(result.protocol)}: {total:,} of {graph.n:,} vertices "
@@ -37,7 +37,7 @@ def print_simulation(result: Simulation, excerpts: Sequence[Excerpt]) -> None:
         style="bold",
         soft_wrap=True,
     )
-    if byzantine := sum(own.byzantine for own in excerpts):
+    if byzantine := sum(own.byzantine for own in samples):
         out.print(f"{counted(byzantine, 'vertex is', 'vertices are')} Byzantine, with no output")
     if shown:
         # An output names vertices by id, so the ids are shown wherever they are not the labels.
@@ -58,10 +58,10 @@ def print_simulation(result: Simulation, excerpts: Sequence[Excerpt]) -> None:
     print_cost(out, cost)
 
 
-def excerpt_of(result: Simulation) -> Excerpt:
+def sample_of(result: Simulation) -> OutputSample:
     outputs = result.outputs.values()
     given = ((v, output) for v, output in zip(result._ids, outputs, strict=True) if output is not None)
-    return Excerpt(
+    return OutputSample(
         outputs=len(outputs),
         nones=sum(1 for output in outputs if output is None),
         byzantine=len(result.byzantine),

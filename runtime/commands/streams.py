@@ -43,7 +43,7 @@ class Relay:
 
 
 class _Stderr(Relay):
-    """A note that cannot be written is no reason to lose the result."""
+    """Standard error, where a note that cannot be written is no reason to lose the result."""
 
     def _call(self, method: Callable[..., object], *text: str) -> None:
         try:
@@ -67,7 +67,7 @@ class _Stdout(Relay):
 
 @contextmanager
 def guarded_streams() -> Iterator[None]:
-    """Within this block any text can be printed, and only a `StdoutError` can come of it."""
+    """A block in which any text can be printed, and only a `StdoutError` can come of it."""
     with open(os.devnull, "w") as nowhere, open(os.devnull) as unwritable:
         # Python gives None for a stream that the shell has closed.
         streams = sys.stdout or unwritable, sys.stderr or nowhere
@@ -81,7 +81,7 @@ def guarded_streams() -> Iterator[None]:
 
 
 def _abandon(stream: TextIO) -> None:
-    """What is still in its buffer would fail again as Python exits, aloud and with a status of its own."""
+    """Point a broken stream at nothing, or its buffer would fail again as Python exits, aloud."""
     with suppress(OSError, ValueError), open(os.devnull, "w") as nowhere:
         os.dup2(nowhere.fileno(), stream.fileno())
 

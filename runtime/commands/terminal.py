@@ -39,7 +39,7 @@ def say_notes(notes: Iterable[str]) -> None:
 
 @contextmanager
 def each_warning_once() -> Iterator[None]:
-    """For the length of a command. What is logged before a long wait is said at once, like any warning."""
+    """A block in which no warning is said twice, and one that is logged is said at once."""
     logger, handler = logging.getLogger("heatsweep"), _Sayer(logging.WARNING)
     logger.addHandler(handler)
     propagated, logger.propagate = logger.propagate, False

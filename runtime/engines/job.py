@@ -30,11 +30,9 @@ FilePath = str | os.PathLike[str]
 
 @dataclass(frozen=True)
 class Settings:
-    """`bandwidth` is bits per edge, round and direction: None for the default, or "unlimited".
+    """The options of every run, which `simulate` explains.
 
-    `machines` also counts the run in the k-machine model. `trace` and `report` name the files for every
-    message and for the replay page. With `engine="mpi"` every rank makes the same call and gets the same
-    result, and only rank 0 writes those files. Without `gather`, a rank's result has its own vertices only.
+    With `engine="mpi"` every rank makes the same call, and only rank 0 writes the trace and the report.
     """
 
     rng: int = 0

@@ -11,18 +11,18 @@ from runtime.wording import Caution, printable
 
 
 def display(title: str, *parts: str) -> str:
-    """`parts` are HTML. The classes keep MathJax from typesetting a label with dollar signs."""
+    """A title over `parts` of HTML. The classes keep MathJax from typesetting a label with dollar signs."""
     return f'<div class="tex2jax_ignore mathjax_ignore"><p><b>{_text(title)}</b></p>{"".join(parts)}</div>'
 
 
 def side_by_side(*parts: str) -> str:
-    """`parts` are HTML. In a narrow window they go below each other."""
+    """A row of `parts` of HTML. In a narrow window they go below each other."""
     columns = "".join(f"<div>{part}</div>" for part in parts)
     return f'<div style="display:flex;flex-wrap:wrap;gap:8px 24px;align-items:flex-start">{columns}</div>'
 
 
 def table(heading: Sequence[str], rows: Iterable[Sequence[object]], *, numbers: bool = True) -> str:
-    """With `numbers`, all columns but the first are set to the right."""
+    """A table. With `numbers`, all columns but the first are set to the right."""
 
     def line(tag: str, cells: Sequence[object]) -> str:
         own = (

@@ -13,7 +13,7 @@ from runtime.simulation.failures import is_own
 
 
 class BareCall(NamedTuple):
-    """If it is `handed_on`, an `await` may reach its value later. `is_async` is true only if known."""
+    """A call with no `await`. One that is `handed_on` may get it later. `is_async` is true only if known."""
 
     name: str
     site: Frame
@@ -22,7 +22,7 @@ class BareCall(NamedTuple):
 
 
 def bare_calls(frames: Iterable[Frame]) -> list[BareCall]:
-    """Those in these frames' files. First come those that are not handed on, and then those near a frame."""
+    """The bare calls in these frames' files: first those not handed on, and then those near a frame."""
     found = [
         ((call.handed_on, call.site[2] != function, place, abs(call.site[1] - line)), call)
         for place, (file, line, function) in enumerate(frames)
@@ -53,7 +53,7 @@ def _calls(file: str, source: str) -> list[BareCall]:
 
 
 def _is_handed_on(call: ast.Call, statement: ast.AST, function: ast.AST) -> bool:
-    """It is not if the call stands alone, or if its function awaits only calls that cannot get its value."""
+    """Whether an `await` may get the call's value: not if it stands alone, or is awaited in no call."""
     if isinstance(statement, ast.Expr) and statement.value is call:
         return False
     awaited = [node.value for node in ast.walk(function) if isinstance(node, ast.Await)]

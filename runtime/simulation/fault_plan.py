@@ -47,7 +47,8 @@ def plan_faults(graph: Graph, options: Options) -> Faults:
     will_read("the schedule", *listed)
     functions = [find_function(one) if isinstance(one, str) else one for one in listed]
     adversaries = tuple(
-        _ready(one.by_index(graph)) if isinstance(one, ReadyMade) else _Own(one, graph) for one in functions
+        _as_adversary(one.by_index(graph)) if isinstance(one, ReadyMade) else _UsersAdversary(one, graph)
+        for one in functions
     )
     if not isinstance(options.fifo, bool | np.bool_):
         raise InputError(f"fifo is True or False, not {options.fifo!r}")
@@ -57,7 +58,7 @@ def plan_faults(graph: Graph, options: Options) -> Faults:
         crashes=crashes,
         restarts={v: rounds for v, rounds in restarts.items() if rounds},
         adversaries=adversaries,
-        stateful=any(isinstance(one, _Own) for one in adversaries),
+        stateful=any(isinstance(one, _UsersAdversary) for one in adversaries),
         byzantine=_byzantine(graph, options.byzantine),
         fifo=bool(options.fifo),
     )
@@ -97,7 +98,7 @@ def _crash(graph: Graph, v: int, when: object) -> Crash:
     return Crash(require_whole("the round of a crash", when[0], 0), reaching)
 
 
-def _ready(adversary: ReadyMade) -> Adversary:
+def _as_adversary(adversary: ReadyMade) -> Adversary:
     def decide(round: int, sender: int, receiver: int, _: bytes) -> tuple[int, ...]:
         delays = adversary(round, sender, receiver, None)
         if delays is None:
@@ -107,7 +108,7 @@ def _ready(adversary: ReadyMade) -> Adversary:
     return decide
 
 
-class _Own:
+class _UsersAdversary:
     """A user's function. What it does wrong is bad input, shown at its own line."""
 
     def __init__(self, function: Any, graph: Graph) -> None:

@@ -39,7 +39,7 @@ def folder_of(name: str, file: str) -> str:
 
 @contextmanager
 def importing_from(folder: str) -> Iterator[None]:
-    """Within the block, this folder is first on the path, and those of earlier files are out of sight.
+    """Put a folder first on the path for a block, and those of earlier files out of sight.
 
     Afterwards those are last on the path, since their functions may still import something.
     """
@@ -81,7 +81,7 @@ def keeping_preference() -> Iterator[None]:
 
 
 def added_folders() -> set[str]:
-    """The set itself. A process that is given this one's path should be given these as well."""
+    """The live set of folders added to the path. A process that is given the path needs these too."""
     return _added
 
 

@@ -67,10 +67,7 @@ def find_starts(graph: Graph, start: Any) -> tuple[Sequence[int], dict[int, int]
 def find_inputs(
     graph: Graph, inputs: InputSource | None, note: Callable[[str], None], holders: Transport | None = None
 ) -> dict[int, Any]:
-    """`inputs` is a dict or a file. An attribute's name has been turned into a dict by now.
-
-    With `holders`, only the inputs of this process's own vertices are kept.
-    """
+    """The inputs by index, from a dict or a file. With `holders`, only those of this process's vertices."""
     holders = holders or OneProcess()
     if isinstance(inputs, str | os.PathLike):
         return read_by_vertex(inputs, graph, note, holders)

@@ -39,7 +39,7 @@ _lock, _blocks, _unhook = threading.Lock(), list[object](), ExitStack()
 _collector_phases = OrderedDict.fromkeys(("start", "stop"))
 
 
-class Watch:
+class AwaitWatch:
     """The watch over one run. `site` is the protocol's definition."""
 
     def __init__(self, graph: Graph, site: tuple[Frame, ...]) -> None:

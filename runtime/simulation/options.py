@@ -15,7 +15,7 @@ ProtocolSource = str | Callable[..., Awaitable[Any]] | Protocol
 
 @dataclass(frozen=True, kw_only=True)
 class Options:
-    """`simulate` says what each means. Vertices go by label, and nothing has been checked yet."""
+    """A run's problem and faults, unchecked and by label. `simulate` says what each means."""
 
     protocol: ProtocolSource
     start: Any = None

@@ -22,7 +22,7 @@ from runtime.graphs.listing import lost_directions
 from runtime.simulation.failures import RELIABLE, explain, toolbox_piece
 from runtime.simulation.fault_plan import checked_protocol, plan_faults
 from runtime.simulation.instance import find_inputs, find_naming, find_starts
-from runtime.simulation.missing_await import Watch
+from runtime.simulation.missing_await import AwaitWatch
 from runtime.simulation.neighbor import name_neighbors
 from runtime.simulation.notes import had_more_than_delays, outcome_notes
 from runtime.simulation.options import Model, Options
@@ -37,7 +37,7 @@ _BUILT_IN_NAMES = {function: name for name, function in BUILT_INS.items()}
 
 @dataclass(frozen=True, kw_only=True)
 class _WatchedJob(Job[Simulation]):
-    watch: Watch
+    watch: AwaitWatch
     unreliable: bool
 
     @enable_ki_protection  # The watch changes how warnings are shown, and must be able to put that back.
@@ -87,7 +87,7 @@ def plan_simulation(graph: Graph, settings: Settings, options: Options) -> Job[S
         stop_after=stop_after,
         record=bool(options.record),
     )
-    watch = Watch(graph, protocol.site)
+    watch = AwaitWatch(graph, protocol.site)
     unreliable = _is_unreliable(scenario)
 
     def gather(outcome: Outcome) -> Simulation:

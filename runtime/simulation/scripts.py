@@ -13,7 +13,7 @@ from runtime.simulation.adversaries import AdversaryFunction, Arc, ReadyMade, Ve
 
 @dataclass(frozen=True)
 class MessageDelays(ReadyMade):
-    """It counts each edge's messages. `by_index` gives each run a copy that counts from 0."""
+    """An adversary that counts each edge's messages. `by_index` gives each run a copy that counts from 0."""
 
     delays: Mapping[tuple[Hashable, Hashable, int], Verdict]
     _counts: Counter[Arc] = field(default_factory=Counter, init=False, compare=False)
@@ -46,10 +46,26 @@ class Liar:
 
 
 def message_delays(delays: Mapping[Any, Verdict]) -> AdversaryFunction:
-    """Decide the fate of single messages. The key (u, v, k) is message number k from u to v, counted from 0.
+    """An adversary that decides the fate of single messages. All others are on time.
 
-    Its value is a delay, None for a loss, or a tuple of delays for several copies. Others are on time.
+    Parameters
+    ----------
+    delays
+        A dict whose key (u, v, k) is message number k from u to v, counted from 0. Its value is a delay,
+        None for a loss, or a tuple of delays for several copies.
 
+    Returns
+    -------
+    function
+        A value for `adversary=`.
+
+    Raises
+    ------
+    InputError
+        If a key or a value has another form.
+
+    Examples
+    --------
     >>> adversary = message_delays({("a", "b", 1): None, ("a", "b", 2): (0, 3)})
     >>> [adversary(round, "a", "b", "hello") for round in range(4)]
     [0, None, (0, 3), 0]
@@ -65,9 +81,31 @@ def message_delays(delays: Mapping[Any, Verdict]) -> AdversaryFunction:
 
 
 def liar(messages: Iterable[tuple[int, int, Any]]) -> Program:
-    """A protocol for `byzantine=` that sends these (round, neighbour, message), and reads nothing.
+    """A protocol for a Byzantine vertex that sends given messages, and reads nothing.
 
-    A neighbour is an id or a port, as in `vertex.send`. In the asynchronous model every round must be 0.
+    Parameters
+    ----------
+    messages
+        A list of (round, neighbour, message). A neighbour is an id or a port, as in `vertex.send`. In the
+        asynchronous model every round must be 0.
+
+    Returns
+    -------
+    function
+        A vertex's value in `byzantine=`.
+
+    Raises
+    ------
+    InputError
+        If a row has another form.
+
+    Examples
+    --------
+    >>> from heatsweep import simulate
+    >>> async def listen(vertex):
+    ...     return (await vertex.receive())[1]
+    >>> simulate("path:3", listen, byzantine={1: liar([(0, 0, "yes"), (0, 2, "no")])}).outputs
+    {0: 'yes', 2: 'no'}
     """
     rows = list(messages) if isinstance(messages, Iterable) else [messages]
     if not all(isinstance(row, tuple | list) and len(row) == 3 for row in rows):
