@@ -7,6 +7,9 @@ from protocols.rules.cuts import CutRule, Prefix
 
 # A set is no better than chance if a random graph is expected to hold this many like it.
 _MANY = 0.2
+# A sweep comes nowhere near the best of all large sets. From this size on, it counts as having tried only
+# this power of their number.
+_LARGE, _TRIED = 100, 0.8
 
 
 def could_be_chance(rule: CutRule, prefix: Prefix, n: int) -> bool:
@@ -28,6 +31,8 @@ def could_be_chance(rule: CutRule, prefix: Prefix, n: int) -> bool:
     edges, inside = total / 2, (volume - cut) / 2
     layouts = _log_choose(edges, inside) + _log_choose(edges - inside, cut) + cut * log(2)
     sets = _log_choose(n - rule.seeds, prefix.size - rule.seeds)
+    if prefix.size >= _LARGE:
+        sets *= _TRIED
     return sets + layouts - _log_choose(total, volume) >= log(_MANY)
 
 

@@ -4,7 +4,7 @@ from functools import partial
 from typing import Any
 
 from protocols.clustering.sweep import Sweep
-from protocols.rules.parameters import TIME, Estimator, WalkCap
+from protocols.rules.parameters import EPSILON, TIME, Estimator, WalkCap
 from runtime.api.calling import Call, awaitable, blocking
 from runtime.api.clustering_docs import with_shared_entries
 from runtime.clustering.local_cluster import plan_cluster
@@ -26,7 +26,7 @@ def local_cluster(
     volume: float | None = None,
     max_size: int | None = None,
     phi: float | None = None,
-    epsilon: float = 0.1,
+    epsilon: float = EPSILON,
     goal: Goal | None = None,
     sweep: Sweep = "upcast",
     estimator: Estimator | None = None,
@@ -112,7 +112,7 @@ def heat_kernel_pagerank(
     time: float = TIME,
     *,
     skip_unusable: bool = False,
-    epsilon: float = 0.1,
+    epsilon: float = EPSILON,
     estimator: Estimator | None = None,
     walk_cap: WalkCap = "tail",
     alpha: float | None = None,

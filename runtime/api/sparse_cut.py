@@ -3,7 +3,7 @@
 from functools import partial
 
 from protocols.clustering.sweep import Sweep
-from protocols.rules.parameters import Estimator, WalkCap
+from protocols.rules.parameters import EPSILON, Estimator, WalkCap
 from runtime.api.calling import Call, awaitable, blocking
 from runtime.api.clustering_docs import with_shared_entries
 from runtime.clustering.results import Cluster
@@ -21,7 +21,7 @@ def sparse_cut(
     samples: int | None = None,
     jobs: int = 1,
     phi: float | None = None,
-    epsilon: float = 0.1,
+    epsilon: float = EPSILON,
     sweep: Sweep = "upcast",
     estimator: Estimator | None = None,
     walk_cap: WalkCap = "tail",

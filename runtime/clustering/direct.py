@@ -4,9 +4,11 @@ It takes the arithmetic and the choice of cut from `protocols`, so it finds what
 """
 
 from collections import deque
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import AbstractContextManager
 from dataclasses import replace
-from functools import cached_property
+from fractions import Fraction
+from functools import cached_property, partial
 from itertools import count
 from typing import Any, NamedTuple
 
@@ -15,13 +17,15 @@ import numpy as np
 from actors import InputError
 from protocols.rules.community import CommunityRule, typical_weights
 from protocols.rules.cuts import CutRule, Prefix, heat_key
-from protocols.rules.halving import OneWalk, Schedule
+from protocols.rules.heats import own_share
 from protocols.rules.mass import moving_mass, split_mass
 from protocols.rules.parameters import Estimator, Walk
 from protocols.rules.several_seeds import SeedWalks
 from runtime.clustering.orders import by_heat, by_widest_path
+from runtime.clustering.query import Query
 from runtime.clustering.region import Floats, Ints, Region, region_of
 from runtime.clustering.results import Found, Swept
+from runtime.clustering.seeds import Seeds
 from runtime.engines.job import Settings
 from runtime.graphs.graph import Graph
 
@@ -43,10 +47,10 @@ def default_estimator(phi: float | None) -> Estimator:
     return "mass" if phi is None else "tokens"
 
 
-def mass_counts(graph: Graph, seeds: Sequence[int], walk: Walk) -> dict[int, int]:
+def mass_counts(graph: Graph, seeds: Seeds, walk: Walk) -> dict[int, int]:
     """The mass that stopped at each vertex, where any did."""
-    with region_of(graph, seeds) as region:
-        stopped = _diffuse(region, walk, region.seeds)
+    with region_of(graph, seeds.ids) as region:
+        stopped = _diffuse(region, walk, _start(region, walk, region.seeds, seeds.inputs(walk)))
         warm = np.flatnonzero(stopped)
         return dict(zip(region.ids[warm].tolist(), stopped[warm].tolist(), strict=True))
 
@@ -93,16 +97,20 @@ class _Profile(Sequence[Prefix]):
         return iter(self._prefixes)
 
 
-def walk_and_sweep(graph: Graph, seeds: Sequence[int], walk: Walk, rule: CutRule) -> Attempt:
-    """Algorithm 2 from the seeds, which are in order of id."""
-    [attempt] = search(graph, seeds, OneWalk(walk), rule, connected=False)
-    return attempt
+def attempts_of(graph: Graph, seeds: Seeds, query: Query, *, once: bool = False) -> list[Attempt]:
+    """Each walk and sweep that a query asks for. `once` is that of `region_of`."""
+    inputs = seeds.inputs(query.schedule.walk(0))
+    if not query.ranks_seeds:
+        return _search(partial(region_of, graph, seeds.ids, once=once), query, inputs)
+    with region_of(graph, seeds.ids, once=once) as region:
+        return [_community_of_seeds(region, query, inputs)]
 
 
-def search(
-    graph: Graph, seeds: Sequence[int], schedule: Schedule, rule: CutRule, *, connected: bool
+def _search(
+    new_region: Callable[[], AbstractContextManager[Region]], query: Query, inputs: Mapping[int, Fraction]
 ) -> list[Attempt]:
     """Each attempt of a schedule. Walks with tallies go on from the steps of the one before."""
+    schedule = query.schedule
     attempts: list[Attempt] = []
 
     def next_walk() -> Walk | None:
@@ -111,32 +119,45 @@ def search(
 
     walk = next_walk()
     while walk:
-        with region_of(graph, seeds) as region:
-            steps = _Steps(region, walk) if walk.tallies else None
+        with new_region() as region:
+            start = partial(_start, region, starters=region.seeds, inputs=inputs)
+            steps = _Steps(region, start(walk)) if walk.tallies else None
             while walk:
-                stopped = steps.tally(walk) if steps else _diffuse(region, walk, region.seeds)
-                attempts.append(_sweep(region, stopped, walk, rule, connected))
+                stopped = steps.tally(walk) if steps else _diffuse(region, walk, start(walk))
+                attempts.append(_sweep(region, stopped, walk, query.target.rule, query.connected))
                 walk = next_walk()
                 if not (steps and walk and walk.tallies):
                     break
     return attempts
 
 
-def community_of_seeds(graph: Graph, seeds: Sequence[int], walks: SeedWalks, rule: CommunityRule) -> Attempt:
+def _community_of_seeds(region: Region, query: Query, inputs: Mapping[int, Fraction]) -> Attempt:
     """A walk from each ranked seed and one from the others, and a sweep that weighs the seeds' ranks."""
+    seeds, rule = region.ids[region.seeds].tolist(), query.target.rule
+    assert isinstance(rule, CommunityRule)
+    walks = SeedWalks.of(query.schedule.walk(0), seeds)
     numbers = np.array([walks.number_of(seed) for seed in seeds])
-    with region_of(graph, seeds) as region:
-        starts = [region.seeds[numbers == number] for number in range(len(walks))]
-        parts = [_diffuse(region, walks.walk(number), own) for number, own in enumerate(starts)]
-        parts = [np.pad(part, (0, len(region.ids) - len(part))) for part in parts]
-        stopped, strengths, ranks = np.sum(parts, axis=0), region.strengths, []
-        for (seed,), own in zip(starts[: len(walks.ranked)], parts, strict=False):
-            from_others = stopped - own
-            if from_others[seed]:
-                warm = from_others.nonzero()[0]
-                keys = heat_key(from_others[warm], strengths[warm])
-                ranks.append(int(np.count_nonzero(keys >= keys[warm.searchsorted(seed)])))
-        return _sweep(region, stopped, walks.whole, replace(rule, seed_ranks=tuple(ranks)), connected=True)
+    starts = [region.seeds[numbers == number] for number in range(len(walks))]
+    parts = [
+        _diffuse(region, walks.walk(number), _start(region, walks.whole, own, inputs))
+        for number, own in enumerate(starts)
+    ]
+    parts = [np.pad(part, (0, len(region.ids) - len(part))) for part in parts]
+    stopped, strengths, ranks = np.sum(parts, axis=0), region.strengths, []
+    for (seed,), own in zip(starts[: len(walks.ranked)], parts, strict=False):
+        from_others = stopped - own
+        if from_others[seed]:
+            warm = from_others.nonzero()[0]
+            keys = heat_key(from_others[warm], strengths[warm])
+            ranks.append(int(np.count_nonzero(keys >= keys[warm.searchsorted(seed)])))
+    return _sweep(region, stopped, walks.whole, replace(rule, seed_ranks=tuple(ranks)), connected=True)
+
+
+def _start(region: Region, walk: Walk, starters: Ints, inputs: Mapping[int, Fraction]) -> Ints:
+    """What each vertex of the region holds when a walk begins at these seeds."""
+    holding = np.zeros(len(region.ids), np.int64)
+    holding[starters] = [own_share(walk, inputs.get(v)) for v in region.ids[starters].tolist()]
+    return holding
 
 
 def _sweep(region: Region, stopped: Ints, walk: Walk, rule: CutRule, connected: bool) -> Attempt:
@@ -157,10 +178,9 @@ def _sweep(region: Region, stopped: Ints, walk: Walk, rule: CutRule, connected: 
     return Attempt(verdicts, region.ids.take(order), figures, region.ids, stopped, walk.tokens)
 
 
-def _diffuse(region: Region, walk: Walk, starts: Ints) -> Ints:
+def _diffuse(region: Region, walk: Walk, holding: Ints) -> Ints:
     """The mass that stops at each vertex of the region, which grows as the mass spreads."""
-    holding, stopped = np.zeros(len(region.ids), np.int64), np.empty(0, np.int64)
-    holding[starts] = walk.share
+    stopped = np.empty(0, np.int64)
     for step in range(walk.cap + 1):
         kept, shares = split_mass(walk, step, holding, region.degrees)
         moving = moving_mass(walk, step, holding, kept) if region.weighted else holding
@@ -178,10 +198,9 @@ class _Steps:
     A step whose tally has fallen to 1 keeps that in every longer walk, so only the sum of those is kept.
     """
 
-    def __init__(self, region: Region, walk: Walk) -> None:
-        holding = np.zeros(len(region.ids))
-        holding[region.seeds] = walk.share
-        self._region, self._recent, self._first, self._early = region, deque([holding]), 0, np.zeros(0)
+    def __init__(self, region: Region, holding: Ints) -> None:
+        self._region, self._recent = region, deque([holding.astype(np.float64)])
+        self._first, self._early = 0, np.zeros(0)
 
     def tally(self, walk: Walk) -> Ints:
         """The mass that the walk books at each vertex."""

@@ -9,6 +9,7 @@ from protocols.clustering.variants.search import guess_prefix
 from protocols.rules.cuts import Prefix
 from protocols.rules.halving import Halving
 from runtime.clustering.heavy_edges import heavy_edge_notes
+from runtime.clustering.noise import noise_notes
 from runtime.clustering.notes import (
     cut_notes,
     doubt_notes,
@@ -27,6 +28,7 @@ from runtime.clustering.results import (
     describe_set,
     describe_walk,
 )
+from runtime.clustering.seeds import Seeds
 from runtime.clustering.weights import weighing
 from runtime.graphs.graph import Graph
 
@@ -49,6 +51,7 @@ def read_results(results: Mapping[int, SweepResult], tokens: int) -> Found:
 
 def build_cluster(
     graph: Graph,
+    seeds: Seeds,
     query: Query,
     found: Found,
     *,
@@ -67,6 +70,7 @@ def build_cluster(
     parameters = {
         **describe_walk(walk, rng),
         **loss,
+        **seeds.describe(),
         "goal": query.goal,
         "sweep": sweep,
         "phi": query.phi,
@@ -77,16 +81,17 @@ def build_cluster(
     if isinstance(schedule, Halving):
         parameters |= {"phi": schedule.phi(winner), "search_stopped": schedule.stop_reason(cuts)}
         guesses = tuple(_describe_guess(graph, schedule, *attempt, cost) for attempt in enumerate(cuts))
-    run_notes = (*graph.warnings, *query.notes, *weights.notes, *walk_notes(walk))
+    run_notes = (*graph.warnings, *seeds.notes, *weights.notes, *walk_notes(walk))
     notes = [*run_notes, *cut_notes(rule, chosen, swept, weights.unit)]
+    noise = list(noise_notes(graph, seeds, query, walk, found))
     if query.goal == "community":
         parameters |= {"target_size": query.target.asked_size, "target_volume": query.target.asked_volume}
         # A community's sweep runs far past it, and the order out there does not matter.
-        notes += thin_count_notes(graph, walk, swept, chosen.size)
+        notes += noise or thin_count_notes(graph, walk, swept, chosen.size)
         notes += doubt_notes(graph, rule, chosen, swept, query.target.open_ended)
         notes += heavy_edge_notes(graph, rule, chosen, members)
     else:
-        notes += thin_count_notes(graph, walk, swept)
+        notes += noise or thin_count_notes(graph, walk, swept)
         if query.phi:
             notes += [*faded_notes(walk, loss), *promise_notes(rule, chosen, query.phi)]
     figures = describe_set(graph, chosen, members)

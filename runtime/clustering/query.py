@@ -2,7 +2,7 @@
 
 import functools
 from dataclasses import dataclass, replace
-from typing import Literal
+from typing import Any, Literal
 
 from actors import InputError
 from protocols.clustering.pieces import plan_walk
@@ -31,7 +31,8 @@ class Query:
     target: Target
     phi: float | None
     schedule: Schedule
-    notes: tuple[str, ...] = ()
+    # For tokens: the same query by mass, which shows what their noise has cost.
+    without_noise: "Query | None" = None
 
     @property
     def connected(self) -> bool:
@@ -62,14 +63,21 @@ def target_in(
     return plan_target(graph.n, graph.m, size, volume, max_size, seeds, units)
 
 
-def plan_query(
+def plan_query(graph: Graph, target: Target, *, estimator: Estimator, **options: Any) -> Query:
+    query = _query_by(estimator, graph, target, **options)
+    if estimator != "tokens":
+        return query
+    return replace(query, without_noise=_query_by("mass", graph, target, **options))
+
+
+def _query_by(
+    estimator: Estimator,
     graph: Graph,
     target: Target,
     *,
     goal: Goal | None,
     phi: float | None,
     epsilon: float,
-    estimator: Estimator,
     walk_cap: WalkCap,
     alpha: float | None,
 ) -> Query:

@@ -43,8 +43,9 @@ class Region(ABC):
     degrees: Ints
     seeds: Ints
 
-    def __init__(self, graph: Graph) -> None:
+    def __init__(self, graph: Graph, once: bool = False) -> None:
         self._starts, self._ends, self._weighing = graph.indptr, graph.indices, weighing(graph)
+        self._once = once
         self.weighted = self._weighing.scale is not None
 
     @property
@@ -68,17 +69,21 @@ class Region(ABC):
         place_of[numbers] = places
         heads = place_of.take(self._numbers_of(self._ends.take(slots)))
         inside = (heads >= 0).nonzero()[0]
-        units = self._weighing.weights
         return Edges(
             places.repeat(self.degrees.take(numbers)).take(inside),
             heads.take(inside),
-            None if units is None else units.take(slots.take(inside)),
+            self._units_at(slots.take(inside)) if self.weighted else None,
         )
 
     def units_of(self, numbers: Ints) -> Ints:
         """The weights of these vertices' edges, end to end."""
+        return self._units_at(self._slots(numbers))
+
+    def _units_at(self, slots: Ints) -> Ints:
+        if self._once:
+            return self._weighing.units_at(slots)
         assert self._weighing.weights is not None
-        return self._weighing.weights.take(self._slots(numbers))
+        return self._weighing.weights.take(slots)
 
     def _slots(self, numbers: Ints) -> Ints:
         """Where the graph's arrays hold these vertices' edges."""
@@ -132,8 +137,8 @@ class _Growing(Region):
     A vertex's edges are looked up when it first sends. From then on they carry its share, even of nothing.
     """
 
-    def __init__(self, graph: Graph, seeds: Sequence[int], table: NDArray[np.int32]) -> None:
-        super().__init__(graph)
+    def __init__(self, graph: Graph, seeds: Sequence[int], table: NDArray[np.int32], once: bool) -> None:
+        super().__init__(graph, once)
         self.ids = self.degrees = self._tails = self._heads = self._units = np.empty(0, np.int64)
         self._table, self._opened, self.seeds = table, np.empty(0, np.bool_), np.arange(len(seeds))
         self._add(np.array(seeds, np.int64))
@@ -178,9 +183,12 @@ class _Growing(Region):
 
 
 @contextmanager
-def region_of(graph: Graph, seeds: Sequence[int]) -> Iterator[Region]:
-    """Each query in progress has a table to itself. One that is interrupted does not hand it back."""
-    if graph.n <= SMALL_VERTICES and graph.m <= SMALL_EDGES and not weighing(graph).scale:
+def region_of(graph: Graph, seeds: Sequence[int], *, once: bool = False) -> Iterator[Region]:
+    """Each query in progress has a table to itself. One that is interrupted does not hand it back.
+
+    A query that is asked only `once` makes no matrix and converts no weights but those that it meets.
+    """
+    if not once and graph.n <= SMALL_VERTICES and graph.m <= SMALL_EDGES and not weighing(graph).scale:
         yield _WholeGraph(graph, seeds)
         return
     spare = _spare_tables.setdefault(graph, [])
@@ -188,7 +196,7 @@ def region_of(graph: Graph, seeds: Sequence[int]) -> Iterator[Region]:
         table = spare.pop()
     except IndexError:
         table = np.zeros(graph.n, np.int32)
-    region = _Growing(graph, seeds, table)
+    region = _Growing(graph, seeds, table, once)
     yield region
     table[region.ids] = 0
     spare.append(table)

@@ -3,12 +3,15 @@
 import math
 from collections import defaultdict
 from collections.abc import Collection, Mapping, Sequence
+from fractions import Fraction
 from numbers import Number
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from actors import InputError
+from protocols.rules.heats import multiples
+from protocols.rules.parameters import Walk
 from runtime.clustering.weights import weighing
 from runtime.graphs.graph import Graph
 from runtime.wording import Caution, counted, listed, quoted
@@ -21,8 +24,16 @@ class Seeds(NamedTuple):
     """Seeds in order of id. `heats` are in that order and add up to 1, or are None if all are equal."""
 
     ids: list[int]
-    heats: list[float] | None
-    notes: tuple[str, ...]
+    heats: list[float] | None = None
+    notes: tuple[str, ...] = ()
+
+    def inputs(self, walk: Walk) -> dict[int, Fraction]:
+        """Each seed's multiple of the walk's even share, if they differ."""
+        return dict(zip(self.ids, multiples(self.heats, walk), strict=True)) if self.heats else {}
+
+    def describe(self) -> dict[str, list[float]]:
+        """What a result's parameters say of the seeds."""
+        return {"heats": self.heats} if self.heats else {}
 
 
 def choose_seeds(graph: Graph, seed: Any, *, skip_unusable: bool = False, joined: bool = False) -> Seeds:

@@ -11,14 +11,15 @@ from actors import InputError, require_whole
 from actors.network import Outcome
 from protocols.clustering.sweep import Sweep
 from protocols.clustering.variants import sparse_cut as protocol
-from protocols.rules.cuts import CutRule, Prefix
-from protocols.rules.parameters import Estimator, Walk, WalkCap, require_choice
+from protocols.rules.cuts import Prefix
+from protocols.rules.parameters import Estimator, WalkCap, require_choice
 from protocols.rules.target import DEFAULT_SIZE
-from runtime.clustering.direct import choose_estimator, default_estimator, walk_and_sweep
+from runtime.clustering.direct import attempts_of, choose_estimator, default_estimator
 from runtime.clustering.gather import build_cluster, read_results
 from runtime.clustering.pieces import pieces_of
 from runtime.clustering.query import Query, plan_query, target_in
 from runtime.clustering.results import Cluster, describe_cut
+from runtime.clustering.seeds import Seeds
 from runtime.clustering.weights import weighing
 from runtime.engines.job import Job, Ready, Settings
 from runtime.engines.workers import in_workers, require_jobs
@@ -82,7 +83,9 @@ def _on_network(graph: Graph, query: Query, samples: int, settings: Settings, sw
             if own.leader == best.leader and own.finding.result
         }
         found = read_results(results, walk.tokens)
-        cluster = build_cluster(graph, query, found, rng=settings.rng, cost=outcome.cost, sweep=sweep)
+        cluster = build_cluster(
+            graph, Seeds(found[0][:1]), query, found, rng=settings.rng, cost=outcome.cost, sweep=sweep
+        )
         cuts = [cut for own in leaders for cut in own.finding.cuts]
         return _with_samples(cluster, query, found[0], [own.seeds for own in leaders], cuts)
 
@@ -91,8 +94,6 @@ def _on_network(graph: Graph, query: Query, samples: int, settings: Settings, sw
 
 
 def _on_arrays(graph: Graph, query: Query, samples: int, settings: Settings, jobs: int) -> Cluster:
-    walk, rule = query.schedule.walk(0), query.target.rule
-
     def report(stage: str) -> None:
         if settings.progress:
             settings.progress(0, 0, stage)
@@ -102,12 +103,13 @@ def _on_arrays(graph: Graph, query: Query, samples: int, settings: Settings, job
     step = min(_BATCH, -(-len(seeds) // jobs))
     batches = (seeds[first : first + step] for first in range(0, len(seeds), step))
     cuts: list[Prefix] = []
-    with in_workers(partial(_cuts_from, graph, walk, rule), batches, jobs=jobs) as results:
+    with in_workers(partial(_cuts_from, graph, query), batches, jobs=jobs) as results:
         for batch in results:
             cuts += batch
             report(f"tried {len(cuts):,} of {len(seeds):,} seeds")
-    found = walk_and_sweep(graph, [seeds[rule.best_of(cuts)]], walk, rule).found()
-    cluster = build_cluster(graph, query, found, rng=settings.rng, cost=None, sweep=None)
+    best = Seeds([seeds[query.target.rule.best_of(cuts)]])
+    found = attempts_of(graph, best, query)[0].found()
+    cluster = build_cluster(graph, best, query, found, rng=settings.rng, cost=None, sweep=None)
     return _with_samples(cluster, query, found[0], drawn, cuts)
 
 
@@ -129,8 +131,8 @@ def _draw_seeds(graph: Graph, samples: int, rng: int, report: Callable[[str], ob
     ]
 
 
-def _cuts_from(graph: Graph, walk: Walk, rule: CutRule, seeds: list[int]) -> list[Prefix]:
-    return [walk_and_sweep(graph, [seed], walk, rule).chosen for seed in seeds]
+def _cuts_from(graph: Graph, query: Query, seeds: list[int]) -> list[Prefix]:
+    return [attempts_of(graph, Seeds([seed]), query)[0].chosen for seed in seeds]
 
 
 def _with_samples(

@@ -87,6 +87,12 @@ class Weighing:
             before, start = int(sums[-1]), start + len(block)
         return np.diff(through)
 
+    def units_at(self, slots: NDArray[np.int64]) -> NDArray[np.int64]:
+        """`weights[slots]`, without the memory for all of them."""
+        assert self.scale is not None
+        assert self._graph.weights is not None
+        return self.scale.units(self._graph.weights[slots])
+
     def to_user(self, units: int) -> float:
         """A volume or cut in the user's weights, to about nine digits. Whole weights give an int."""
         return units * self.unit

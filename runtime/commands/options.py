@@ -7,7 +7,7 @@ from typing import Any, TypeVar, get_args
 import click
 
 from protocols.clustering.sweep import Sweep
-from protocols.rules.parameters import Estimator
+from protocols.rules.parameters import EPSILON, Estimator
 from runtime.commands.help import heading
 from runtime.commands.terminal import say_notes
 from runtime.engines.job import Engine, graph_loader
@@ -112,7 +112,7 @@ walk_options = stack(
         "--epsilon",
         cls=heading("The walk"),
         type=float,
-        default=0.1,
+        default=EPSILON,
         show_default=True,
         help="The walk's error bound ε.",
     ),

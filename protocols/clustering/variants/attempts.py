@@ -17,6 +17,7 @@ from protocols.clustering.sweep import SweepResult
 from protocols.clustering.variants.choice import RegionSweep, stamped_walk
 from protocols.clustering.variants.keyed_sweep import KEY
 from protocols.rules.cuts import Prefix
+from protocols.rules.heats import own_share
 from protocols.rules.parameters import Walk
 from protocols.toolbox.tree import Tree, idle_until, multicast
 
@@ -61,7 +62,7 @@ class Attempts:
     async def launch(self, attempt: int, *, seed: bool, backbone: Tree | None = None) -> None:
         """Begin an attempt in this round, as a seed or on the `backbone` that joins several."""
         vertex, walk = self._vertex, self._walk_of(attempt)
-        visit = await self._walk(attempt, vertex.round, walk.share if seed else 0, {})
+        visit = await self._walk(attempt, vertex.round, own_share(walk, vertex.input) if seed else 0, {})
         if backbone:
             visit.links.update(() if self._connected else backbone.neighbors)  # No path may follow it.
             visit = visit._replace(parent=backbone.parent)

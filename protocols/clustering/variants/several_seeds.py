@@ -18,6 +18,7 @@ from protocols.clustering.variants.connected import tree_of_parents, widest_path
 from protocols.clustering.variants.weights import strength_of
 from protocols.rules.community import CommunityRule
 from protocols.rules.cuts import heat_key
+from protocols.rules.heats import own_share
 from protocols.rules.several_seeds import SeedWalks
 from protocols.toolbox.tree import Tree, convergecast, idle_until, multicast, round_at_leaves
 
@@ -77,7 +78,7 @@ async def _walk(vertex: Vertex, walks: SeedWalks, parent: int | None, inbox: Mai
                 walks.walk(number),
                 stamp=(int(Signal.TOKENS), number),
                 start=vertex.round - step,
-                holding=walks.whole.share if number == own else 0,
+                holding=own_share(walks.whole, vertex.input) if number == own else 0,
                 inbox=inbox,
                 earlier=sum(parts),
             )

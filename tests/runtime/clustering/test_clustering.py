@@ -78,7 +78,7 @@ def test_a_set_that_is_no_cluster_is_named_as_one():
 
 def test_a_cut_far_worse_than_phi_is_named_with_its_cures():
     # No 10 vertices of a cycle have conductance below 1/10, which is above the root of 0.005.
-    assert "square root of phi" in local_cluster("cycle:40", 0, max_size=10, phi=0.005).notes[1]
+    assert "square root of phi" in local_cluster("cycle:40", 0, max_size=10, phi=0.005).notes[2]
 
 
 @pytest.mark.parametrize("engine", ["actors", "direct"])

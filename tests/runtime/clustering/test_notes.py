@@ -150,3 +150,28 @@ def test_the_sweeps_limit_is_named_only_where_it_may_have_set_the_size(graph, si
     found = direct(graph, 0)
     assert found.size == pytest.approx(size, rel=0.05)
     assert says(found, "much smaller or larger") == warned
+
+
+def test_a_large_set_beats_chance_where_no_sweep_of_a_random_graph_comes_near():
+    # A topic of the citation graph cora. Rewired, that graph gave no such set a conductance below 0.43.
+    rule = CutRule(10556, 1000, 10556)
+    assert not chance.could_be_chance(rule, Prefix(424, 1862, 454), 2708)
+    assert chance.could_be_chance(rule, Prefix(424, 1862, 800), 2708)
+
+
+@pytest.mark.parametrize(
+    "options",
+    [{"phi": 0.02}, {"phi": 0.02, "weight": True}, {"estimator": "tokens", "epsilon": 0.9}],
+)
+def test_noise_that_changed_the_cut_is_named_with_what_mass_finds(options):
+    options = {"graph": "planted:3x20", "seed": 0, "size": 20, **options}
+    noisy, steady = local_cluster(**options), local_cluster(**options | {"estimator": "mass"})
+    assert noisy.conductance > 1.1 * steady.conductance
+    finding = f"conductance {steady.conductance:.3g}" if "phi" in options else f"{steady.size} members"
+    assert says(noisy, f"--estimator mass has no noise, and finds {finding}")
+    assert not says(steady, "noise")
+
+
+@pytest.mark.parametrize(("seed", "size"), [("Myriel", 10), ("Gavroche", 12)])
+def test_noise_that_did_no_harm_is_not_mentioned(seed, size):
+    assert not local_cluster("lesmis", seed, size=size, phi=0.2).warnings

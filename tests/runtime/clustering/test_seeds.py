@@ -4,6 +4,7 @@ import networkx as nx
 import numpy as np
 import pandas as pd
 import pytest
+from scipy.linalg import expm
 
 from actors import InputError
 from runtime import heat_kernel_pagerank, load_graph, local_cluster
@@ -98,3 +99,35 @@ def test_bad_heats_are_refused(seed, cause):
 def test_a_series_that_could_hold_heats_gets_a_warning(series):
     [warning] = heat_kernel_pagerank(KARATE, series, engine="direct").warnings
     assert ".to_dict()" in warning
+
+
+@pytest.mark.parametrize("options", [{}, {"estimator": "mass"}, {"engine": "direct"}])
+def test_scores_follow_the_heats(options):
+    graph, heats = nx.Graph(nx.karate_club_graph().edges), {0: 5, 33: 1, 16: 1e-9}
+    steps = nx.to_numpy_array(graph, range(34))
+    steps /= steps.sum(axis=1, keepdims=True)
+    exact = np.array([heats.get(v, 0) for v in range(34)]) / 6 @ expm(-3 * (np.eye(34) - steps))
+    found = heat_kernel_pagerank(graph, heats, 3, **options)
+    assert np.abs([found.scores.get(v, 0) - exact[v] for v in range(34)]).sum() < 0.04
+    assert sum(found.scores.values()) == pytest.approx(1, abs=1e-9)
+    assert found.parameters["heats"] == pytest.approx([5 / 6, 0, 1 / 6], abs=1e-9)
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        {},
+        {"size": 12, "weight": True},
+        {"goal": "conductance", "max_size": 20, "sweep": "threshold"},
+        {"phi": 0.4, "size": 12, "estimator": "mass"},
+    ],
+)
+def test_the_engines_agree_on_heats_and_equal_ones_change_nothing(options):
+    graph, heats = nx.les_miserables_graph(), {"Myriel": 1e-30, "Marius": 7, "Fantine": 0.3}
+    network, direct = (
+        local_cluster(graph, heats, engine=engine, **options) for engine in ("actors", "direct")
+    )
+    assert (network.members, network.scores) == (direct.members, direct.scores)
+    plain = local_cluster(graph, list(heats), **options)
+    assert network.scores["Marius"] > plain.scores["Marius"]
+    assert local_cluster(graph, dict.fromkeys(heats, 0.1), **options) == plain
