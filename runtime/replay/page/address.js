@@ -26,6 +26,7 @@ function addressOf({ moment, selected, view, scale }) {
 // A page that has only been opened keeps the address that it has.
 function keepAddress() {
   const address = (byId("address").textContent = addressOf(state));
+  byId("address").parentNode.hidden = address === "#";
   if (address === keptAddress || playback !== null || recentRewrites >= MOST_REWRITES) return;
   keptAddress = address;
   recentRewrites++;
