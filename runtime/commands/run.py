@@ -99,7 +99,7 @@ def _deliver(result: Simulation, settings: Settings, as_json: bool, output: str 
 
 def _summary(result: Simulation, holders: Transport) -> Callable[[], None]:
     """Collect what is to be printed. The function that prints it needs nothing more of other processes."""
-    from runtime.commands.run_summary import sample_of, print_simulation
+    from runtime.commands.run_summary import print_simulation, sample_of
 
     samples = holders.collect(sample_of(result))
     return lambda: print_simulation(result, samples) if samples else None

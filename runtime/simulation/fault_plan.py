@@ -1,7 +1,6 @@
 """From the fault keywords of `simulate`, in labels and decoded messages, to the network's `Faults`."""
 
 import inspect
-import numbers
 import reprlib
 from collections.abc import Collection
 from functools import lru_cache
@@ -9,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from actors import InputError, require_whole
+from actors import InputError, is_whole, require_whole
 from actors.faults.plan import Adversary, Crash, Faults
 from actors.setup import Program
 from actors.wire import decode
@@ -136,9 +135,7 @@ class _UsersAdversary:
         if verdict is None:
             return ()
         delays = verdict if isinstance(verdict, tuple | list) else (verdict,)
-        if not all(
-            isinstance(d, numbers.Integral) and not isinstance(d, bool) and int(d) >= 0 for d in delays
-        ):
+        if not all(is_whole(d) and int(d) >= 0 for d in delays):
             raise self._misuse(
                 f"{self._name} gave {reprlib.repr(verdict)} {_on(*arguments)}; it must give 0 for on time, "
                 "a whole number of rounds late, None for lost, or a tuple of delays for several copies"

@@ -8,7 +8,7 @@ from collections.abc import Callable, Mapping, Sequence, Set
 from contextlib import suppress
 from typing import Any, Literal, get_args
 
-from actors import InputError, require_whole
+from actors import InputError, is_whole, require_whole
 from actors.naming import Ids, Naming, Ports, all_distinct
 from actors.transport import OneProcess, Transport
 from runtime.graphs.graph import Graph
@@ -116,7 +116,7 @@ def _given_ids(graph: Graph, given: dict[int, Any]) -> Ids:
     owners: dict[int, int] = {}
     for v in range(graph.n):
         id = given[v]
-        if not isinstance(id, numbers.Integral) or isinstance(id, bool) or not -(2**63) <= int(id) < 2**64:
+        if not is_whole(id) or not -(2**63) <= int(id) < 2**64:
             name = quoted(graph.text(v))
             raise InputError(f"the id of {name} must be a whole number that fits 64 bits, not {id!r}")
         if (other := owners.setdefault(int(id), v)) != v:
