@@ -14,12 +14,14 @@ WIDTH = 100
 _AT_EACH_END = 8
 
 
-class _Gap:
+class _LeftOut:
+    """What stands for the items that are left out."""
+
     def __repr__(self) -> str:
         return "..."
 
 
-class _Brief(reprlib.Repr):
+class _BriefRepr(reprlib.Repr):
     def __init__(self) -> None:
         super().__init__()
         self.maxlevel = 4
@@ -39,7 +41,7 @@ class _Brief(reprlib.Repr):
         if level <= 0:
             return "{...}"
         items = [
-            "..." if isinstance(pair, _Gap) else ": ".join(self.repr1(part, level - 1) for part in pair)
+            "..." if isinstance(pair, _LeftOut) else ": ".join(self.repr1(part, level - 1) for part in pair)
             for pair in _ends(x.items())
         ]
         return "{" + ", ".join(items) + "}"
@@ -48,10 +50,10 @@ class _Brief(reprlib.Repr):
 def _ends(items: Any) -> list[Any]:
     if len(items) <= 2 * _AT_EACH_END:
         return list(items)
-    return [*islice(items, _AT_EACH_END), _Gap(), *[*islice(reversed(items), _AT_EACH_END)][::-1]]
+    return [*islice(items, _AT_EACH_END), _LeftOut(), *[*islice(reversed(items), _AT_EACH_END)][::-1]]
 
 
-_BRIEF = _Brief()
+_BRIEF = _BriefRepr()
 
 
 def brief(value: object) -> str:

@@ -79,11 +79,37 @@ class FaultCount(Record):
 
 @dataclass(frozen=True)
 class Cost(Record):
-    """The counts of a run.
+    """The counts of a run. It also reads as a dict, and `to_json` gives a plain one.
 
-    `rounds` lasts until the final delivery or return. `max_vertex_load` is the most messages that one
-    vertex sent, or received, in one round. `bandwidth_bits` is None if unlimited. In the
-    asynchronous model `time` is in units of the longest delay, and `rounds` is that rounded up.
+    Attributes
+    ----------
+    rounds
+        Until the final delivery or return. In the asynchronous model, `time` rounded up.
+    messages, bits, max_message_bits
+        What was sent, whether or not it arrived: how many, their total size, and the largest.
+    bandwidth_bits
+        What an edge could carry per round and direction; None if unlimited.
+    vertices_woken
+        How many vertices took a step.
+    max_vertex_load
+        The most messages that one vertex sent, or received, in one round.
+    phases
+        Each phase's `name`, and its part of the counts above.
+    machines
+        With `machines`, the same traffic in the k-machine model: `k`, `rounds` and `link_messages`, and the
+        Conversion Theorem's `M`, `T`, `C` and `conversion_curve`.
+    faults
+        With faults, how many were `lost`, `delayed`, `crashed`, `duplicated` and `restarted`.
+    time
+        In the asynchronous model, the length of the run in units of its longest delay.
+
+    Examples
+    --------
+    >>> from heatsweep import simulate
+    >>> async def greet(vertex): vertex.broadcast(None)
+    >>> cost = simulate("path:3", greet).cost
+    >>> cost.rounds, cost.messages, cost["bits"]
+    (1, 4, 32)
     """
 
     rounds: int

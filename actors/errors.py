@@ -8,19 +8,50 @@ NOBODY = -1
 
 
 class HeatsweepError(Exception):
-    """The root of every error that heatsweep raises on purpose."""
+    """The root of every error that heatsweep raises on purpose.
+
+    Examples
+    --------
+    >>> issubclass(InputError, HeatsweepError), issubclass(ProtocolError, HeatsweepError)
+    (True, True)
+    """
 
 
 class InputError(HeatsweepError, ValueError):
-    """A file, label or parameter cannot be used. The command line exits with 2."""
+    """A file, label or parameter cannot be used. It is a `ValueError`, and the command line exits with 2.
+
+    Examples
+    --------
+    >>> from heatsweep import simulate
+    >>> simulate("path:2", "luby", loss=2)
+    Traceback (most recent call last):
+    actors.errors.InputError: loss is a probability from 0 to 1, not 2
+    """
 
 
 class ProtocolError(HeatsweepError):
     """A run ended because of its protocol. The command line exits with 1.
 
-    `vertex` is the label of the vertex at fault, if one is, and `round` the rounds completed by then.
-    `frames` holds the (file, line, function) of each call in the protocol that led there, innermost last.
-    Where several vertices fail, the error of least `precedence` is raised: by round, then by id.
+    Attributes
+    ----------
+    reason
+        What went wrong.
+    vertex, round
+        The label of the vertex at fault, if one is, and the rounds completed by then.
+    frames
+        The (file, line, function) of each call in the protocol that led there, innermost last.
+    precedence
+        Where several vertices fail, the error with the least is raised: by round, then in label order.
+
+    Examples
+    --------
+    >>> from heatsweep import simulate
+    >>> async def protocol(vertex): return 1 / (1 - vertex.id)
+    >>> try:
+    ...     simulate("path:2", protocol)
+    ... except ProtocolError as error:
+    ...     print(error.vertex, error.round, error.reason)
+    1 0 ZeroDivisionError: division by zero
     """
 
     def __init__(
@@ -43,15 +74,42 @@ class ProtocolError(HeatsweepError):
 
 
 class ModelError(ProtocolError):
-    """A vertex broke a rule of the model."""
+    """A `ProtocolError`: a vertex broke a rule of the model. It ends the run even if the vertex catches it.
+
+    Examples
+    --------
+    >>> from heatsweep import simulate
+    >>> async def protocol(vertex): vertex.broadcast("x" * 20)
+    >>> simulate("path:2", protocol)  # doctest: +ELLIPSIS
+    Traceback (most recent call last):
+    actors.errors.ModelError: vertex 0, round 0: the message ... packs to 168 bits, but an edge carries ...
+    """
 
 
 class VertexError(ProtocolError):
-    """A vertex raised an exception (the `__cause__`) or misused `await`."""
+    """A `ProtocolError`: a vertex raised an exception, which is the `__cause__`, or misused `await`.
+
+    Examples
+    --------
+    >>> from heatsweep import simulate
+    >>> async def protocol(vertex): return vertex.storage["vote"]
+    >>> simulate("path:2", protocol)  # doctest: +ELLIPSIS
+    Traceback (most recent call last):
+    actors.errors.VertexError: vertex 0, round 0: KeyError: 'vote'...
+    """
 
 
 class RoundLimitError(ProtocolError):
-    """The run was still going at its round limit."""
+    """A `ProtocolError`: the run was still going at its limit, `max_rounds`.
+
+    Examples
+    --------
+    >>> from heatsweep import simulate
+    >>> async def protocol(vertex): await vertex.receive(until=10)
+    >>> simulate("path:2", protocol, max_rounds=5)  # doctest: +ELLIPSIS
+    Traceback (most recent call last):
+    actors.errors.RoundLimitError: vertex 0, round 0: the run has not ended at its limit of 5 rounds ...
+    """
 
 
 class UnsavedError(InputError):

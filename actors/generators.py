@@ -6,7 +6,7 @@ _POOL_WORDS = 4
 
 
 class Generators:
-    """`used` says that some vertex has asked for its generator."""
+    """A maker of random generators. `used` says that some vertex has asked for its generator."""
 
     __slots__ = ("_words", "used")
 

@@ -26,7 +26,10 @@ WAVE = 256
 
 
 class Host:
-    """A vertex has a task only from its first mail or its start, so one that sleeps costs nothing."""
+    """The vertices' tasks.
+
+    A vertex has a task only from its first mail or its start, so one that sleeps costs nothing.
+    """
 
     _nursery: trio.Nursery
     _helpers: HelperWatch

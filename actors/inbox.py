@@ -27,6 +27,7 @@ from actors.guards.referee import Referee
 from actors.guards.trio_probe import can_reuse_requests
 from actors.meter import DEFAULT_PHASE
 
+# What a wait gives: each sender's id or port, in increasing order, with its message.
 Mail = dict[int, Any]
 
 # None until the first run.
@@ -45,10 +46,11 @@ def choose_how_to_wait() -> None:
 
 
 class Inbox:
-    """`reader` is the parked task, if any, and `deadline` the round at which it wakes without mail.
+    """Where one vertex waits for its mail.
 
-    `unread` is mail that found no reader, above all the mail that started the vertex, and `phase` is the
-    phase that the owner is in. The owner's `Vertex` sets those two.
+    `reader` is the parked task, if any, and `deadline` the round at which it wakes without mail. `unread` is
+    mail that found no reader, above all the mail that started the vertex, and `phase` is the phase that the
+    owner is in. The owner's `Vertex` sets those two.
     """
 
     __slots__ = (

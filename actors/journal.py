@@ -30,7 +30,10 @@ _ATOMS = (type(None), bool, int, float, str, bytes)
 
 
 class Entry(NamedTuple):
-    """`before_steps` is true of a crash or a restart that comes at the start of its round."""
+    """One event at one vertex.
+
+    `before_steps` is true of a crash or a restart that comes at the start of its round.
+    """
 
     round: int
     before_steps: bool
@@ -40,7 +43,10 @@ class Entry(NamedTuple):
 
 
 class Journal:
-    """It keeps the run's `history` if that is wanted, and each entry until `take_recent` if those are."""
+    """The log of a run's events.
+
+    It keeps the run's `history` if that is wanted, and each entry until `take_recent` if those are.
+    """
 
     def __init__(self, barrier: Barrier, byzantine: Container[int], *, history: bool, recent: bool) -> None:
         self._barrier, self._byzantine = barrier, byzantine

@@ -8,7 +8,7 @@ from actors.vertex import Vertex
 
 
 class Layer:
-    """None of this tells a vertex anything about the others."""
+    """A layer's handle on a vertex. None of this tells a vertex anything about the others."""
 
     __slots__ = ("_vertex",)
 

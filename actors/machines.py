@@ -33,6 +33,8 @@ def _key(rng: int) -> NDArray[np.uint64]:
 
 
 class LinkMeter:
+    """The count of what crosses the links between machines."""
+
     def __init__(self, k: int, n: int, bandwidth: int | None, rng: int) -> None:
         self._k, self._bandwidth, self._rng = k, bandwidth, rng
         self._address_bits = 2 * id_bits(n)

@@ -14,7 +14,7 @@ from actors.cost import Cost, PhaseCost
 DEFAULT_PHASE = "main"
 
 
-class Traffic(NamedTuple):
+class PhaseTraffic(NamedTuple):
     """What one process sent in one phase and round. `load` is the most messages from one vertex."""
 
     lowest_sender: int
@@ -27,6 +27,8 @@ class Traffic(NamedTuple):
 
 @dataclass(slots=True)
 class _Tally:
+    """One phase's counts so far."""
+
     rounds: int = 0
     messages: int = 0
     bytes: int = 0
@@ -51,6 +53,8 @@ class Arrivals:
 
 
 class Meter:
+    """The counts of a run so far."""
+
     def __init__(self) -> None:
         self.messages = 0
         self._tallies: dict[str, _Tally] = {}
@@ -63,7 +67,7 @@ class Meter:
             self._tallies[phase] = _Tally()
         return self._tallies[phase]
 
-    def charge(self, traffic: list[Traffic], load: int) -> str:
+    def charge(self, traffic: list[PhaseTraffic], load: int) -> str:
         """Count one round's traffic, which is in order of sender. Returns the phase that sent most."""
         sent: dict[str, int] = {}
         for _, phase, messages, total, largest, most in traffic:

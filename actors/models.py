@@ -23,8 +23,9 @@ _NO_ROUNDS = "the asynchronous model has no rounds, and so no {}"
 
 
 class Model(NamedTuple):
-    """`unit` is what the clock counts, and `restate` is given a cost in that unit and the longest delay.
+    """What differs between rounds and none.
 
+    `unit` is what the clock counts, and `restate` is given a cost in that unit and the longest delay.
     `mail_type` makes what an inbox is given out of (sender, message) pairs, which are in order of sender.
     """
 
@@ -41,7 +42,10 @@ def model_of(scenario: Scenario) -> Model:
 
 
 class AsynchronousVertex(Vertex):
-    """It may send any number of messages on an edge. Its inbox is given a tick's mail as `Pairs`."""
+    """A vertex with no rounds.
+
+    It may send any number of messages on an edge. Its inbox is given a tick's mail as `Pairs`.
+    """
 
     __slots__ = ("_queue",)
 

@@ -43,7 +43,7 @@ class Topology(Protocol):
 
 
 class Naming(Protocol):
-    """Every id is below 2^`bits` in magnitude."""
+    """What the vertices call each other. Every id is below 2^`bits` in magnitude."""
 
     bits: int
 

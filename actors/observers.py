@@ -47,7 +47,10 @@ class Events:
 
 
 class Observers:
-    """They run in the first process, but every process must send it what they want to see."""
+    """All the observers of a run.
+
+    They run in the first process, but every process must send it what they want to see.
+    """
 
     def __init__(self, observers: Sequence[Observer], transport: Transport) -> None:
         self._observers, self._transport = observers, transport

@@ -17,7 +17,10 @@ class Clash(NamedTuple):
 
 
 class Outbox:
-    """`pack` turns a message into bytes, of which an edge carries `most_bytes`."""
+    """The letters of the round that is under way.
+
+    `pack` turns a message into bytes, of which an edge carries `most_bytes`.
+    """
 
     __slots__ = ("_first", "_letters", "_one_per_edge", "_used", "most_bytes", "pack")
 
@@ -54,7 +57,7 @@ class Outbox:
 
 
 class NotingOutbox(Outbox):
-    """Without rounds a vertex may take several steps in a tick. This tells observers which one sent what."""
+    """An outbox that tells observers which step sent what, since without rounds a tick may have several."""
 
     __slots__ = ("_journal",)
 

@@ -55,7 +55,7 @@ class Outcome:
     drew: bool = False
 
 
-class _Share(NamedTuple):
+class _ProcessSummary(NamedTuple):
     """What a process tells all the others of its own honest vertices. None of it grows with their number."""
 
     outputs: int
@@ -93,7 +93,7 @@ def pool_outcome(
     outputs = {**roster.standing, **roster.returned}
     for v in byzantine:
         outputs.pop(v, None)
-    own = _Share(
+    own = _ProcessSummary(
         outputs=len(outputs),
         crashed=len(roster.crashed.difference(byzantine)),
         waiting=Census(len(waiting), tuple(waiting[:_VERTICES_NAMED])),
@@ -132,7 +132,7 @@ def pool_outcome(
     )
 
 
-def _never_woken(around: Surroundings, transport: Transport, shares: Sequence[_Share]) -> Census:
+def _never_woken(around: Surroundings, transport: Transport, shares: Sequence[_ProcessSummary]) -> Census:
     n, byzantine = around.setup.topology.n, around.setup.scenario.faults.byzantine
     size = n - len(byzantine) - sum(share.outputs + share.crashed + share.waiting.size for share in shares)
     if not size:

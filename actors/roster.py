@@ -8,8 +8,9 @@ from actors.journal import Journal
 
 
 class Roster:
-    """A vertex is `awake`, has `returned` an output, has `crashed`, or is asleep and in none of these.
+    """The status of each vertex.
 
+    A vertex is `awake`, has `returned` an output, has `crashed`, or is asleep and in none of these.
     `standing` has the outputs that were set and not returned. `cut_short` says that a layer around the
     protocol stopped it. The attributes are for reading only.
     """

@@ -12,6 +12,8 @@ T = TypeVar("T")
 
 
 class Transport(Protocol):
+    """The exchange of letters and values among a run's processes."""
+
     def own(self, vertices: Iterable[int]) -> Iterator[int]:
         """Those that live in this process."""
 

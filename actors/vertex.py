@@ -29,9 +29,21 @@ _MOST_STORED_SHOWN = 8
 
 
 class Vertex:
-    """What a protocol is given. It shows local knowledge only.
+    """What a protocol is given: one vertex's knowledge, its edges and its mail.
 
-    A message is anything that msgpack can pack, and numpy scalars and arrays. Lists arrive as tuples.
+    A protocol is an `async` function of a vertex, which `simulate` runs at every vertex of a graph. It sends,
+    waits for mail with `next_round` or `receive`, and returns its output. It never makes a `Vertex` itself.
+
+    Examples
+    --------
+    >>> from heatsweep import simulate
+    >>> async def hops(vertex):
+    ...     if not vertex.initiator:
+    ...         await vertex.receive()
+    ...     vertex.broadcast(None)
+    ...     return vertex.round
+    >>> simulate("path:3", hops, start=0).outputs
+    {0: 0, 1: 1, 2: 2}
     """
 
     __slots__ = (
@@ -79,7 +91,17 @@ class Vertex:
 
     @property
     def id(self) -> int:
-        """By default a number from 0 to n-1, in the order of the labels. An `anonymous` vertex has none."""
+        """This vertex's id: by default from 0 to n - 1, in the order of the labels.
+
+        To read it at an `anonymous` vertex is a `ModelError`.
+
+        Examples
+        --------
+        >>> from heatsweep import simulate
+        >>> async def protocol(vertex): return vertex.id
+        >>> simulate([("b", "a")], protocol).outputs
+        {'a': 0, 'b': 1}
+        """
         if (naming := self._around.setup.scenario.naming) is None:
             return self._index
         if (id := naming.id_of(self._index)) is None:
@@ -88,33 +110,82 @@ class Vertex:
 
     @property
     def anonymous(self) -> bool:
-        """Whether there are no ids, so that `neighbors` are ports."""
+        """Whether there are no ids, so that `neighbors` are ports.
+
+        Examples
+        --------
+        >>> from heatsweep import simulate
+        >>> async def protocol(vertex): return vertex.anonymous, vertex.neighbors
+        >>> simulate("path:3", protocol, ids="anonymous").outputs[1]
+        (True, (0, 1))
+        """
         naming = self._around.setup.scenario.naming
         return naming is not None and naming.id_of(self._index) is None
 
     @property
     def id_bits(self) -> int:
-        """Every id is below 2 to this power, in magnitude."""
+        """The bits in an id: each is below 2 to this power, in magnitude.
+
+        Examples
+        --------
+        >>> from heatsweep import simulate
+        >>> async def protocol(vertex): return vertex.id_bits
+        >>> simulate("path:8", protocol).outputs[0]
+        3
+        """
         naming = self._around.setup.scenario.naming
         return id_bits(self.n) if naming is None else naming.bits
 
     @property
     def asynchronous(self) -> bool:
-        """Whether the run is in the asynchronous model, which has no rounds."""
+        """Whether the run is in the asynchronous model, which has no rounds.
+
+        Examples
+        --------
+        >>> from heatsweep import simulate
+        >>> async def protocol(vertex): return vertex.asynchronous
+        >>> simulate("path:2", protocol, model="async").outputs[0]
+        True
+        """
         return False
 
     @property
     def neighbors(self) -> tuple[int, ...]:
-        """The neighbours' ids in increasing order, or at an anonymous vertex its ports, from 0."""
+        """The neighbours' ids in increasing order, or at an anonymous vertex its ports, from 0.
+
+        Examples
+        --------
+        >>> from heatsweep import simulate
+        >>> async def protocol(vertex): return vertex.neighbors
+        >>> simulate("path:3", protocol).outputs
+        {0: (1,), 1: (0, 2), 2: (1,)}
+        """
         return self._neighbors
 
     @property
     def degree(self) -> int:
+        """The number of its neighbours.
+
+        Examples
+        --------
+        >>> from heatsweep import simulate
+        >>> async def protocol(vertex): return vertex.degree
+        >>> simulate("path:3", protocol).outputs
+        {0: 1, 1: 2, 2: 1}
+        """
         return len(self._neighbors)
 
     @property
     def weights(self) -> Mapping[int, float]:
-        """The weight of the edge to each neighbour; 1 unless the run asked for weights."""
+        """The weight of the edge to each neighbour; 1 unless the run asked for weights.
+
+        Examples
+        --------
+        >>> from heatsweep import simulate
+        >>> async def protocol(vertex): return dict(vertex.weights)
+        >>> simulate([(0, 1, 5), (1, 2, 7)], protocol, weight=True).outputs[1]
+        {0: 5, 2: 7}
+        """
         try:
             return self._weights
         except AttributeError:
@@ -127,44 +198,112 @@ class Vertex:
 
     @property
     def input(self) -> Any:
-        """This vertex's own copy of its input, or None."""
+        """This vertex's own copy of its input, or None.
+
+        Examples
+        --------
+        >>> from heatsweep import simulate
+        >>> async def protocol(vertex): return vertex.input
+        >>> simulate("path:2", protocol, inputs={0: "yes"}).outputs
+        {0: 'yes', 1: None}
+        """
         if not hasattr(self, "_input"):
             self._input = deepcopy(self._around.setup.scenario.inputs.get(self._index))
         return self._input
 
     @property
     def n(self) -> int:
-        """The number of vertices in the graph."""
+        """The number of vertices in the graph.
+
+        Examples
+        --------
+        >>> from heatsweep import simulate
+        >>> async def protocol(vertex): return vertex.n
+        >>> simulate("path:3", protocol).outputs[0]
+        3
+        """
         return self._around.setup.topology.n
 
     @property
     def m(self) -> int:
-        """The number of edges in the graph."""
+        """The number of edges in the graph.
+
+        Examples
+        --------
+        >>> from heatsweep import simulate
+        >>> async def protocol(vertex): return vertex.m
+        >>> simulate("path:3", protocol).outputs[0]
+        2
+        """
         return self._around.setup.topology.m
 
     @property
     def max_degree(self) -> int:
-        """The largest degree in the graph, Δ."""
+        """The largest degree in the graph, Δ.
+
+        Examples
+        --------
+        >>> from heatsweep import simulate
+        >>> async def protocol(vertex): return vertex.degree, vertex.max_degree
+        >>> simulate("path:3", protocol).outputs[0]
+        (1, 2)
+        """
         return self._around.setup.max_degree
 
     @property
     def bandwidth(self) -> int | None:
-        """The bits that an edge carries per round and direction; None if unlimited."""
+        """The bits that an edge carries per round and direction; None if unlimited.
+
+        Examples
+        --------
+        >>> from heatsweep import simulate
+        >>> async def protocol(vertex): return vertex.bandwidth
+        >>> simulate("path:2", protocol, bandwidth=64).outputs[0]
+        64
+        """
         return self._around.setup.bandwidth
 
     @property
     def initiator(self) -> bool:
-        """Whether this vertex started of its own accord. Any other starts with its first mail."""
+        """Whether this vertex started of its own accord. Any other starts with its first mail.
+
+        Examples
+        --------
+        >>> from heatsweep import simulate
+        >>> async def protocol(vertex):
+        ...     vertex.broadcast(None)
+        ...     return vertex.initiator
+        >>> simulate("path:2", protocol, start=0).outputs
+        {0: True, 1: False}
+        """
         return self._initiator
 
     @property
     def start_round(self) -> int | None:
-        """The round from which it is due to be an initiator, even if mail woke it first; or None."""
+        """The round from which it is due to be an initiator, even if mail woke it first; or None.
+
+        Examples
+        --------
+        >>> from heatsweep import simulate
+        >>> async def protocol(vertex): return vertex.start_round
+        >>> simulate("path:2", protocol, start={0: 0, 1: 5}).outputs
+        {0: 0, 1: 5}
+        """
         return self._around.setup.scenario.late_starts.get(self._index, 0 if self._initiator else None)
 
     @property
     def round(self) -> int:
-        """The rounds completed so far."""
+        """The rounds completed so far. To read it in the asynchronous model is a `ModelError`.
+
+        Examples
+        --------
+        >>> from heatsweep import simulate
+        >>> async def protocol(vertex):
+        ...     await vertex.next_round()
+        ...     return vertex.round
+        >>> simulate("path:2", protocol).outputs[0]
+        1
+        """
         return self._around.barrier.round
 
     # What it keeps and gives.
@@ -174,6 +313,13 @@ class Vertex:
         """This vertex's own random numbers, fixed by the run's `rng` and its place in the graph.
 
         The generator takes 1 KB from its first use. A vertex that will draw no more can `del vertex.rng`.
+
+        Examples
+        --------
+        >>> from heatsweep import simulate
+        >>> async def protocol(vertex): return vertex.rng.random()
+        >>> simulate("path:2", protocol, rng=7).outputs == simulate("path:2", protocol, rng=7).outputs
+        True
         """
         if self._rng is None:
             if self._rng_deleted:
@@ -188,13 +334,34 @@ class Vertex:
 
     @property
     def storage(self) -> dict[Any, Any]:
-        """A dict of this vertex's own that survives a restart, like a disk. It is empty at first."""
+        """A dict of this vertex's own that survives a restart, like a disk. It is empty at first.
+
+        Examples
+        --------
+        >>> from heatsweep import simulate
+        >>> async def count_lives(vertex):
+        ...     vertex.storage["lives"] = vertex.storage.get("lives", 0) + 1
+        ...     await vertex.receive(until=5)
+        ...     return vertex.storage["lives"]
+        >>> simulate("path:2", count_lives, restart={0: 3}).outputs
+        {0: 2, 1: 1}
+        """
         self._shows_storage = self._around.in_detail
         return self._around.roster.storage_of(self._index)
 
     @property
     def output(self) -> Any:
-        """Set this to give an output without returning. It stands until it is set again or a return."""
+        """The output of a vertex that has not returned. It stands until it is set again, or a return.
+
+        Examples
+        --------
+        >>> from heatsweep import simulate
+        >>> async def protocol(vertex):
+        ...     vertex.output = "ready"
+        ...     await vertex.receive()
+        >>> simulate("path:2", protocol).outputs[0]
+        'ready'
+        """
         return self._around.roster.standing.get(self._index)
 
     @output.setter
@@ -205,8 +372,19 @@ class Vertex:
     def show(self, **state: object) -> None:
         """Show values in the replay and in `Simulation.state`, until they are shown again.
 
-        It is free, and no vertex can read it. The replay draws `colour`, and marks the `edges` to some
-        neighbours.
+        It is free, and no vertex can read them.
+
+        Parameters
+        ----------
+        **state
+            Any values, by name. The replay draws `colour`, and marks the `edges` to some neighbours.
+
+        Examples
+        --------
+        >>> from heatsweep import simulate
+        >>> async def protocol(vertex): vertex.show(colour=vertex.id)
+        >>> simulate("path:2", protocol, record=True).state(0)
+        {0: {'colour': 0}, 1: {'colour': 1}}
         """
         journal = self._around.journal
         if journal is None or self._around.referee.over:
@@ -221,26 +399,98 @@ class Vertex:
     # Sending.
 
     def phase(self, name: str) -> AbstractContextManager[None]:
-        """Book what is sent within a `with` block under a name. The innermost name counts."""
+        """Count what is sent within a `with` block under a name. The innermost name counts.
+
+        Parameters
+        ----------
+        name
+            Its name in `Cost.phases`. All else is counted as "main".
+
+        Returns
+        -------
+        context manager
+            For the `with` statement.
+
+        Examples
+        --------
+        >>> from heatsweep import simulate
+        >>> async def protocol(vertex):
+        ...     with vertex.phase("greeting"):
+        ...         vertex.broadcast(None)
+        >>> [(phase.name, phase.messages) for phase in simulate("path:2", protocol).cost.phases]
+        [('greeting', 2)]
+        """
         if not isinstance(name, str):
             raise TypeError(f"a phase's name is a string, not {name!r}")
         return _Phase(self._inbox, name)
 
     def send(self, neighbor: int, message: object) -> None:
-        """Pack a message and charge it to one edge. It arrives when this round ends."""
+        """Send a message to one neighbour. It takes no `await`, and arrives when this round ends.
+
+        Parameters
+        ----------
+        neighbor
+            One of `neighbors`.
+        message
+            None, a bool, a number of up to 64 bits, text, bytes, a numpy value, or a tuple, list or dict of
+            these. It arrives as plain values: lists and named tuples as tuples, an `IntEnum` as an int.
+
+        Raises
+        ------
+        ModelError
+            If that is no neighbour, the message does not fit the `bandwidth`, or the edge has carried one in
+            this round.
+
+        Examples
+        --------
+        >>> from heatsweep import simulate
+        >>> async def protocol(vertex):
+        ...     vertex.send(1 - vertex.id, ["from", vertex.id])
+        ...     return await vertex.next_round()
+        >>> simulate("path:2", protocol).outputs[1]
+        {0: ('from', 0)}
+        """
         if (end := self._end_of(neighbor)) is None:
             self._refuse_stranger(neighbor, message)
         if clash := self._around.outbox.post((self._index, (end,), self._pack(message), self._inbox.phase)):
             self._refuse_clash(clash)
 
     def broadcast(self, message: object) -> None:
-        """Send one message to every neighbour."""
+        """Send one message to every neighbour, by the rules of `send`.
+
+        Parameters
+        ----------
+        message
+            Anything that `send` takes.
+
+        Examples
+        --------
+        >>> from heatsweep import simulate
+        >>> async def protocol(vertex): vertex.broadcast("hello")
+        >>> simulate("clique:3", protocol).cost.messages
+        6
+        """
         letter = self._index, self._ends, self._pack(message), self._inbox.phase
         if self._ends and (clash := self._around.outbox.post(letter)):
             self._refuse_clash(clash)
 
     def send_each(self, neighbors: Iterable[int], messages: Iterable[object]) -> None:
-        """`send` the first message to the first neighbour, and so on. For many, this is much faster."""
+        """Send many messages, by the rules of `send` and much faster.
+
+        Parameters
+        ----------
+        neighbors, messages
+            As many of each. The first message goes to the first neighbour, and so on.
+
+        Examples
+        --------
+        >>> from heatsweep import simulate
+        >>> async def protocol(vertex):
+        ...     vertex.send_each(vertex.neighbors, range(vertex.degree))
+        ...     return await vertex.next_round()
+        >>> simulate("path:3", protocol).outputs[2]
+        {1: 1}
+        """
         neighbors, messages = tuple(neighbors), tuple(messages)
         if len(neighbors) != len(messages):
             raise ValueError(f"send_each got {len(messages)} messages for {len(neighbors)} neighbours")
@@ -307,9 +557,29 @@ class Vertex:
     # Waiting.
 
     def next_round(self) -> Awaitable[Mail]:
-        """End this round. Gives the next one's mail, perhaps none, as a dict from sender to message.
+        """End this round, and wait for the next.
 
         The mail that started this vertex belongs to this round, and only `receive` gives it.
+
+        Returns
+        -------
+        Mail
+            After `await`, that round's messages: a dict from sender to message, in order of sender. It may
+            be empty.
+
+        Raises
+        ------
+        ModelError
+            In the asynchronous model.
+
+        Examples
+        --------
+        >>> from heatsweep import simulate
+        >>> async def protocol(vertex):
+        ...     vertex.broadcast(vertex.degree)
+        ...     return await vertex.next_round()
+        >>> simulate("path:3", protocol).outputs[1]
+        {0: 1, 2: 1}
         """
         if self._wait is not None:
             self._refuse_unawaited()
@@ -324,10 +594,28 @@ class Vertex:
         return wait
 
     def receive(self, until: int | None = None, *, timeout: int | None = None) -> Awaitable[Mail]:
-        """Sleep until mail comes, and give it; or give {} in round `until`, or after `timeout` rounds.
+        """Wait for mail. That which started this vertex is given at once.
 
-        The mail that started this vertex is given at once, and so is {} if the time has come already. In the
-        asynchronous model the mail is one message, `timeout` counts ticks, and there is no `until`.
+        Parameters
+        ----------
+        until
+            The round in which to give up, perhaps this one. The asynchronous model has none.
+        timeout
+            The rounds after which to give up, or in the asynchronous model the ticks.
+
+        Returns
+        -------
+        Mail
+            After `await`, a dict from sender to message: a round's messages in order of sender, or in the
+            asynchronous model one message. It is empty if the time came first.
+
+        Examples
+        --------
+        >>> from heatsweep import simulate
+        >>> async def protocol(vertex):
+        ...     return await vertex.receive(timeout=3), vertex.round
+        >>> simulate("path:2", protocol).outputs[0]
+        ({}, 3)
         """
         if self._wait is not None:
             self._refuse_unawaited()
@@ -433,6 +721,8 @@ class Vertex:
 
 
 class _Phase:
+    """The `with` block of `Vertex.phase`."""
+
     __slots__ = ("_inbox", "_name", "_outer")
 
     def __init__(self, inbox: Inbox, name: str) -> None:

@@ -64,8 +64,25 @@ def pack(message: object) -> bytes:
 
 
 def message_bits(message: object) -> int:
-    """What a message costs on an edge.
+    """The size of a message on an edge.
 
+    Parameters
+    ----------
+    message
+        Anything that `Vertex.send` takes.
+
+    Returns
+    -------
+    int
+        Eight times its bytes in msgpack.
+
+    Raises
+    ------
+    TypeError, OverflowError
+        If it cannot be sent, such as a set, or an integer beyond 64 bits.
+
+    Examples
+    --------
     >>> message_bits(None), message_bits(300), message_bits((1, 2))
     (8, 24, 24)
     """

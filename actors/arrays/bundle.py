@@ -15,9 +15,10 @@ Numbers = NDArray[np.signedinteger]
 
 @dataclass(frozen=True)
 class Bundle:
-    """Letter i is from `senders[i]` in phase `names[phases[i]]`, in no particular order of sender.
+    """Many letters, as arrays.
 
-    It takes the next `sizes[i]` bytes of `packed` and the next `counts[i]` entries of `receivers`.
+    Letter i is from `senders[i]` in phase `names[phases[i]]`, in no particular order of sender. It takes the
+    next `sizes[i]` bytes of `packed` and the next `counts[i]` entries of `receivers`.
 
     >>> letters = [(0, (1, 2), b"a", "main"), (3, (2,), b"bc", "main")]
     >>> bundle = Bundle.of(letters)

@@ -9,11 +9,11 @@ from operator import itemgetter
 import numpy as np
 
 from actors.arrays.bundle import Bundle, Numbers, run_bounds
-from actors.meter import Traffic
+from actors.meter import PhaseTraffic
 from actors.wire import Letter
 
 
-def measure_letters(letters: list[Letter]) -> tuple[list[Traffic], int]:
+def measure_letters(letters: list[Letter]) -> tuple[list[PhaseTraffic], int]:
     """They are in order of sender."""
     if len(set(map(itemgetter(3), letters))) == 1:
         only = _traffic_of(letters[0][3], letters)
@@ -25,7 +25,7 @@ def measure_letters(letters: list[Letter]) -> tuple[list[Traffic], int]:
     return traffic, _traffic_of("all phases", letters).load
 
 
-def _traffic_of(phase: str, letters: list[Letter]) -> Traffic:
+def _traffic_of(phase: str, letters: list[Letter]) -> PhaseTraffic:
     messages = total = largest = load = most = 0
     first = previous = letters[0][0]
     for sender, receivers, packed, _ in letters:
@@ -38,17 +38,17 @@ def _traffic_of(phase: str, letters: list[Letter]) -> Traffic:
             largest = size
         if load > most:
             most = load
-    return Traffic(first, phase, messages, total, largest, most)
+    return PhaseTraffic(first, phase, messages, total, largest, most)
 
 
-def measure_bundle(bundle: Bundle) -> tuple[list[Traffic], int]:
+def measure_bundle(bundle: Bundle) -> tuple[list[PhaseTraffic], int]:
     """Its letters are in order of sender."""
-    traffic: list[Traffic] = []
+    traffic: list[PhaseTraffic] = []
     for number, phase in enumerate(bundle.names):
         own = bundle.phases == number
         senders, counts, sizes = bundle.senders[own], bundle.counts[own], bundle.sizes[own]
         total, most = int(sizes @ counts), _most_from_one(senders, counts)
-        traffic.append(Traffic(int(senders[0]), phase, int(counts.sum()), total, int(sizes.max()), most))
+        traffic.append(PhaseTraffic(int(senders[0]), phase, int(counts.sum()), total, int(sizes.max()), most))
     return traffic, traffic[0].load if len(traffic) == 1 else _most_from_one(bundle.senders, bundle.counts)
 
 

@@ -8,7 +8,7 @@ from typing import cast
 from actors.arrays.bundle import Bundle
 from actors.arrays.measuring import measure_bundle, measure_letters
 from actors.arrays.sorting import Delivery, MailType, sort_bundle, sort_letters
-from actors.meter import Traffic
+from actors.meter import PhaseTraffic
 from actors.wire import Batch, Letter
 
 # The messages in a round from which arrays are faster.
@@ -16,11 +16,7 @@ BUSY = 2000
 
 
 class Post:
-    """It is made from letters and batches, or from the bundle that other processes sent.
-
-    Letters are put in order of sender, so that nothing depends on the order in which tasks ran. Each form is
-    made only when it is first needed.
-    """
+    """One round's letters: a list of letters and batches, or the bundle that other processes sent."""
 
     __slots__ = ("_bundle", "_given", "_letters", "_messages")
 
@@ -49,7 +45,7 @@ class Post:
             self._bundle = Bundle.of(self._given)
         return self._bundle
 
-    def measure(self) -> tuple[list[Traffic], int]:
+    def measure(self) -> tuple[list[PhaseTraffic], int]:
         """The traffic of each phase, and the most messages that one vertex sent."""
         if not self._messages:
             return [], 0

@@ -13,7 +13,10 @@ _EDGE_IN_ROUND, _TWO_DRAWS = struct.Struct("<QQQ"), struct.Struct("<QQ")
 
 
 class Chance:
-    """`loss` is each message's chance to vanish, and `delay` the most rounds by which it is late."""
+    """Random losses and delays.
+
+    `loss` is each message's chance to vanish, and `delay` the most rounds by which it is late.
+    """
 
     def __init__(self, loss: float, delay: int, rng: int, *, asynchronous: bool) -> None:
         self._lose_below, self._delay, self._asynchronous = loss * 2**64, delay, asynchronous

@@ -20,7 +20,10 @@ class Pending(NamedTuple):
 
 
 class Environment:
-    """A round calls `begin`, `leaving` and `carry`; the next round with work then calls `arriving`."""
+    """The faults, late starts and links of one process.
+
+    A round calls `begin`, `leaving` and `carry`; the next round with work then calls `arriving`.
+    """
 
     def __init__(self, around: Surroundings, transport: Transport) -> None:
         self._faults, self._transport = around.setup.scenario.faults, transport

@@ -9,7 +9,10 @@ from actors.transport import Transport
 
 
 class Lifetimes:
-    """Each timetable is a heap of (round, vertex). `crashes` and `restarts` count those that took place."""
+    """The timetables of starts, crashes and restarts.
+
+    Each timetable is a heap of (round, vertex). `crashes` and `restarts` count those that took place.
+    """
 
     def __init__(self, setup: Setup, roster: Roster, transport: Transport) -> None:
         faults, late = setup.scenario.faults, setup.scenario.late_starts

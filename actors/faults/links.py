@@ -51,9 +51,10 @@ def links_for(around: Surroundings, transport: Transport) -> "Links | None":
 
 
 class Links:
-    """`counts` has the messages that were lost, and the copies that were delayed or are duplicates.
+    """The messages that are under way to one process.
 
-    `longest` is the most rounds that any copy takes.
+    `counts` has the messages that were lost, and the copies that were delayed or are duplicates. `longest` is
+    the most rounds that any copy takes.
     """
 
     def __init__(

@@ -14,9 +14,10 @@ USUAL_DELAY = 19
 
 
 class Crash(NamedTuple):
-    """The vertex takes no step in `round` or later.
+    """When a vertex crashes.
 
-    With `reaching` it crashes during its step in that round, and only its messages to those vertices leave.
+    The vertex takes no step in `round` or later. With `reaching` it crashes during its step in that round,
+    and only its messages to those vertices leave.
     """
 
     round: int
@@ -25,11 +26,12 @@ class Crash(NamedTuple):
 
 @dataclass(frozen=True)
 class Faults:
-    """`loss` is each message's chance to vanish, and `delay` the most rounds by which it is late.
+    """The faults of a run.
 
-    `stateful` says that an adversary may remember what it saw, so that it must see every message, in one
-    order, however many processes there are. `restarts` maps a vertex to the rounds in which it begins anew,
-    and `byzantine` to the program that it runs. Without `fifo`, asynchronous messages may overtake.
+    `loss` is each message's chance to vanish, and `delay` the most rounds by which it is late. `stateful`
+    says that an adversary may remember what it saw, so that it must see every message, in one order, however
+    many processes there are. `restarts` maps a vertex to the rounds in which it begins anew, and `byzantine`
+    to the program that it runs. Without `fifo`, asynchronous messages may overtake.
     """
 
     loss: float = 0.0

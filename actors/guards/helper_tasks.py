@@ -33,7 +33,7 @@ _SENT_IN_NO_ROUND = (
 
 
 @dataclass(eq=False)
-class _Member:
+class _VertexTask:
     """One of the tasks of a vertex that has several. `family` holds them all.
 
     `round` is that of its last step, and `reading` says that this ended in a wait for mail. `ready` says that
@@ -41,7 +41,7 @@ class _Member:
     """
 
     vertex: Vertex
-    family: set["_Member"] = field(repr=False)
+    family: set["_VertexTask"] = field(repr=False)
     round: int
     ready: bool = False
     reading: bool = False
@@ -49,21 +49,21 @@ class _Member:
     raced: bool = False
 
 
-class _Steps(trio.abc.Instrument):
-    """Watches the steps of the vertices that have helpers."""
+class _StepWatch(trio.abc.Instrument):
+    """An instrument that watches the steps of the vertices that have helpers."""
 
     def __init__(self, around: Surroundings, waiting_at: WaitingAt) -> None:
         self._around, self._waiting_at = around, waiting_at
-        self.members: dict[Task, _Member] = {}
+        self.members: dict[Task, _VertexTask] = {}
         # The letters posted and the state of the vertex's rng, before the step that is under way.
         self._before: tuple[int, object] | None = None
 
     def adopt(self, task: Task, parent: Task, vertex: Vertex) -> None:
         round = self._around.barrier.round
         if parent not in self.members:
-            self.members[parent] = first = _Member(vertex, set(), round)
+            self.members[parent] = first = _VertexTask(vertex, set(), round)
             first.family.add(first)
-        self.members[task] = member = _Member(vertex, self.members[parent].family, round)
+        self.members[task] = member = _VertexTask(vertex, self.members[parent].family, round)
         member.family.add(member)
 
     def task_scheduled(self, task: Task) -> None:
@@ -96,7 +96,7 @@ class _Steps(trio.abc.Instrument):
         if getattr(task.coro, "cr_frame", None) is None:
             member.family.discard(self.members.pop(task))
 
-    def _judge_step(self, task: Task, member: _Member, letters: int, rng_state: object) -> None:
+    def _judge_step(self, task: Task, member: _VertexTask, letters: int, rng_state: object) -> None:
         step = Running(member.vertex, member.round)
         if member.in_no_round and len(self._around.outbox) > letters:
             frames = suspended_stack(task.coro) or self._waiting_at(step.v)
@@ -110,9 +110,9 @@ class _Steps(trio.abc.Instrument):
 
 
 class HelperWatch(trio.abc.Instrument):
-    """Notices a task that a vertex, or a helper of one, starts."""
+    """An instrument that notices a task that a vertex, or a helper of one, starts."""
 
-    def __init__(self, vertices: trio.Nursery, steps: _Steps) -> None:
+    def __init__(self, vertices: trio.Nursery, steps: _StepWatch) -> None:
         self._vertices, self._steps = vertices, steps
         self.found_helper = False
 
@@ -143,7 +143,7 @@ class HelperWatch(trio.abc.Instrument):
             self._steps.adopt(task, parent, vertex)
 
 
-_STEPS: ContextVar[_Steps] = ContextVar("steps")
+_STEPS: ContextVar[_StepWatch] = ContextVar("steps")
 
 
 @contextmanager
@@ -151,7 +151,7 @@ def minding_helpers(
     around: Surroundings, vertices: trio.Nursery, waiting_at: WaitingAt
 ) -> Iterator[HelperWatch]:
     """`vertices` is the nursery of the vertices' own tasks."""
-    steps = _Steps(around, waiting_at)
+    steps = _StepWatch(around, waiting_at)
     spawns, token = HelperWatch(vertices, steps), _STEPS.set(steps)
     add_instrument(spawns)
     try:

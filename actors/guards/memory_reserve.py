@@ -13,6 +13,8 @@ _PER_VERTEX = 1536
 
 
 class MemoryReserve:
+    """Address space that one run holds back for its end."""
+
     def __init__(self) -> None:
         self._blocks: list[mmap.mmap] = []
 

@@ -19,7 +19,10 @@ class Suspect(NamedTuple):
 
 
 class Referee:
-    """It keeps the `failure` that ends the run, and the `suspects`. After it is `over`, nothing counts."""
+    """The record of what a protocol did wrong.
+
+    It keeps the `failure` that ends the run, and the `suspects`. After it is `over`, nothing counts.
+    """
 
     __slots__ = ("_barrier", "failure", "over", "suspects")
 

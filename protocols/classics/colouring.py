@@ -8,12 +8,29 @@ from protocols.toolbox.tree import idle_until, multicast
 
 
 async def colouring(vertex: Vertex, *, wait: bool = True) -> int:
-    """A colour from 0 to this vertex's degree that no neighbour has. Nobody needs to know Δ.
+    """Colour the graph at random with at most Δ + 1 colours. Nobody needs to know Δ.
 
     In each step of two rounds, a vertex tries a random colour that no neighbour has kept, and keeps it
     unless one tried it too. That succeeds at least one time in four, so all end after
-    2 ⌈(log2 n + 30) / log2(4/3)⌉ rounds. With `wait=False` a vertex returns as soon as it has its colour,
-    and no other piece may follow.
+    2 ⌈(log2 n + 30) / log2(4/3)⌉ rounds. All must begin in the same round.
+
+    Parameters
+    ----------
+    vertex
+        The vertex.
+    wait
+        If False, a vertex returns as soon as it has its colour, and no other piece may follow.
+
+    Returns
+    -------
+    int
+        A colour from 0 to this vertex's degree that no neighbour has.
+
+    Examples
+    --------
+    >>> from heatsweep import simulate
+    >>> sorted(simulate("clique:3", colouring).outputs.values())
+    [0, 1, 2]
     """
     await require_awake(vertex, "colouring")
     steps = math.ceil((math.log2(vertex.n) + SURETY_BITS) / math.log2(4 / 3))

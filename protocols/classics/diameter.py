@@ -12,10 +12,26 @@ from protocols.toolbox.tree import convergecast, counted_bfs_tree
 
 
 async def diameter(vertex: Vertex) -> int:
-    """The diameter of each component, in hops, by pipelined BFS in O(n) rounds.
+    """Find the diameter of each component, by pipelined BFS in O(n) rounds. It needs ids.
 
     In each round a vertex passes on the least (distance, source) that it has not yet. A pair at distance d
     that is k-th in that order has left by round d + k. A tree counts the vertices and bounds d.
+
+    Parameters
+    ----------
+    vertex
+        The vertex.
+
+    Returns
+    -------
+    int
+        The diameter of its component, in hops.
+
+    Examples
+    --------
+    >>> from heatsweep import simulate
+    >>> simulate("cycle:6", diameter).outputs[0]
+    3
     """
     require_ids(vertex, "diameter")
     with vertex.phase("tree"):

@@ -11,12 +11,29 @@ _DRAWS = np.array(0), np.array(2**32)
 
 
 async def luby(vertex: Vertex, *, wait: bool = True) -> bool:
-    """Whether this vertex is in the set. No two members are neighbours, and all others have one that is.
+    """Find a maximal independent set, by Luby's algorithm.
 
     In each step of two rounds, a vertex whose random number is below those of its undecided neighbours
     joins, and they drop out. A step removes half of the edges in expectation, so all end after
-    2 (⌈log2 m⌉ + 31) rounds. With `wait=False` a vertex returns as soon as it has decided, and no other
-    piece may follow.
+    2 (⌈log2 m⌉ + 31) rounds. All must begin in the same round.
+
+    Parameters
+    ----------
+    vertex
+        The vertex.
+    wait
+        If False, a vertex returns as soon as it has decided, and no other piece may follow.
+
+    Returns
+    -------
+    bool
+        Whether it is in the set. No two members are neighbours, and all others have one that is.
+
+    Examples
+    --------
+    >>> from heatsweep import simulate
+    >>> sorted(simulate("clique:3", luby).outputs.values())
+    [False, False, True]
     """
     await require_awake(vertex, "luby")
     # The step after the last edge has gone is for the vertices that it leaves alone.

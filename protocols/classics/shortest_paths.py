@@ -4,11 +4,27 @@ from actors import Vertex
 
 
 async def shortest_paths(vertex: Vertex) -> None:
-    """Bellman-Ford. Each vertex gets its distance, by weight, from the nearest initiator.
+    """Find each vertex's distance, by weight, from the nearest initiator: Bellman-Ford.
 
     Whoever learns of a shorter path tells its neighbours. After k rounds all paths of k edges are known, so
-    the network falls silent within n rounds. No vertex can tell when: the distance is its standing `output`.
-    A vertex that is due to start late is a source too, even if mail wakes it first.
+    the network falls silent within n rounds. No vertex can tell when, so this never returns: the distance is
+    its standing `output`. A vertex that is due to start late is a source too, even if mail wakes it first.
+
+    Parameters
+    ----------
+    vertex
+        The vertex.
+
+    Raises
+    ------
+    ValueError
+        If a weight is negative.
+
+    Examples
+    --------
+    >>> from heatsweep import simulate
+    >>> simulate([(0, 1, 2), (1, 2, 3), (0, 2, 9)], shortest_paths, start=0, weight=True).outputs
+    {0: 0, 1: 2, 2: 5}
     """
     if (lightest := min(vertex.weights.values(), default=0)) < 0:
         raise ValueError(f"shortest paths need weights of 0 or more, but an edge here weighs {lightest}")

@@ -6,10 +6,26 @@ from protocols.toolbox.preconditions import require_ids
 
 
 async def mst(vertex: Vertex) -> tuple[int, ...]:
-    """Borůvka's minimum spanning tree of each component. Each vertex gets its neighbours in the tree.
+    """Find the minimum spanning tree of each component, by Borůvka's algorithm. No piece may follow it.
 
     Every fragment of the tree joins another by its lightest outgoing edge, until it has none. That at least
     halves their number, so there are O(log n) merges of O(n) rounds. The ends' ids break ties of weight.
+
+    Parameters
+    ----------
+    vertex
+        The vertex.
+
+    Returns
+    -------
+    tuple
+        The ids of its neighbours in the tree.
+
+    Examples
+    --------
+    >>> from heatsweep import simulate
+    >>> simulate([(0, 1, 2), (1, 2, 3), (0, 2, 9)], mst, weight=True).outputs
+    {0: (1,), 1: (0, 2), 2: (1,)}
     """
     require_ids(vertex, "mst")
     channels, branches, outside = Channels(vertex), set[int](), set(vertex.neighbors)

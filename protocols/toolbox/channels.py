@@ -13,10 +13,24 @@ from protocols.toolbox.streaming import cut_to_fit
 
 
 class Channels:
-    """One vertex's ends of its edges. While it is in use, all of the vertex's mail must go through it.
+    """One vertex's ends of its edges, as first-in, first-out channels for messages of any length.
 
-    A message that fits an edge travels as it is, and a longer one as pieces of bytes, one a round. Rounds are
-    only waited out, never counted on, so channels also work under delays and in the asynchronous model.
+    While it is in use, all of the vertex's mail must go through it. A message that fits an edge travels as it
+    is, and a longer one as pieces of bytes, one a round. Rounds are only waited out, never counted on, so
+    channels also work under delays and in the asynchronous model.
+
+    Parameters
+    ----------
+    vertex
+        The vertex.
+
+    Examples
+    --------
+    >>> from heatsweep import simulate
+    >>> async def protocol(vertex):
+    ...     return await Channels(vertex).exchange(vertex.neighbors, "too long for one round")
+    >>> simulate("path:2", protocol, model="async").outputs[0]
+    {1: 'too long for one round'}
     """
 
     def __init__(self, vertex: Vertex) -> None:

@@ -22,10 +22,32 @@ async def flood(
     radius: int | None = None,
     wait: bool = True,
 ) -> Flooded | None:
-    """Spread the values of the sources (by default, the initiators) for `radius` hops. None if none came.
+    """Spread the values of some sources. Each vertex takes the first that comes.
 
-    Nobody can tell when a flood has died out, so all end after `radius` rounds, by default n - 1. With
-    `wait=False` a vertex returns as soon as it is reached, and no other piece may follow.
+    Nobody can tell when a flood has died out, so all end after `radius` rounds.
+
+    Parameters
+    ----------
+    vertex, value
+        The vertex, and at a source what it spreads.
+    source
+        Whether this is one. If None, the initiators are.
+    radius
+        The most hops. If None, n - 1.
+    wait
+        If False, a vertex returns as soon as it is reached, and no other piece may follow.
+
+    Returns
+    -------
+    Flooded or None
+        The nearest source's `value`, the `distance` to it, and the `parent` that brought it, if any came.
+
+    Examples
+    --------
+    >>> from heatsweep import simulate
+    >>> async def protocol(vertex): return await flood(vertex, "news")
+    >>> simulate("path:3", protocol, start=0).outputs[2]
+    Flooded(value='news', distance=2, parent=1)
     """
     reach = vertex.n - 1 if radius is None else require_whole("the radius", radius, 0)
     if vertex.initiator if source is None else source:

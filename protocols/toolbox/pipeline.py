@@ -21,7 +21,27 @@ Sourced = tuple[Any, int]
 
 
 async def upcast(vertex: Vertex, tree: Tree, items: Iterable[Any]) -> list[Any]:
-    """Bring everyone's items to the root. Each vertex gets those of its subtree. At most N + 2h rounds."""
+    """Bring everyone's items to the root: N items in at most N + 2h rounds, for a tree of height h.
+
+    Parameters
+    ----------
+    vertex, tree
+        The vertex, and its view of the tree.
+    items
+        Its own. Each must fit one message, and none may be None.
+
+    Returns
+    -------
+    list
+        The items of this vertex's subtree, as they came.
+
+    Examples
+    --------
+    >>> from heatsweep import bfs_tree, simulate
+    >>> async def protocol(vertex): return await upcast(vertex, await bfs_tree(vertex), [vertex.id])
+    >>> simulate("path:3", protocol).outputs
+    {0: [0, 1, 2], 1: [1, 2], 2: [2]}
+    """
     passed = await stream_up(vertex, tree, items)
     await tree_broadcast(vertex, tree)
     return passed
@@ -35,9 +55,29 @@ async def sorted_upcast(
     key: Callable[[Any], Any] = lambda item: item,
     limit: int | None = None,
 ) -> list[Any]:
-    """Bring the first N = `limit` items by `key` to the root, in order, in at most N + 2h rounds.
+    """Bring the first N items to the root, in order, in at most N + 2h rounds for a tree of height h.
 
-    Each vertex gets the first N of its subtree. The key sees items as msgpack decodes them.
+    Parameters
+    ----------
+    vertex, tree, items
+        As for `upcast`.
+    key
+        What the items are sorted by. It sees those of others as they arrive: a list as a tuple.
+    limit
+        N, 1 or more. If None, all are brought.
+
+    Returns
+    -------
+    list
+        The first N items of this vertex's subtree.
+
+    Examples
+    --------
+    >>> from heatsweep import bfs_tree, simulate
+    >>> async def two_least(vertex):
+    ...     return await sorted_upcast(vertex, await bfs_tree(vertex), [vertex.input], limit=2)
+    >>> simulate("path:3", two_least, inputs={0: 30, 1: 10, 2: 20}).outputs[0]
+    [10, 20]
     """
     if limit is not None and limit < 1:
         raise ValueError(f"the limit is {limit}, but must be 1 or more")
@@ -48,7 +88,27 @@ async def sorted_upcast(
 
 
 async def downcast(vertex: Vertex, tree: Tree, items: Iterable[Any] = ()) -> list[Any]:
-    """The root's items, in order, at every vertex, in N + h rounds."""
+    """Send the root's items to all: N items in N + h rounds, for a tree of height h.
+
+    Parameters
+    ----------
+    vertex, tree
+        The vertex, and its view of the tree.
+    items
+        Only the root's are read. Each must fit one message, and none may be None.
+
+    Returns
+    -------
+    list
+        The root's items, in order.
+
+    Examples
+    --------
+    >>> from heatsweep import bfs_tree, simulate
+    >>> async def protocol(vertex): return await downcast(vertex, await bfs_tree(vertex), [vertex.id, "go"])
+    >>> simulate("path:3", protocol).outputs[2]
+    [0, 'go']
+    """
     received = await stream_down(vertex, tree, items)
     await idle_until(vertex, round_at_leaves(vertex, tree))
     return received

@@ -15,13 +15,37 @@ async def priority_bfs(
     bid: Any,
     key: Callable[[Any], Any] = lambda bid: bid,
 ) -> Tree:
-    """The BFS tree over `links` whose root made the least `bid` by `key`. A bid of None is a relay's.
+    """Build a breadth-first tree of a region, rooted at the vertex that made the least bid.
 
-    `parent` belongs to any spanning tree of the region, such as the one by which tokens first arrived. The
-    best bid climbs that tree, the word goes back down to the bidder, and the bidder starts one wave. That is
-    two messages per vertex and two per link at most, where flooding the bids would cross a link once for
-    each better bid. All begin in one round and end in one round, at most 4d + 2 later for a spanning tree
-    of height d. Only the region's vertices get mail.
+    The best bid climbs a given spanning tree, the word goes back down to the bidder, and the bidder starts
+    one wave. That is two messages per vertex and two per link at most, where flooding the bids would cross a
+    link once for each better bid. All begin in one round and end in one round, at most 4d + 2 later for a
+    spanning tree of height d. Only the region's vertices get mail. It needs ids.
+
+    Parameters
+    ----------
+    vertex, links
+        The vertex, and its neighbours within the region.
+    parent
+        Its parent in any spanning tree of the region, such as that by which tokens first arrived.
+    bid
+        Any value that fits a message, or None at a vertex that only relays.
+    key
+        What the bids are compared by.
+
+    Returns
+    -------
+    Tree
+        This vertex's view of the new tree.
+
+    Examples
+    --------
+    >>> from heatsweep import bfs_tree, simulate
+    >>> async def protocol(vertex):
+    ...     parent = (await bfs_tree(vertex)).parent
+    ...     return (await priority_bfs(vertex, vertex.neighbors, parent, -vertex.degree)).root
+    >>> simulate("path:3", protocol).outputs
+    {0: 1, 1: 1, 2: 1}
     """
     require_ids(vertex, "priority_bfs")
     reach, via = await _pass_bids_up(vertex, parent, bid, key)

@@ -10,10 +10,35 @@ from protocols.toolbox.tree import Tree
 
 
 async def stream_exchange(vertex: Vertex, messages: Mapping[int, Any], max_bits: int) -> dict[int, Any]:
-    """Send each of some neighbours a message of any length, and get theirs, by sender.
+    """Send each of some neighbours a message of any length, and get theirs.
 
-    All must give the same `max_bits`, a bound on every message's `message_bits`. It fixes the rounds:
-    ⌈max_bits / (bandwidth - 16)⌉, since msgpack spends 16 bits on framing a piece (more above 255 bytes).
+    It takes ⌈max_bits / (bandwidth - 16)⌉ rounds, since msgpack spends 16 bits on framing a piece (more
+    above 255 bytes).
+
+    Parameters
+    ----------
+    vertex, messages
+        The vertex, and its message for each of some neighbours.
+    max_bits
+        A bound on every message's `message_bits`. All must give the same.
+
+    Returns
+    -------
+    dict
+        The message from each neighbour that sent one.
+
+    Raises
+    ------
+    ValueError
+        If a message is longer than `max_bits`, or the bandwidth is under 24 bits.
+
+    Examples
+    --------
+    >>> from heatsweep import simulate
+    >>> async def protocol(vertex):
+    ...     return await stream_exchange(vertex, {1 - vertex.id: "too long for one round"}, max_bits=200)
+    >>> simulate("path:2", protocol).outputs[0]
+    {1: 'too long for one round'}
     """
     most_bytes = -(-require_whole("max_bits", max_bits, 1) // 8)
     size = _piece_bytes(vertex, most_bytes)
@@ -33,7 +58,26 @@ async def stream_exchange(vertex: Vertex, messages: Mapping[int, Any], max_bits:
 
 
 async def stream_broadcast(vertex: Vertex, tree: Tree, value: Any = None) -> Any:
-    """The root's value, of any length, at every vertex, in ⌈bits / (bandwidth - 16)⌉ + h rounds."""
+    """Send the root's value, of any length, to all: ⌈bits / (bandwidth - 16)⌉ + h rounds for height h.
+
+    Parameters
+    ----------
+    vertex, tree, value
+        The vertex, its view of the tree, and at the root what to send.
+
+    Returns
+    -------
+    object
+        The root's value, as it arrives: a list as a tuple.
+
+    Examples
+    --------
+    >>> from heatsweep import bfs_tree, simulate
+    >>> async def protocol(vertex):
+    ...     return await stream_broadcast(vertex, await bfs_tree(vertex), vertex.input)
+    >>> simulate("path:3", protocol, inputs={0: "too long for one round"}).outputs[2]
+    'too long for one round'
+    """
     pieces = cut_to_fit(vertex, pack(value)) if tree.parent is None else []
     return unpack(b"".join(await downcast(vertex, tree, pieces)))
 

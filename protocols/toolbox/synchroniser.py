@@ -38,10 +38,36 @@ _LONE_WAITS = 1_000_000
 def synchronised(
     protocol: Callable[Concatenate[Vertex, P], Awaitable[T]], *, stop_after: int | None = None
 ) -> Callable[Concatenate[Vertex, P], Coroutine[Any, Any, T]]:
-    """A protocol for `model="async"` that gives the outputs of a synchronous one, under any delays.
+    """Wrap a protocol that needs rounds, so that it runs with `model="async"` and gives the same outputs.
 
-    It takes the same parameters. `stop_after` is the last of the synchronous rounds, for a protocol that
-    never ends. What the synchroniser itself sends is counted in the phase "synchroniser".
+    The α synchroniser's own messages are counted in the phase "synchroniser". It needs first-in, first-out
+    edges, and no fault but delays.
+
+    Parameters
+    ----------
+    protocol
+        An `async` function of a vertex.
+    stop_after
+        The last of its rounds, for a protocol that never ends.
+
+    Returns
+    -------
+    function
+        A protocol with the same parameters.
+
+    Raises
+    ------
+    InputError
+        If `protocol` is no function, or `stop_after` no round.
+
+    Examples
+    --------
+    >>> from heatsweep import simulate
+    >>> async def protocol(vertex):
+    ...     vertex.broadcast(vertex.id)
+    ...     return await vertex.next_round(), vertex.round
+    >>> simulate("path:3", synchronised(protocol), model="async").outputs[1]
+    ({0: 0, 2: 2}, 1)
     """
     if not callable(protocol):
         raise InputError(f"synchronised takes an `async def` function, not {type(protocol).__name__}")

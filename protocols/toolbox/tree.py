@@ -16,7 +16,21 @@ _WAVE, _ECHO, _DONE = range(3)
 
 
 class Tree(NamedTuple):
-    """One vertex's view of a rooted tree. `parent` is None at the root, and no depth exceeds `height`."""
+    """One vertex's view of a rooted tree.
+
+    Attributes
+    ----------
+    root, parent, children
+        Their ids. `parent` is None at the root.
+    depth, height
+        This vertex's hops from the root, and a bound on every vertex's.
+
+    Examples
+    --------
+    >>> from heatsweep import simulate
+    >>> simulate("path:3", bfs_tree).outputs[1]
+    Tree(root=0, parent=0, children=(2,), depth=1, height=2)
+    """
 
     root: int
     parent: int | None
@@ -54,9 +68,26 @@ class _Wave:
 
 
 async def bfs_tree(vertex: Vertex, *, candidate: bool | None = None) -> Tree:
-    """A breadth-first tree of the component, rooted at its lowest candidate (by default, initiator).
+    """Build a breadth-first tree of the component, rooted at its lowest candidate.
 
-    Takes at most 3h + 2 rounds for a tree of height h.
+    It takes at most 3h + 2 rounds for a tree of height h, and needs ids.
+
+    Parameters
+    ----------
+    vertex, candidate
+        The vertex, and whether it is a candidate. If None, the initiators are.
+
+    Returns
+    -------
+    Tree
+        This vertex's view of the tree.
+
+    Examples
+    --------
+    >>> from heatsweep import simulate
+    >>> async def depth(vertex): return (await bfs_tree(vertex)).depth
+    >>> simulate("path:3", depth, start=2).outputs
+    {0: 2, 1: 1, 2: 0}
     """
     require_ids(vertex, "bfs_tree")
     tree, _ = await counted_bfs_tree(vertex, vertex.initiator if candidate is None else candidate)
@@ -95,22 +126,75 @@ async def counted_bfs_tree(vertex: Vertex, candidate: bool, priority: int | None
 
 
 async def elect_leader(vertex: Vertex) -> int:
-    """The id of the component's lowest initiator, known to all within 3 × its eccentricity + 2 rounds."""
+    """Elect the component's lowest initiator, within 3 × its eccentricity + 2 rounds. It needs ids.
+
+    Parameters
+    ----------
+    vertex
+        The vertex.
+
+    Returns
+    -------
+    int
+        The leader's id.
+
+    Examples
+    --------
+    >>> from heatsweep import simulate
+    >>> simulate("path:3", elect_leader, start=[1, 2]).outputs
+    {0: 1, 1: 1, 2: 1}
+    """
     require_ids(vertex, "elect_leader")
     return (await bfs_tree(vertex)).root
 
 
 async def tree_broadcast(vertex: Vertex, tree: Tree, value: Any = None) -> Any:
-    """The root's value, at every vertex, in `tree.height` rounds."""
+    """Send the root's value to all, in `tree.height` rounds.
+
+    Parameters
+    ----------
+    vertex, tree, value
+        The vertex, its view of the tree, and at the root what to send. That must fit one message.
+
+    Returns
+    -------
+    object
+        The root's value.
+
+    Examples
+    --------
+    >>> from heatsweep import simulate
+    >>> async def protocol(vertex): return await tree_broadcast(vertex, await bfs_tree(vertex), vertex.input)
+    >>> simulate("path:3", protocol, inputs={0: "go"}).outputs[2]
+    'go'
+    """
     value = await pass_down(vertex, tree, value)
     await idle_until(vertex, round_at_leaves(vertex, tree))
     return value
 
 
 async def convergecast(vertex: Vertex, tree: Tree, value: T, combine: Callable[[T, T], T]) -> T:
-    """All vertices' values combined on the way up, and the result sent down to all: 2 × height rounds.
+    """Combine all values on the way up a tree, and send the result down to all: 2 × `tree.height` rounds.
 
-    `combine` should be associative and commutative, like `max` or `operator.add`.
+    Parameters
+    ----------
+    vertex, tree, value
+        The vertex, its view of the tree, and its own value.
+    combine
+        A function of two values, associative and commutative, like `max` or `operator.add`.
+
+    Returns
+    -------
+    object
+        All the values, combined.
+
+    Examples
+    --------
+    >>> from heatsweep import simulate
+    >>> async def protocol(vertex):
+    ...     return await convergecast(vertex, await bfs_tree(vertex), vertex.degree, max)
+    >>> simulate("path:3", protocol).outputs
+    {0: 2, 1: 2, 2: 2}
     """
     unheard = len(tree.children)
     while unheard:
@@ -136,7 +220,20 @@ def round_at_leaves(vertex: Vertex, tree: Tree) -> int:
 
 
 async def idle_until(vertex: Vertex, round: int) -> None:
-    """Sleep until a round, ignoring any mail."""
+    """Sleep until a round, and discard any mail.
+
+    Parameters
+    ----------
+    vertex, round
+        The vertex, and the round. If that has come, it returns at once.
+
+    Examples
+    --------
+    >>> from heatsweep import simulate
+    >>> async def protocol(vertex): await idle_until(vertex, 7)
+    >>> simulate("path:2", protocol).cost.rounds
+    7
+    """
     while vertex.round < round:
         await vertex.receive(until=round)
 

@@ -68,7 +68,7 @@ class Fingerprinter:
         return self._writer.fingerprint(roots, known)
 
 
-class _Layout(NamedTuple):
+class _ClassLayout(NamedTuple):
     """How to read the instances of a class. Those that go `by_value` have no identity that matters."""
 
     kind: type
@@ -83,7 +83,7 @@ class _Writer:
         self._shared, self._all_by_identity = dict(reach.objects), reach.compares_identity
         self._atoms = _SINGLETONS if reach.compares_identity else _ATOMS
         self._frames = FrameReader(keep_dead=reach.has_finalisers)
-        self._layouts: dict[type, _Layout] = {}
+        self._layouts: dict[type, _ClassLayout] = {}
         # Of one fingerprint. `_met` keeps what has a number alive, so that no other object gets its id.
         self._numbers: dict[int, int] = {}
         self._met: list[object] = []
@@ -151,7 +151,7 @@ class _Writer:
             raise Opaque(f"the class {thing.__name__}, which is defined inside the protocol")
         return self._keep(thing)
 
-    def _layout(self, kind: type) -> _Layout:
+    def _layout(self, kind: type) -> _ClassLayout:
         self._share(kind)
         base: Any = kind
         while base not in _PARTS and base not in RESUMABLE:
@@ -162,11 +162,11 @@ class _Writer:
         slots = [m for own in added for m in vars(own).values() if type(m) is types.MemberDescriptorType]
         has_dict = kind.__dictoffset__ != 0
         by_value = base in _IMMUTABLE and not (slots or has_dict or self._all_by_identity)
-        layout = self._layouts[kind] = _Layout(kind, _PARTS.get(base), tuple(slots), has_dict, by_value)
+        layout = self._layouts[kind] = _ClassLayout(kind, _PARTS.get(base), tuple(slots), has_dict, by_value)
         return layout
 
 
-def _attributes(thing: object, layout: _Layout) -> list[object]:
+def _attributes(thing: object, layout: _ClassLayout) -> list[object]:
     """The place and value of each slot that is set, and the `__dict__`. None of the class's code is run."""
     found: list[object] = []
     for place, slot in enumerate(layout.slots):
