@@ -175,12 +175,14 @@ def _outline(profile: list[dict[str, Any]], marked: set[Any]) -> list[tuple[int,
 
 def _walk(result: Cluster | Pagerank, drawn: DrawnGraph, wanted: Iterable[int]) -> dict[str, Any]:
     seeds = [drawn.graph.find(seed) for seed in result.seeds]
+    heats = dict(zip(seeds, result.parameters.get("heats", ()), strict=False))
     drawn.meet_silent(seeds)
     drawn.add(seeds)
     drawn.add(wanted if result.cost else ())
     return {
         **_cost_and_notes(result),
         "seeds": drawn.slots_of(seeds),
+        "seedHeats": {drawn.slots[v]: heat for v, heat in heats.items() if drawn.slots[v] >= 0},
         "strengths": [strength(drawn.graph, v) for v in drawn.vertices],
         "walk": {key: result.parameters[key] for key in ("time", "epsilon", "estimator")},
         "scores": _by_slot(drawn, result._swept.scores),

@@ -35,7 +35,8 @@ class MailPanel {
       byzantine.has(v) && "Byzantine",
       inputField && told(inputField),
       (run.inputsSeen?.[v] ?? null) !== null && `which it sees as ${run.inputsSeen[v]}`,
-      seeds.has(v) && "seed",
+      seeds.has(v) &&
+        (v in run.seedHeats ? `seed with ${decimal(100 * run.seedHeats[v])}% of the heat` : "seed"),
       ...(heat && moment === lastMoment ? this.standing(v, members) : state),
       ...outages
         .filter((outage) => outage.v === v && outage.moment <= moment)

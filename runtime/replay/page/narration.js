@@ -1,6 +1,8 @@
 // An event in words: short notes for the diagram, and whole sentences for the panel beside it.
 
 const MOST_SENT_NOTES = 4;
+// A protocol that runs through the synchroniser counts rounds of its own.
+const TIMEOUT_UNIT = run.traffic.series.some(({ name }) => name === "synchroniser") ? "round" : ROUND;
 
 const code = (text) => html("code", {}, text);
 const chip = (look, ...parts) => html("span", { class: `note ${look}` }, ...parts);
@@ -115,7 +117,9 @@ function sentencesOf(event) {
       `, because this vertex ${whyUnread(event)}`,
     ]),
     ...valuesOf(event, "lose").map((i) => loss(message(i))),
-    ...valuesOf(event, "timeout").map((wait) => [`times out after ${counted(wait, ROUND)} with no mail`]),
+    ...valuesOf(event, "timeout").map((wait) => [
+      `times out after ${counted(wait, TIMEOUT_UNIT)} with no mail`,
+    ]),
     ...changesIn(event, storedFields).map((text) => ["stores ", code(text.replace("stored ", ""))]),
     ...changesIn(event, shownFields).map((text) => ["shows ", code(text)]),
     ...sentTogether(event, ({ fate }) => fate).map(({ text, receivers, fate }) => [

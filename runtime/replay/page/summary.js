@@ -88,7 +88,7 @@ function statements() {
     run.profile?.length < run.prefixes &&
       `The profile has ${whole(run.profile.length)} of ${whole(run.prefixes)} prefixes, the best of each stretch.`,
     run.walk &&
-      `The walk has t = ${decimal(run.walk.time)} and ε = ${decimal(run.walk.epsilon)}, and moves ${run.walk.estimator}.`,
+      `The walk has t = ${decimal(run.walk.time)} and ε = ${decimal(run.walk.epsilon)}, and uses the estimator "${run.walk.estimator}".`,
     run.attempts > 1 && `The result and the profile are those of the best of ${whole(run.attempts)} sweeps.`,
     ...(run.notes ?? []).map((note) => `Note: ${note}.`),
   ];

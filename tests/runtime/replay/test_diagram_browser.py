@@ -266,3 +266,14 @@ def test_each_change_of_a_long_value_is_a_note(page):
     assert [note.endswith("(29, 'set x'), 'last']") for note in appended] == [True, True]
     assert (cut_in_the_middle, untouched) == (appended, ["returns None"])
     assert len(page.texts("#state-rows .changed")) == 2
+
+
+def test_a_synchronised_run_marks_its_timeouts_and_counts_them_in_rounds(page):
+    async def wait(vertex):
+        await vertex.receive(timeout=2)
+
+    runtime.simulate("path:2", wait, model="synchronised", report=page.path)
+    page.open("#view=diagram")
+    assert len(page.texts("#marks .timeout")) == 2
+    page.click(".note.timeout")
+    assert page.texts("#event-acts li")[0] == "times out after 2 rounds with no mail"

@@ -98,3 +98,9 @@ def test_the_longest_drawn_prefix_has_neighbours_and_says_how_much_of_its_cut_is
     assert page["#drawn-share"].text == told
     type_size(page, 200)
     assert " of the 200 members and " in page["#drawn-share"].text
+
+
+def test_a_seed_tells_its_share_of_the_heat(page):
+    runtime.local_cluster("barbell:6", {3: 1, 1: 3}, engine="direct", report=page.path)
+    page.open("#vertex=3")
+    assert "seed with 25% of the heat" in page["#facts"].text
