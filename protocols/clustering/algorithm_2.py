@@ -23,7 +23,7 @@ async def local_cluster(
     target = plan_target(n, m, size)  # σ and ς
     time = diffusion_time(phi, target.size, target.volume, epsilon)  # Line 1
     resolution = target.resolution(epsilon, estimator)
-    walk = plan_walk(n, time, epsilon, estimator=estimator, resolution=resolution)
+    walk = plan_walk(n, time, epsilon, estimator=estimator, resolution=resolution, volume=2 * m)
     visit = await token_walk(vertex, walk)  # Line 2
     cut = await sweep_cut(vertex, visit, size=size, sweep=sweep)  # Lines 3 to 5
     return cut.member
@@ -37,6 +37,6 @@ async def estimate_pagerank(
     seeds: int | None = None,
 ) -> float:
     """The paper's Algorithm 1: the heat kernel pagerank of the initiators. A run counts them as `seeds`."""
-    walk = plan_walk(vertex.n, time, epsilon, estimator=estimator, seeds=seeds or 1)
+    walk = plan_walk(vertex.n, time, epsilon, estimator=estimator, seeds=seeds or 1, volume=2 * vertex.m)
     visit = await token_walk(vertex, walk)
     return visit.tokens / walk.tokens

@@ -11,6 +11,7 @@ from typing import NamedTuple
 from actors import InputError, Layer, Mail, ModelError, Vertex, require_whole
 from protocols.clustering.algorithm_1 import Visit
 from protocols.clustering.sweep import Sweep, SweepResult
+from protocols.clustering.variants.chebyshev import plan_chebyshev
 from protocols.clustering.variants.choice import RegionSweep, choose_sweep_by_heat, choose_walk
 from protocols.clustering.variants.weights import own_scale
 from protocols.rules.mass import plan_mass
@@ -53,6 +54,7 @@ def plan_walk(
     seeds: int = 1,
     resolution: float | None = None,
     scale: Scale | None = None,
+    volume: float | None = None,
 ) -> Walk:
     """Plan the walk that estimates a heat kernel pagerank. Every vertex makes the same plan.
 
@@ -63,8 +65,8 @@ def plan_walk(
     time, epsilon
         The paper's t, which is the mean length of a walk, and ε, the error allowed.
     estimator
-        "tokens" is the paper's walk, and "mass" the same with no chance in it. "pagerank" has tokens that
-        stop with a constant chance.
+        "tokens" is the paper's walk, and "mass" the same with no chance in it. "chebyshev" gives the vector
+        of "mass" in about √t steps. "pagerank" has tokens that stop with a constant chance.
     walk_cap
         The most steps. "tail" cuts off ε/4 of the walks at most, and "paper" is the paper's K.
     alpha
@@ -75,6 +77,8 @@ def plan_walk(
         The least part of the whole that is worth sending on an edge, for a walk that only has to rank.
     scale
         A unit of weight that all vertices share. Without one, each finds its own.
+    volume
+        The graph's volume, 2m. Without it "chebyshev" allows for n², which costs steps and messages.
 
     Returns
     -------
@@ -105,7 +109,8 @@ def plan_walk(
         walk_cap = require_whole("the walk cap", walk_cap, 0, MOST_STEPS)
     elif walk_cap not in ("tail", "paper"):
         raise InputError(f"the walk cap is 'tail', 'paper' or a number of steps, not {walk_cap!r}")
-    return _plan(n, time, epsilon, estimator, walk_cap, alpha, seeds, resolution, scale)
+    volume = require_number("volume", n * n if volume is None else volume, 0, math.inf, closed=True)
+    return _plan(n, time, epsilon, estimator, walk_cap, alpha, seeds, resolution, scale, max(1, volume))
 
 
 @lru_cache(maxsize=32)  # Every vertex asks for the same plan.
@@ -119,8 +124,11 @@ def _plan(
     seeds: int,
     resolution: float | None,
     scale: Scale | None,
+    volume: float,
 ) -> Walk:
     walk = replace(plan_tokens(n, time, epsilon, walk_cap, alpha, seeds), scale=scale)
+    if estimator == "chebyshev":
+        return plan_chebyshev(walk, seeds, walk_cap, resolution, volume)
     if estimator == "mass":
         return plan_mass(walk, seeds, resolution)
     return replace(walk, least_share=int(token_count(n, epsilon) * (resolution or 0)))
@@ -175,6 +183,11 @@ async def token_walk(vertex: Vertex, walk: Walk, start: int = 0) -> Visit:
             await idle_until(vertex, start + walk.cap)
             return Visit(walk.share, None, set())
         if walk.scale is None and (scale := own_scale(vertex)):
+            if walk.estimator == "chebyshev":
+                raise ModelError(
+                    "this chebyshev walk does not follow weights, since its length depends on their range, "
+                    "which no vertex knows; use the estimator mass, or `hkpr --weighted`"
+                )
             walk = replace(walk, scale=scale)
         return await choose_walk(walk)(vertex, walk, start, walk.share if vertex.initiator else 0, inbox)
 

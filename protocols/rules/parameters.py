@@ -13,8 +13,10 @@ from numpy.typing import NDArray
 from actors import InputError, require_whole
 from protocols.rules.weights import Scale
 
-Estimator = Literal["tokens", "mass", "pagerank"]
+Estimator = Literal["tokens", "mass", "chebyshev", "pagerank"]
 WalkCap = Literal["tail", "paper"] | int
+# The estimators that move tokens at random. The others give the same answer on every engine.
+WITH_TOKENS = ("tokens", "pagerank")
 
 # The ε of a walk, and the t of a heat kernel pagerank, unless others are asked for.
 EPSILON = 0.1

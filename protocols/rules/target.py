@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from actors import InputError, require_whole
 from protocols.rules.cuts import CutRule
-from protocols.rules.parameters import Estimator, require_number
+from protocols.rules.parameters import WITH_TOKENS, Estimator, require_number
 from protocols.rules.weights import Scale
 
 # The σ of a query that gives no size or volume. Such a query has no lower limit.
@@ -42,7 +42,7 @@ class Target:
 
         The walk is long enough to leave only a small part of the mass in the cluster.
         """
-        if estimator in ("tokens", "pagerank"):
+        if estimator in WITH_TOKENS:
             return None
         return epsilon**2 / max(2 * self.volume, DEFAULT_SIZE * self.mean_degree)
 

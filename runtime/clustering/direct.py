@@ -15,11 +15,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from actors import InputError
+from protocols.clustering.variants.chebyshev import ChebyshevWalk, chebyshev_on_arrays
 from protocols.rules.community import CommunityRule, typical_weights
 from protocols.rules.cuts import CutRule, Prefix, heat_key
 from protocols.rules.heats import own_share
 from protocols.rules.mass import moving_mass, split_mass
-from protocols.rules.parameters import Estimator, Walk
+from protocols.rules.parameters import WITH_TOKENS, Estimator, Walk
 from protocols.rules.several_seeds import SeedWalks
 from runtime.clustering.orders import by_heat, by_widest_path
 from runtime.clustering.query import Query
@@ -34,12 +35,12 @@ def choose_estimator(settings: Settings, estimator: Estimator | None, default: E
     """The estimator of a run, with the `default` of a network. The direct engine refuses what needs one."""
     if settings.engine != "direct":
         return estimator or default
-    if estimator in ("tokens", "pagerank"):
+    if estimator in WITH_TOKENS:
         raise InputError(f"the direct engine diffuses mass; the {estimator} estimator needs the actor engine")
     for name in ("bandwidth", "machines", "trace"):
         if getattr(settings, name) is not None:
             raise InputError(f"the direct engine simulates no network, so {name} needs the actor engine")
-    return "mass"
+    return estimator or "mass"
 
 
 def default_estimator(phi: float | None) -> Estimator:
@@ -180,6 +181,8 @@ def _sweep(region: Region, stopped: Ints, walk: Walk, rule: CutRule, connected: 
 
 def _diffuse(region: Region, walk: Walk, holding: Ints) -> Ints:
     """The mass that stops at each vertex of the region, which grows as the mass spreads."""
+    if isinstance(walk, ChebyshevWalk):
+        return chebyshev_on_arrays(region, walk, holding)
     stopped = np.empty(0, np.int64)
     for step in range(walk.cap + 1):
         kept, shares = split_mass(walk, step, holding, region.degrees)

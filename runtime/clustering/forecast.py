@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterator, Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from protocols.rules.parameters import Walk
+from protocols.rules.parameters import WITH_TOKENS, Walk
 from runtime.clustering.weights import weighing
 from runtime.engines.job import Settings
 from runtime.graphs.graph import Graph
@@ -42,7 +42,7 @@ def forecast(
 
 def _thin_walk_notes(graph: Graph, seeds: Sequence[int], walk: Walk) -> Iterator[str]:
     """If a sample of the tokens stops on more edge ends than there are tokens, all of them will."""
-    if walk.estimator == "mass" or walk.least_share or graph.m < LARGE or 2 * graph.m <= walk.tokens:
+    if walk.estimator not in WITH_TOKENS or walk.least_share or graph.m < LARGE or 2 * graph.m <= walk.tokens:
         return
     for sample in _SAMPLES:
         ends = np.unique(_walk_ends(graph, seeds, walk, min(sample, walk.tokens)))

@@ -11,7 +11,7 @@ import numpy as np
 from protocols.rules.chance import could_be_chance
 from protocols.rules.community import CommunityRule
 from protocols.rules.cuts import CutRule, Prefix
-from protocols.rules.parameters import Walk
+from protocols.rules.parameters import WITH_TOKENS, Walk
 from runtime.clustering.results import Swept
 from runtime.clustering.surroundings import edge_slots
 from runtime.graphs.graph import Graph
@@ -36,7 +36,13 @@ def walk_notes(walk: Walk) -> Iterator[str]:
 
 
 def error_notes(walk: Walk, loss: Mapping[str, float]) -> Iterator[str]:
-    if loss.get("left_behind", 0) > walk.epsilon / 2:
+    if walk.estimator == "chebyshev":
+        if loss["error_bound"] > walk.epsilon:
+            yield Caution(
+                f"the L1 error is up to {loss['error_bound']:.2g}, as the walk cap is low or the weights are "
+                "very unequal; --estimator mass needs fewer digits, and --walk-cap tail has enough steps"
+            )
+    elif loss.get("left_behind", 0) > walk.epsilon / 2:
         yield Caution(
             f"{loss['left_behind']:.1%} of the mass was too thin to split, so the L1 error is up to "
             f"{loss['error_bound']:.2g}; a smaller epsilon follows it further"
@@ -122,7 +128,9 @@ def thin_count_notes(graph: Graph, walk: Walk, swept: Swept, size: int = 0) -> I
     With a `size`, only the order of that many counts.
     """
     last = swept.order[size - 1]
-    if walk.estimator == "mass" or swept.scores.get(last, 0) * walk.tokens >= THIN * graph.degree(last):
+    if walk.estimator not in WITH_TOKENS or swept.scores.get(last, 0) * walk.tokens >= THIN * graph.degree(
+        last
+    ):
         return
     covered = int(graph.degrees[list(swept.scores)].sum())
     if covered > walk.tokens:

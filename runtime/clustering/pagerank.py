@@ -7,7 +7,6 @@ from typing import Any
 from actors import Cost
 from actors.network import Outcome
 from actors.setup import Scenario
-from protocols.clustering.pieces import plan_walk
 from protocols.clustering.variants.heated_walk import heated_walk
 from protocols.rules.parameters import Estimator, Walk, WalkCap
 from runtime.clustering.direct import choose_estimator, mass_counts
@@ -38,15 +37,8 @@ def plan_pagerank(
     if settings.report is not None:
         weights.require_sums()
     estimator = choose_estimator(settings, estimator, "tokens")
-    walk = plan_walk(
-        graph.n,
-        time,
-        epsilon,
-        estimator=estimator,
-        walk_cap=walk_cap,
-        alpha=alpha,
-        seeds=len(seeds.ids),
-        scale=weights.scale,
+    walk = weights.plan_walk(
+        time, estimator, epsilon=epsilon, walk_cap=walk_cap, alpha=alpha, seeds=len(seeds.ids)
     )
     if settings.engine == "direct":
         return Ready(_build(graph, seeds, walk, mass_counts(graph, seeds, walk), settings.rng, None))

@@ -5,7 +5,6 @@ from dataclasses import dataclass, replace
 from typing import Any, Literal
 
 from actors import InputError
-from protocols.clustering.pieces import plan_walk
 from protocols.rules import community
 from protocols.rules.halving import Halving, OneWalk, Schedule, can_tally, with_tallies
 from protocols.rules.parameters import (
@@ -87,14 +86,12 @@ def _query_by(
     epsilon = require_number("epsilon", epsilon, 0, 1)
 
     plan = functools.partial(
-        plan_walk,
-        graph.n,
+        weighing(graph).plan_walk,
         epsilon=epsilon,
         estimator=estimator,
         walk_cap=walk_cap,
         alpha=alpha,
         seeds=target.rule.seeds,
-        scale=target.rule.scale,
     )
 
     if goal == "community":

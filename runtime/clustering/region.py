@@ -102,15 +102,15 @@ class _WholeGraph(Region):
         if graph not in _wholes:
             _wholes[graph] = _by_degree(graph)
         self._matrix, self.ids, self._numbers, self.degrees = _wholes[graph]
-        self.seeds, self._most_sent = self._numbers.take(seeds), np.zeros(len(self.ids))
+        self.seeds, self._sent = self._numbers.take(seeds), np.zeros(len(self.ids), np.bool_)
 
     def spread(self, shares: Floats, moving: Ints | Floats) -> Floats:
-        np.maximum(self._most_sent, shares, out=self._most_sent)
+        self._sent |= shares != 0
         arrived: Floats = self._matrix @ shares
         return arrived
 
     def senders(self) -> NDArray[np.bool_]:
-        return self._most_sent > 0
+        return self._sent
 
     def _numbers_of(self, ids: NDArray[np.integer]) -> NDArray[np.integer]:
         numbers: Ints = self._numbers.take(ids)
@@ -144,7 +144,7 @@ class _Growing(Region):
         self._add(np.array(seeds, np.int64))
 
     def spread(self, shares: Floats, moving: Ints | Floats) -> Floats:
-        sending = shares > 0
+        sending = shares != 0
         if len(first_time := (sending & ~self._opened).nonzero()[0]):
             self._open(first_time)
         tails = self._tails

@@ -7,10 +7,11 @@ from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from actors import Cost, InputError, require_whole
+from protocols.clustering.variants import chebyshev
 from protocols.rules.community import CommunityRule
 from protocols.rules.cuts import CutRule, Prefix
 from protocols.rules.mass import error_bound
-from protocols.rules.parameters import Walk
+from protocols.rules.parameters import WITH_TOKENS, Walk
 from runtime.clustering.export import scored_frame, scored_subgraph, write_scores
 from runtime.clustering.pieces import piece_notes
 from runtime.clustering.weights import weighing
@@ -328,13 +329,16 @@ def describe_set(graph: Graph, prefix: Prefix, members: Sequence[int]) -> dict[s
 
 
 def describe_loss(graph: Graph, walk: Walk, scores: Mapping[int, float]) -> dict[str, float]:
-    """The share of a walk that went no further, if any could. For mass that bounds the error."""
-    if walk.estimator != "mass" and not walk.least_share:
+    """The share of a walk that went no further, if any could, and without tokens a bound on the error."""
+    if walk.estimator in WITH_TOKENS and not walk.least_share:
         return {}
-    left_behind = max(0.0, 1 - math.fsum(scores.values()))
+    total = math.fsum(scores.values())
+    left_behind = max(0.0, 1 - total)
     loss = {"least_share": walk.least_share * (sum(walk.tallies) or 1), "left_behind": left_behind}
     if walk.estimator == "mass":
         loss["error_bound"] = error_bound(walk, left_behind, graph.n)
+    elif walk.estimator == "chebyshev":
+        loss["error_bound"] = chebyshev.error_bound(walk, weighing(graph).spread, total)
     return loss
 
 

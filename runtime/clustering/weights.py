@@ -11,6 +11,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from actors import InputError
+from protocols.clustering.pieces import plan_walk
+from protocols.clustering.variants.chebyshev import Spread
+from protocols.rules.parameters import Estimator, Walk
 from protocols.rules.weights import Scale, choose_scale
 from runtime.clustering.surroundings import edge_slots
 from runtime.graphs.graph import Graph
@@ -92,6 +95,18 @@ class Weighing:
         assert self.scale is not None
         assert self._graph.weights is not None
         return self.scale.units(self._graph.weights[slots])
+
+    @cached_property
+    def spread(self) -> Spread:
+        """How far the errors of a Chebyshev walk can grow here."""
+        if self.scale is None:
+            return Spread(math.sqrt(self.total), self.total)
+        return Spread.of(self._graph.degrees, self.strengths)
+
+    def plan_walk(self, time: float, estimator: Estimator, **options: Any) -> Walk:
+        """A walk that follows these weights."""
+        volume = self.spread.volume if estimator == "chebyshev" else None
+        return plan_walk(self._graph.n, time, estimator=estimator, scale=self.scale, volume=volume, **options)
 
     def to_user(self, units: int) -> float:
         """A volume or cut in the user's weights, to about nine digits. Whole weights give an int."""

@@ -120,7 +120,7 @@ walk_options = stack(
         "--estimator",
         type=click.Choice(get_args(Estimator)),
         help="Random tokens (the default with --phi, and for hkpr), exact shares of mass (the default "
-        "otherwise), or PageRank tokens.",
+        "otherwise), the same vector in about sqrt(t) rounds (chebyshev), or PageRank tokens.",
     ),
     click.option(
         "--walk-cap",

@@ -9,6 +9,7 @@ from rich.console import Console
 from rich.table import Table
 
 from actors import Cost
+from protocols.rules.parameters import WITH_TOKENS
 from runtime.clustering.results import Cluster, Pagerank, sweep_order
 from runtime.clustering.weights import amount
 from runtime.commands.terminal import console
@@ -112,7 +113,8 @@ def _print_walk(out: Console, parameters: dict[str, Any]) -> None:
     length = (
         f"alpha = {parameters['alpha']:.3g}" if "alpha" in parameters else f"t = {parameters['time']:.4g}"
     )
-    carried = "mass" if parameters["estimator"] == "mass" else f"{parameters['tokens']:,} tokens"
+    estimator = parameters["estimator"]
+    carried = f"{parameters['tokens']:,} tokens" if estimator in WITH_TOKENS else estimator
     out.print(
         f"Walk: {length}, epsilon = {parameters['epsilon']:g}, {carried}, "
         f"cap {parameters['walk_cap']:,} steps"

@@ -9,6 +9,7 @@ from protocols.clustering.algorithm_1 import Visit, move_tokens, walk_tokens
 from protocols.clustering.messages.stamps import StampingVertex
 from protocols.clustering.phase_2 import sequential_sweep, upcast_sweep
 from protocols.clustering.sweep import Sweep, SweepResult, paper_sweep
+from protocols.clustering.variants.chebyshev import walk_chebyshev
 from protocols.clustering.variants.connected import KeyedSweep, connected_sweep
 from protocols.clustering.variants.keyed_sweep import keyed_sweep, weighted_sweep
 from protocols.clustering.variants.moves import move_mass, move_uneven_tokens
@@ -31,6 +32,8 @@ class RegionSweep(Protocol):
 
 
 def choose_walk(walk: Walk) -> WalkProgram:
+    if walk.estimator == "chebyshev":
+        return walk_chebyshev
     if walk.estimator == "mass":
         return partial(walk_tokens, move=move_mass)
     if walk.scale or walk.least_share:

@@ -24,7 +24,9 @@ def counts(result):
 
 
 @pytest.mark.parametrize("sweep", SWEEPS)
-@pytest.mark.parametrize(("estimator", "size"), [("tokens", 8), ("mass", 20), ("pagerank", None)])
+@pytest.mark.parametrize(
+    ("estimator", "size"), [("tokens", 8), ("mass", 20), ("chebyshev", 9), ("pagerank", None)]
+)
 def test_the_protocol_is_the_run_of_local_cluster(sweep, estimator, size):
     asked = {"size": size, "phi": 0.4, "epsilon": 0.2, "sweep": sweep, "estimator": estimator}
     found = hs.local_cluster("grid:12x12", 30, rng=3, **asked)
@@ -32,7 +34,7 @@ def test_the_protocol_is_the_run_of_local_cluster(sweep, estimator, size):
     assert (members(run), counts(run)) == (set(found.members), counts(found))
 
 
-@pytest.mark.parametrize("estimator", ["tokens", "mass", "pagerank"])
+@pytest.mark.parametrize("estimator", ["tokens", "mass", "chebyshev", "pagerank"])
 @pytest.mark.parametrize("seeds", [[0], [0, 16, 33]])
 def test_the_protocol_is_the_run_of_hkpr(seeds, estimator):
     found = hs.heat_kernel_pagerank(KARATE, seeds, 2, estimator=estimator)
@@ -175,6 +177,11 @@ WEIGHTLESS = nx.Graph([(0, 1, {"weight": 0}), (1, 2, {"weight": 1})])
         ("token-walk", {"params": {"estimator": "coins"}}, "estimator is one of"),
         ("token-walk", {"graph": NEGATIVE, "weight": True}, "weighs -1"),
         ("token-walk", {"graph": WEIGHTLESS, "weight": True}, "has weight 0"),
+        (
+            "token-walk",
+            {"graph": "karate", "weight": True, "params": {"estimator": "chebyshev"}},
+            "does not follow weights",
+        ),
         ("local-cluster", {"params": {"phi": 0}}, "phi must be a number above 0"),
         (sweeps, {"start": [0, 33]}, "needs one initiator, but the run has 2"),
         (sweeps, {"start": None}, "needs one initiator, but the run has 34"),
