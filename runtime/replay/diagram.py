@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 from actors.brief import Excerpt
 from actors.journal import Entry
 from runtime.replay.drawn_graph import DrawnGraph
-from runtime.replay.message_log import MOST_COPIES, Message
+from runtime.replay.message_log import MOST_COPIES, LoggedMessage
 from runtime.replay.state_log import StateLog
 from runtime.replay.text import page_value
 
@@ -38,15 +38,15 @@ class Act(NamedTuple):
 
 
 @dataclass
-class Event:
-    """The vertex is a slot."""
+class DiagramEvent:
+    """What the vertex in one slot does at one time."""
 
     round: int
     vertex: int
     acts: list[Act] = field(default_factory=list)
 
     def to_json(self) -> tuple[int, int, list[tuple[str, Any]]]:
-        """What was shown, marked and stored is in the state log."""
+        """The round, the slot and the acts, but for those that the state log has."""
         acts = [
             (kind, page_value(value, _OUTPUT_WIDTH) if kind == "output" else value)
             for kind, value in self.acts
@@ -55,15 +55,15 @@ class Event:
         return self.round, self.vertex, acts
 
 
-class Diagram:
-    """It keeps a run's journal for as long as the run is small."""
+class DiagramLog:
+    """A run's journal, kept for as long as the run is small enough for a diagram."""
 
     def __init__(self) -> None:
         self._entries: list[Entry] | None = []
         self._stored: dict[int, dict[str, Excerpt]] = {}
 
     def add(self, entries: Sequence[Entry]) -> None:
-        """The messages' fates are in their own log, and a storage that has not changed is no event."""
+        """Keep all entries but fates, which the message log has, and a storage that has not changed."""
         if self._entries is None:
             return
         for entry in entries:
@@ -78,31 +78,31 @@ class Diagram:
 
     def events(
         self,
-        messages: Sequence[Message],
+        messages: Sequence[LoggedMessage],
         drawn: DrawnGraph,
         *,
         asynchronous: bool,
         last_round: int,
         blamed: int | None,
-    ) -> list[Event]:
-        """In order of time, with the `blamed` slot's failure last. A run that is too large has none."""
+    ) -> list[DiagramEvent]:
+        """The events by time, with the `blamed` slot's failure last. A run that is too large has none."""
         if self._entries is None or any(len(message.delays or ()) >= MOST_COPIES for message in messages):
             return []
         slots, indices = drawn.slots, drawn.vertices
         turns = _turns(self._entries, messages, slots, last_round)
         if blamed is not None:
             turns[last_round, blamed].fails = True
-        events, stopped = list[Event](), set[int]()
+        events, stopped = list[DiagramEvent](), set[int]()
         for round, slot in sorted(turns, key=lambda key: (key[0], turns[key].fails, indices[key[1]])):
             turn = turns[round, slot]
             if asynchronous:
                 events += _split(round, slot, _acts_in_a_tick(turn, messages, slots), messages)
             else:
-                events.append(Event(round, slot, list(_acts_in_a_round(turn, slot, stopped))))
+                events.append(DiagramEvent(round, slot, list(_acts_in_a_round(turn, slot, stopped))))
         return events
 
 
-def states_by_event(events: Iterable[Event]) -> StateLog:
+def states_by_event(events: Iterable[DiagramEvent]) -> StateLog:
     """A log whose clock counts events, so that it tells apart the steps of one tick."""
     states = StateLog()
     for place, event in enumerate(events):
@@ -122,7 +122,7 @@ class _Turn:
 
 
 def _turns(
-    entries: Iterable[Entry], messages: Sequence[Message], slots: Sequence[int], last_round: int
+    entries: Iterable[Entry], messages: Sequence[LoggedMessage], slots: Sequence[int], last_round: int
 ) -> defaultdict[tuple[int, int], _Turn]:
     turns = defaultdict[tuple[int, int], _Turn](_Turn)
     for entry in entries:
@@ -137,7 +137,7 @@ def _turns(
 
 
 def _acts_in_a_round(turn: _Turn, slot: int, stopped: set[int]) -> Iterator[Act]:
-    """`stopped` is kept as the set of vertices that have crashed or returned."""
+    """A turn's acts with rounds. `stopped` is kept as the set of vertices that have crashed or returned."""
     first = [_act(entry) for entry in turn.entries if entry.before_steps]
     rest = [_act(entry) for entry in turn.entries if not entry.before_steps]
     for act in first:
@@ -155,8 +155,8 @@ def _acts_in_a_round(turn: _Turn, slot: int, stopped: set[int]) -> Iterator[Act]
         yield Act("fail")
 
 
-def _acts_in_a_tick(turn: _Turn, messages: Sequence[Message], slots: Sequence[int]) -> Iterator[Act]:
-    """Within a tick, the messages of one edge are sent and taken in order."""
+def _acts_in_a_tick(turn: _Turn, messages: Sequence[LoggedMessage], slots: Sequence[int]) -> Iterator[Act]:
+    """A turn's acts without rounds. The messages of one edge are sent and taken in order."""
     arriving, leaving = defaultdict[int, deque[int]](deque), defaultdict[int, deque[int]](deque)
     for place in turn.arriving:
         arriving[messages[place].sender].append(place)
@@ -177,18 +177,20 @@ def _acts_in_a_tick(turn: _Turn, messages: Sequence[Message], slots: Sequence[in
         yield from (Act("unread", place) for queue in arriving.values() for place in queue)
 
 
-def _split(round: int, slot: int, acts: Iterable[Act], messages: Sequence[Message]) -> Iterator[Event]:
+def _split(
+    round: int, slot: int, acts: Iterable[Act], messages: Sequence[LoggedMessage]
+) -> Iterator[DiagramEvent]:
     """A tick's events. Each loss is one too, after the step that sent the message."""
-    steps: list[Event] = []
+    steps: list[DiagramEvent] = []
     for act in acts:
         if not steps or act.kind in _BEGINNINGS:
-            steps.append(Event(round, slot))
+            steps.append(DiagramEvent(round, slot))
         steps[-1].acts.append(act)
     for step in steps:
         yield step
         for kind, place in step.acts:
             if kind == "send" and messages[place].delays == ():
-                yield Event(round, slot, [Act("lose", place)])
+                yield DiagramEvent(round, slot, [Act("lose", place)])
 
 
 def _act(entry: Entry) -> Act:

@@ -31,8 +31,8 @@ Delays = tuple[int, ...] | None
 ON_TIME: Delays = (0,)
 
 
-class Message(NamedTuple):
-    """Its ends are slots."""
+class LoggedMessage(NamedTuple):
+    """A message between two slots, without its content."""
 
     round: int
     sender: int
@@ -41,7 +41,10 @@ class Message(NamedTuple):
 
 
 class MessageLog:
-    """`cap` is the most messages kept of one round, and `gap` the first and last round that were dropped."""
+    """A run's messages, or a sample of them.
+
+    `cap` is the most messages kept of one round, and `gap` the first and last round that were dropped.
+    """
 
     def __init__(self) -> None:
         self.budget = BUDGET
@@ -58,7 +61,7 @@ class MessageLog:
         return len(self._rounds) + len(self._values)
 
     def begin_round(self, round: int, total: int) -> None:
-        """`total` counts all the round's messages, whether they come to the log or not."""
+        """Open a round that has `total` messages, whether they come to the log or not."""
         if self._rounds[-1:] == [round]:
             return
         self._make_room()
@@ -81,13 +84,13 @@ class MessageLog:
         self._values += [value] * len(receivers)
         self._fates += fates
 
-    def whole(self, most: int) -> list[Message] | None:
+    def whole(self, most: int) -> list[LoggedMessage] | None:
         """The messages, unless there are more than `most` or some have been dropped."""
         if len(self._fates) > most or self.cap or self.gap:
             return None
         rows = self._table()[:, [_FRAME, _SENDER, _RECEIVER]].tolist()
         return [
-            Message(self._rounds[frame], sender, receiver, delays)
+            LoggedMessage(self._rounds[frame], sender, receiver, delays)
             for (frame, sender, receiver), delays in zip(rows, self._fates, strict=True)
         ]
 
@@ -116,8 +119,9 @@ class MessageLog:
         del self._rounds[head:tail], self._totals[head:tail]
 
     def to_json(self) -> dict[str, Any]:
-        """Round `rounds[i]` has the next `counts[i]` messages. A content is (text, bits, phase).
+        """The log in columns. Round `rounds[i]` has the next `counts[i]` messages.
 
+        A content is (text, bits, phase).
         `says` and `meets` give each message's place in `contents` and in `fates`.
         """
         rows = self._table()

@@ -60,7 +60,7 @@ class Replay:
         return f"Replay({self._path!r})"
 
     def _repr_html_(self) -> str:
-        """The sandbox lets the page run its script, and keeps it from the notebook and its kernel."""
+        """A frame whose sandbox lets the page run, and keeps it from the notebook and its kernel."""
         return (
             f'<iframe title="A replay of a run" sandbox="allow-scripts" allow="clipboard-write" '
             f'style="width:100%;height:{self._height}px;border:1px solid #dde2e8;box-sizing:border-box" '

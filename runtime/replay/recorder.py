@@ -16,7 +16,7 @@ from actors.wire import Letter
 from runtime.atomic import check_writable, replacing
 from runtime.clustering.results import Cluster, Pagerank
 from runtime.graphs.graph import Graph
-from runtime.replay.diagram import MAX_MESSAGES, MAX_VERTICES, Diagram, Event, states_by_event
+from runtime.replay.diagram import MAX_MESSAGES, MAX_VERTICES, DiagramEvent, DiagramLog, states_by_event
 from runtime.replay.document import render, size_in_page
 from runtime.replay.drawn_graph import DrawnGraph
 from runtime.replay.ending import Verdict, describe_ending, describe_verdict, draw_neighborhood
@@ -35,9 +35,34 @@ _SIGNS_OF_LIFE = ("show", "storage", "output", "return", "timeout", "unsent")
 def recording(
     path: str | os.PathLike[str], graph: Graph, *, verdict: Verdict | None = None
 ) -> Iterator["Recorder"]:
-    """An observer that can `write` its page. If the protocol fails, the page shows the rounds until then.
+    """The observer behind `report=`. If the protocol fails, it writes the page of the rounds until then.
 
-    With a `verdict`, the page is that of a counterexample.
+    Parameters
+    ----------
+    path, graph
+        The page's file, and the graph of the run.
+    verdict
+        Why the run is a counterexample, if it is one.
+
+    Yields
+    ------
+    Recorder
+        An observer for the run. Its `write(result)` writes the page.
+
+    Raises
+    ------
+    InputError
+        If the file cannot be written.
+
+    Examples
+    --------
+    >>> import heatsweep, pathlib, tempfile
+    >>> result = heatsweep.simulate("path:3", "luby")
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     with recording(page := pathlib.Path(folder, "outputs.html"), result.graph) as recorder:
+    ...         recorder.write(result)  # It has watched no round, so the page has only the outputs.
+    ...     page.exists()
+    True
     """
     check_writable(path)
     recorder = Recorder(path, graph, verdict=verdict)
@@ -55,7 +80,10 @@ def write_page(path: str | os.PathLike[str], result: Cluster | Pagerank) -> None
 
 
 class Recorder:
-    """A round's letters are held until its events have come, or cannot come, since those have their fates."""
+    """The observer that gathers a run's page.
+
+    A round's letters are held until its events have come, or cannot come, since those have their fates.
+    """
 
     def __init__(
         self,
@@ -73,7 +101,7 @@ class Recorder:
         self._traffic = Traffic()
         self._messages = MessageLog()
         self._states = StateLog()
-        self._diagram = Diagram()
+        self._diagram = DiagramLog()
         self._held: tuple[int, list[Letter]] | None = None
         self._outages: list[tuple[int, int, bool]] = []
         # By index, each round from which a vertex reads no mail, with True, or reads it again, with False.
@@ -129,7 +157,7 @@ class Recorder:
         drawn.wake(round, senders)
         places = self._count(round, letters)
         slots, since, sent, received = drawn.slots, drawn.since, drawn.sent, drawn.received
-        fates = _Fates(round, events, slots) if events and events.fates else None
+        fates = _RoundDelays(round, events, slots) if events and events.fates else None
         arrivals = (due for fate in (events.fates if events else ()) for due in fate.arrivals)
         self._last_arrival = max(self._last_arrival, round + 1, max(arrivals, default=0))
         for sender, receivers, packed, phase in letters:
@@ -158,7 +186,7 @@ class Recorder:
         return {phase: log.place_of(phase, traffic.series_of(phase)) for phase in tallies}
 
     def _record_unsent(self, round: int, letters: list[Letter]) -> None:
-        """They are drawn, and count for nothing."""
+        """Record the letters of a failed round, which are drawn and count for nothing."""
         drawn, log = self._drawn, self._messages
         drawn.meet(chain.from_iterable(letter[1] for letter in letters))
         log.begin_round(round, 0)
@@ -168,7 +196,7 @@ class Recorder:
                 log.add(origin, watched, packed, place, [None] * len(watched))
 
     def _page_that_fits(self, data: dict[str, Any]) -> bytes:
-        """Only the two logs have to give: all else has a fixed limit, and those limits leave them room."""
+        """The page, with its two logs thinned to fit. All else has fixed limits, which leave them room."""
         log, states = self._messages, self._states
         log.thin(log.budget)
         states.thin(states.budget)
@@ -200,9 +228,9 @@ class Recorder:
         vertices, slots = drawn.vertices, drawn.slots
         return {
             **ending,
-            **self._instance(),
+            **self._describe_scenario(),
             "played": self._played,
-            "rounds": self._length(ending) if self._played else 0,
+            "rounds": self._last_round(ending) if self._played else 0,
             "graph": {"vertices": graph.n, "edges": graph.m},
             "tookPart": drawn.took_part,
             "labels": [clipped(graph.text(v)) for v in vertices],
@@ -219,7 +247,7 @@ class Recorder:
             "traffic": self._traffic.to_json(),
         }
 
-    def _diagram_events(self, data: dict[str, Any]) -> list[Event]:
+    def _diagram_events(self, data: dict[str, Any]) -> list[DiagramEvent]:
         drawn, messages = self._drawn, self._messages.whole(MAX_MESSAGES)
         if messages is None or len(drawn.vertices) > MAX_VERTICES or len(drawn.since) < drawn.took_part:
             return []
@@ -231,7 +259,7 @@ class Recorder:
             blamed=next(iter(data.get("blamed", ())), None),
         )
 
-    def _length(self, ending: dict[str, Any]) -> int:
+    def _last_round(self, ending: dict[str, Any]) -> int:
         """The last round, or the last tick: an asynchronous run's cost does not count those."""
         last: int = max(ending["rounds"], self._traffic.last_round, self._last_event)
         if self._scenario.asynchronous and ending["kind"] != "failure":
@@ -239,8 +267,8 @@ class Recorder:
             return max(last, self._last_arrival if stop is None else min(stop, self._last_arrival))
         return last
 
-    def _instance(self) -> dict[str, Any]:
-        """An input is shown as it was given. Where it holds a `Neighbor`, its vertex sees something else."""
+    def _describe_scenario(self) -> dict[str, Any]:
+        """The model, the ids and the inputs: as given, and as a vertex sees one that holds a `Neighbor`."""
         scenario, vertices = self._scenario, self._drawn.vertices
         naming, given = scenario.naming, scenario.given_inputs
         anonymous = isinstance(naming, Ports)
@@ -256,7 +284,7 @@ class Recorder:
         }
 
 
-class _Fates:
+class _RoundDelays:
     """The delays of a round's messages to watched vertices, to be taken in the order of its letters."""
 
     def __init__(self, round: int, events: Events, slots: Sequence[int]) -> None:

@@ -22,7 +22,7 @@ MAX_MARKS = 50_000
 History = dict[int, PageValue | None]
 
 
-class _Name(NamedTuple):
+class _ValueName(NamedTuple):
     """A name that was shown, or the text of a key in the storage."""
 
     text: str
@@ -33,8 +33,9 @@ class _Name(NamedTuple):
 
 
 class StateLog:
-    """A vertex is its slot, but the far end of a mark is a graph index, since it may have no slot yet.
+    """The histories of a run.
 
+    A vertex is its slot, but the far end of a mark is a graph index, since it may have no slot yet.
     `incomplete` says that some histories were left out altogether.
     """
 
@@ -42,7 +43,7 @@ class StateLog:
         self.budget = BUDGET
         self.stride = 1
         self.incomplete = False
-        self._names: dict[_Name, int] = {}
+        self._names: dict[_ValueName, int] = {}
         self._values: dict[tuple[int, int], History] = {}
         self._marks: dict[tuple[int, int], History] = {}
         self._outputs: dict[int, History] = {}
@@ -69,19 +70,19 @@ class StateLog:
 
     def show(self, round: int, slot: int, values: Mapping[str, object]) -> None:
         for name, value in values.items():
-            self._set(round, slot, _Name(name, stored=False), state_value(value))
+            self._set(round, slot, _ValueName(name, stored=False), state_value(value))
         self._make_room()
 
     def store(self, round: int, slot: int, stored: Mapping[str, Excerpt]) -> None:
-        """These take the place of all that the vertex had in its storage."""
+        """Replace all that the vertex had in its storage."""
         gone = [name.text for name in self._names if name.stored and name.text not in stored]
         for key, value in stored.items():
-            self._set(round, slot, _Name(key, stored=True), excerpt_text(value))
-        self._erase(round, slot, [_Name(key, stored=True) for key in gone])
+            self._set(round, slot, _ValueName(key, stored=True), excerpt_text(value))
+        self._erase(round, slot, [_ValueName(key, stored=True) for key in gone])
         self._make_room()
 
     def mark(self, round: int, slot: int, neighbors: Iterable[int]) -> None:
-        """These take the place of the vertex's earlier marks."""
+        """Replace the vertex's marks."""
         before, now = self._marked.get(slot, set()), set(neighbors)
         for end in sorted(before ^ now):
             if (slot, end) in self._marks or len(self._marks) < MAX_MARKS:
@@ -93,7 +94,7 @@ class StateLog:
         self._make_room()
 
     def forget(self, round: int, slot: int) -> None:
-        """A vertex that restarts has only its storage."""
+        """Erase all but the storage, as a restart does."""
         self._erase(round, slot, [name for name in self._names if not name.stored])
         if slot in self._outputs:
             self._change(self._outputs[slot], round, None)
@@ -122,7 +123,7 @@ class StateLog:
             self.incomplete = True
 
     def to_json(self, slots: Sequence[int]) -> dict[str, Any]:
-        """A history is (slot, the place of its name or the slot of the far end, rounds, values)."""
+        """The histories, each as (slot, the place of its name or the far end's slot, rounds, values)."""
         return {
             "names": [name.heading() for name in self._names],
             "stored": [name.stored for name in self._names],
@@ -137,14 +138,14 @@ class StateLog:
             "incomplete": self.incomplete,
         }
 
-    def _set(self, round: int, slot: int, name: _Name, value: PageValue) -> None:
+    def _set(self, round: int, slot: int, name: _ValueName, value: PageValue) -> None:
         if name not in self._names and len(self._names) >= MAX_NAMES:
             self.incomplete = True
         else:
             place = self._names.setdefault(name, len(self._names))
             self._change(self._values.setdefault((slot, place), {}), round, value)
 
-    def _erase(self, round: int, slot: int, names: Iterable[_Name]) -> None:
+    def _erase(self, round: int, slot: int, names: Iterable[_ValueName]) -> None:
         for name in names:
             if history := self._values.get((slot, self._names[name])):
                 self._change(history, round, None)

@@ -31,7 +31,7 @@ def tracing(path: str | os.PathLike[str], graph: Graph) -> Iterator[Observer]:
     A file that is already there is left alone until the run has started.
     """
     check_writable(path)
-    trace = _Trace(path, graph)
+    trace = _TraceWriter(path, graph)
     try:
         yield trace
         trace.start()
@@ -43,7 +43,7 @@ def tracing(path: str | os.PathLike[str], graph: Graph) -> Iterator[Observer]:
         trace.close()
 
 
-class _Trace:
+class _TraceWriter:
     def __init__(self, path: str | os.PathLike[str], graph: Graph) -> None:
         self._path = path
         self._file: TextIO | None = None

@@ -14,7 +14,7 @@ _ATTEMPT = re.compile(r"^(?:guess|sample) \d+: ")
 
 
 class Traffic:
-    """A bar covers `width` rounds. The width doubles whenever the run outgrows the bars."""
+    """The chart's bars, each of `width` rounds. The width doubles whenever the run outgrows them."""
 
     def __init__(self) -> None:
         self.width = 1
@@ -41,7 +41,7 @@ class Traffic:
         self._bits[series] += bits
 
     def to_json(self) -> dict[str, Any]:
-        """`bars` holds (bar, series, messages)."""
+        """The totals of each series, and `bars` as (bar, series, messages)."""
         names = [*map(clipped, self._series), "other phases"]
         totals: Counter[int] = Counter()
         for (_, series), count in self._bars.items():
