@@ -9,8 +9,6 @@ from types import FrameType
 
 import trio
 
-_RETRY_SECONDS = 0.001
-
 
 @contextmanager
 def interrupting_on_sigterm() -> Iterator[threading.Event]:
@@ -28,11 +26,10 @@ def interrupting_on_sigterm() -> Iterator[threading.Event]:
             return  # The clean-up has begun.
         if callable(ctrl_c := signal.getsignal(signal.SIGINT)):
             ctrl_c(signal.SIGINT, frame)  # It may be trio's, which waits for a safe moment.
-        elif trio.lowlevel.in_trio_run() and trio.lowlevel.currently_ki_protected():
-            # A shell starts a background job with Ctrl-C ignored, and trio then has no handler.
-            threading.Timer(_RETRY_SECONDS, signal.raise_signal, [number]).start()
-        else:
+        elif _is_safe_moment():
             raise KeyboardInterrupt
+        else:  # A shell starts a background job with Ctrl-C ignored, and trio then has no handler.
+            sys.setprofile(_interrupt_when_safe)
 
     signal.signal(signal.SIGTERM, interrupt)
     try:
@@ -51,3 +48,13 @@ def unwinding_on_sigterm() -> Iterator[None]:
     finally:
         if received.is_set():
             signal.raise_signal(signal.SIGTERM)
+
+
+def _is_safe_moment() -> bool:
+    return not (trio.lowlevel.in_trio_run() and trio.lowlevel.currently_ki_protected())
+
+
+def _interrupt_when_safe(frame: FrameType, event: str, _: object) -> None:
+    """A profile function, which Python calls at every call until it raises."""
+    if event == "call" and _is_safe_moment():
+        raise KeyboardInterrupt

@@ -66,13 +66,14 @@ class TypedColumn:
         ]
 
     def _number(self, cell: str) -> float:
-        plain = plain_number(cell)
+        plain = cell if cell.isdecimal() else plain_number(cell)
         number = int(plain) if plain.lstrip("+-").isdecimal() else float(plain)
-        if mark := doubtful_mark(cell):
+        if isinstance(number, float) and (mark := doubtful_mark(cell)):
             self._doubtful.setdefault(mark, cell)
         else:
             self._notation.see([cell], 0)
-            self._largest = max(self._largest, min(abs(number), sys.float_info.max))
+            if self._largest < abs(number) <= sys.float_info.max:
+                self._largest = abs(number)
         return number
 
     def _marks_of_thousands(self, source: Source) -> set[str]:

@@ -5,6 +5,7 @@ every row, and so finds the errors, notes and column types that one process find
 """
 
 import re
+from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from itertools import islice
@@ -16,7 +17,6 @@ from runtime.clustering.spreadsheet import typed_text
 from runtime.graphs.graph import Graph
 from runtime.graphs.readers.bytes.source import Source
 from runtime.graphs.readers.tables.columns import is_footnote
-from runtime.graphs.readers.tables.numbers import is_number
 from runtime.simulation.neighbor import Neighbor
 from runtime.simulation.typed_column import WORDS, TypedColumn
 from runtime.wording import counted, quoted
@@ -25,6 +25,7 @@ from runtime.wording import counted, quoted
 Row = tuple[int, list[str]]
 
 _ROWS_AT_ONCE = 500
+_MOST_FOOTER_ROWS = 50
 # A header such as `parent:neighbor` marks a column of labels.
 _NEIGHBOR_COLUMN = re.compile(r"(.*?)\s*:\s*neighbou?r", re.IGNORECASE)
 
@@ -69,24 +70,26 @@ def read_values(
 
 def _without_remarks(rows: Iterable[Row], graph: Graph, source: Source) -> Iterator[Row]:
     """All but the comments, and the totals and footnotes that end the table."""
-    footer: list[Row] = []
-    has_body = False
-    for line, cells in rows:
-        first = cells[0]
-        if first.startswith("#") and not _is_label(first, graph):
-            continue
-        is_remark = has_body and not is_number(first) and (not first or is_footnote(first))
-        if is_remark and not _is_label(first, graph):
-            footer.append((line, cells))
-        else:
-            yield from (*footer, (line, cells))
-            footer, has_body = [], has_body or _is_label(first, graph)
+    last: deque[Row] = deque()
+    for row in rows:
+        if not row[1][0].startswith("#") or _is_label(row[1][0], graph):
+            last.append(row)
+            if len(last) > _MOST_FOOTER_ROWS:
+                yield last.popleft()
+    footer = []
+    while len(last) > 1 and _is_footer(last[-1][1][0], graph):
+        footer.append(last.pop())
+    yield from last
     if footer:
-        line, cells = footer[0]
+        line, cells = footer[-1]
         first = quoted(" ".join(filter(None, cells)))
         source.note(
             f"skipped {counted(len(footer), 'row')} of totals or footnotes from line {line} ({first})"
         )
+
+
+def _is_footer(first_cell: str, graph: Graph) -> bool:
+    return (not first_cell or is_footnote(first_cell)) and not _is_label(first_cell, graph)
 
 
 def _find(cell: str, graph: Graph) -> int:

@@ -7,6 +7,7 @@ at, they hear it there, and all leave that block with the same error.
 """
 
 import atexit
+import os
 import pickle
 import signal
 import sys
@@ -19,7 +20,7 @@ from typing import Any, TypeVar
 from actors import HeatsweepError, InputError
 from runtime.engines.mpi.channel import Channel
 from runtime.engines.mpi.errors import choose_error, pack_error
-from runtime.engines.mpi.launch import find_launch
+from runtime.engines.mpi.launch import Launch, find_launch
 from runtime.wording import how_to_install
 
 T = TypeVar("T")
@@ -33,21 +34,35 @@ _PATIENCE_SECONDS = 5
 @cache
 def join() -> "World":
     """Start MPI, once. With no launcher the world is this one process."""
+    # MPICH aborts as it starts under a launcher that speaks only PMIx, unless it was built for one.
+    start_by_hand = "PMIX_RANK" in os.environ and "PMI_RANK" not in os.environ
     try:
+        import mpi4py
+
+        if start_by_hand and "mpi4py.MPI" not in sys.modules:
+            mpi4py.rc(initialize=False, finalize=True)
         from mpi4py import MPI
     except (ImportError, RuntimeError) as error:
         lacking = (
             "mpi4py" if getattr(error, "name", "") == "mpi4py" else "an MPI library that mpi4py can load"
         )
         raise InputError(f"the mpi engine needs {lacking}: {how_to_install('mpi')}") from None
-    if (launch := find_launch()) and (seen := MPI.COMM_WORLD.Get_size()) < launch.fewest:
+    library, launch = MPI.get_vendor()[0], find_launch()
+    if start_by_hand and not MPI.Is_initialized():
+        if launch and library == "MPICH" and "pmi" not in MPI.Get_library_version().lower():
+            raise _apart(launch, "this MPI library was built without PMIx", library)
+        MPI.Init_thread()
+    if launch and (seen := MPI.COMM_WORLD.Get_size()) < launch.fewest:
         sight = "each is alone in its MPI world" if seen == 1 else f"only {seen} share an MPI world"
-        or_else = ", or give srun that library's --mpi=TYPE" if launch.launcher == "srun" else ""
-        raise InputError(
-            f"{launch}, but {sight}; use the mpiexec of the library that mpi4py loads "
-            f"({MPI.get_vendor()[0]}){or_else}"
-        )
+        raise _apart(launch, sight, library)
     return World(MPI)
+
+
+def _apart(launch: Launch, cause: str, library: str) -> InputError:
+    or_else = ", or give srun that library's --mpi=TYPE" if launch.launcher == "srun" else ""
+    return InputError(
+        f"{launch}, but {cause}; use the mpiexec of the library that mpi4py loads ({library}){or_else}"
+    )
 
 
 class World:

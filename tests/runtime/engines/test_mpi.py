@@ -196,6 +196,14 @@ def test_the_mpiexec_of_another_library_is_noticed():
     assert (done.returncode, "each is alone in its MPI world" in done.stderr) == (2, True)
 
 
+@pytest.mark.skipif(not IS_MPICH, reason="Open MPI speaks PMIx")
+def test_a_library_that_cannot_reach_the_other_tasks_of_srun_is_refused_before_it_aborts():
+    step = {"SLURM_PROCID": "0", "SLURM_STEP_NUM_TASKS": "4", "PMIX_RANK": "0"}
+    command = *HEATSWEEP, "run", "luby", "path:3", "--engine", "mpi"
+    done = subprocess.run(command, capture_output=True, text=True, env={**os.environ, **step})
+    assert (done.returncode, done.stderr.startswith("error: srun started 4 processes, but")) == (2, True)
+
+
 def test_without_mpi4py_the_error_says_what_to_install(monkeypatch, capsys):
     monkeypatch.setitem(sys.modules, "mpi4py", None)
     assert main(["hkpr", "path:3", "--seed", "0", "--engine", "mpi"]) == 2
