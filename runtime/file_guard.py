@@ -52,8 +52,17 @@ def guarding_files() -> Iterator[None]:
 
 def will_read(role: str, *sources: object) -> None:
     """Declare paths, open files, "-" for standard input, or what `made_from` gave. All else is ignored."""
+    add_files_read({file: role for file in map(_file_behind, sources) if file})
+
+
+def files_read() -> dict[_File, str]:
+    """Those of this call so far, which a worker hands to its parent's `add_files_read`."""
+    return _so_far().read
+
+
+def add_files_read(files: dict[_File, str]) -> None:
     read, replaced = _so_far()
-    for file in filter(None, map(_file_behind, sources)):
+    for file, role in files.items():
         read.setdefault(file, role)  # First, so that the file stays guarded if the error is caught.
         if file in replaced:
             raise _clash(*replaced[file], read[file])

@@ -24,6 +24,7 @@ from typing import IO, Any, TypeVar
 
 from actors import HeatsweepError, InputError, require_whole
 from runtime.clashes import PATH_AT_IMPORT
+from runtime.file_guard import add_files_read, files_read, guarding_files
 from runtime.whose_code import is_standard
 
 Task = TypeVar("Task")
@@ -107,7 +108,9 @@ class _Pool:
 
     def results(self, waiting: Iterator[Any]) -> Iterator[Any]:
         while self._outstanding:
-            yield self._due.get().result()
+            result, read = self._due.get().result()
+            add_files_read(read)
+            yield result
             self._outstanding -= 1
             self.submit(islice(waiting, 1))
         for worker in self._workers:
@@ -148,6 +151,7 @@ class _Worker:
         self._unsent = [setting]
 
     def do(self, task: object) -> Any:
+        """The task's result, and the files that it read."""
         self._unsent.append(_packed(task))
         try:
             while self._unsent:
@@ -242,7 +246,9 @@ def _refuse(reason: str, task: object) -> None:
 
 def _answer(work: Callable[[Any], Any], task: bytes) -> bytes:
     try:
-        return _packed((work(pickle.loads(task)), None))
+        with guarding_files():
+            result = work(pickle.loads(task))
+            return _packed(((result, files_read()), None))
     except BaseException as error:
         if not isinstance(error, HeatsweepError):
             error.add_note(f"In a worker process:\n{traceback.format_exc()}")

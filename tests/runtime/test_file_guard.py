@@ -93,6 +93,7 @@ async def reads(vertex, data):
         lambda: check("guarded.py:p", graphs=[load_graph("g.csv")], trace="g.csv"),
         lambda: study("luby", "path:3", inputs="in.csv", csv="in.csv", overwrite=True),
         lambda: study("luby", lambda: load_graph("g.csv"), csv="g.csv", overwrite=True),
+        lambda: study("luby", lambda: load_graph("g.csv"), csv="g.csv", overwrite=True, repeats=2, jobs=2),
         with_open_graph,
     ],
 )
