@@ -161,7 +161,7 @@ def test_a_large_set_beats_chance_where_no_sweep_of_a_random_graph_comes_near():
 
 @pytest.mark.parametrize(
     "options",
-    [{"phi": 0.02}, {"phi": 0.02, "weight": True}, {"estimator": "tokens", "epsilon": 0.9}],
+    [{"phi": 0.02}, {"phi": 0.02, "weight": True}, {"estimator": "tokens", "epsilon": 0.9, "size": 40}],
 )
 def test_noise_that_changed_the_cut_is_named_with_what_mass_finds(options):
     options = {"graph": "planted:3x20", "seed": 0, "size": 20, **options}
