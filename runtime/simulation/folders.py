@@ -13,8 +13,6 @@ from pathlib import Path
 from types import ModuleType
 
 from runtime.clashes import OUR_NAMES, add_folder
-from runtime.whose_code import OUR_FILES as OUR_FILES
-from runtime.whose_code import is_users as is_users
 from runtime.whose_code import users_modules
 
 # The folders that are on the path only because a file in them was loaded.

@@ -109,7 +109,8 @@ def test_a_function_without_a_file_keeps_its_name_and_its_lines(monkeypatch):
 def test_a_worker_has_the_options_and_the_standard_library_of_its_parent(tmp_path):
     (packages := tmp_path / "site-packages").mkdir()
     (packages / "queue.py").write_text("raise SystemExit('an old backport')")
-    (packages / "runtime").symlink_to(Path(__file__).parents[3] / "runtime")
+    for name in ("actors", "protocols", "runtime"):
+        (packages / name).symlink_to(Path(__file__).parents[3] / name)
     script = f"""
 import sys
 sys.path.append({str(packages)!r})

@@ -153,3 +153,14 @@ def test_the_state_of_any_round_is_the_history_until_then():
             elif event.kind == "restart":
                 states[event.vertex] = {}
         assert result.state(round) == {label: state for label, state in states.items() if state}
+
+
+def test_the_ports_of_a_hub_are_listed_once(monkeypatch):
+    async def degree(vertex):
+        return vertex.degree
+
+    result, listings = simulate("star:50", degree, ids="anonymous"), []
+    labels_of = result.graph.labels_of
+    monkeypatch.setattr(result.graph, "labels_of", lambda ids: listings.append(ids) or labels_of(ids))
+    assert sorted(result.label(port, at=0) for port in range(49)) == list(range(1, 50))
+    assert len(listings) == 1
