@@ -29,6 +29,8 @@ PHI = click.FloatRange(0, 1, min_open=True)
 EPSILONS = (0.3, 0.2, 0.1, 0.05, 0.03, 0.02, 0.01)
 # The form of Algorithm 2 in which the claims that fail are repaired.
 REPAIRED = {"estimator": "mass", "sweep": "threshold"}
+# The same with a walk of about √t steps.
+CHEBYSHEV = {**REPAIRED, "estimator": "chebyshev"}
 
 
 @dataclass(frozen=True)
@@ -44,8 +46,8 @@ class Setup:
     _parts: Iterator[int] = field(default_factory=itertools.count)
 
     def rows(self, title: str, protocol: Any, graph: Any, **options: Any) -> list[Row]:
-        """The rows of `heatsweep.study`. Mass draws no random numbers, so one run of it says all."""
-        repeats = 1 if options.get("estimator") == "mass" else len(self.rngs)
+        """The rows of `heatsweep.study`. Without tokens nothing is random, so one run says all."""
+        repeats = 1 if options.get("estimator") in ("mass", "chebyshev") else len(self.rngs)
         self.unfinished.mkdir(exist_ok=True)
         found = study(
             protocol,

@@ -15,12 +15,14 @@ import numpy as np
 
 from benchmarks.paper import bounds
 from benchmarks.paper.command import (
+    CHEBYSHEV,
     EPSILON,
     REPAIRED,
     PaperStudy,
     Setup,
     columns,
     method_option,
+    phase_rounds,
 )
 from benchmarks.paper.exact import exact_pagerank, swept_conductance
 from benchmarks.paper.figures import label_axes, panels, plot_bound, plot_runs, shared_legend
@@ -28,16 +30,17 @@ from benchmarks.paper.planting import SMALLEST, Planted, ball, plant, ring_arc
 from benchmarks.tables import Row, distinct, where
 from runtime import Cluster
 from runtime.clustering.query import target_in
-from runtime.experiments.study.axes import BLUE, GREEN, ORANGE, RED
+from runtime.experiments.study.axes import BLUE, GREEN, ORANGE, PINK, RED
 from runtime.experiments.study.curves import points_of
 
 if TYPE_CHECKING:
+    from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
 RING = "arc of a ring"
 PHIS = (0.2, 0.1, 0.05, 0.02, 0.01)
 # A full walk takes about 4/φ steps. One with the paper's cap takes a few, so it can follow the ring further.
-LONG_ARCS = {"paper": (0.003, 0.001, 0.0003, 0.0001), "repaired": (0.003,)}
+LONG_ARCS = {"paper": (0.003, 0.001, 0.0003, 0.0001), "repaired": (0.003,), "chebyshev": (0.003, 0.001)}
 
 
 class Method(NamedTuple):
@@ -56,6 +59,8 @@ METHODS = {
     "paper": Method(True, {**_TOKENS, "walk_cap": "paper"}, "φ known, paper's cap", {"color": RED}),
     "repaired": Method(True, REPAIRED, "φ known, repaired", {"color": GREEN}),
     "repaired-search": Method(False, REPAIRED, "search for φ, repaired", {"color": GREEN, **_RINGED}),
+    "chebyshev": Method(True, CHEBYSHEV, "φ known, chebyshev", {"color": PINK}),
+    "chebyshev-search": Method(False, CHEBYSHEV, "search for φ, chebyshev", {"color": PINK, **_RINGED}),
 }
 
 
@@ -100,6 +105,7 @@ def measure(
             "time": row["parameters.time"],
             **columns(row, "guesses", "rounds", "messages", "size", "conductance"),
             "exact_conductance": row.get("exact"),
+            "walk_rounds": phase_rounds(row, "walk") if METHODS[key].knows_phi else None,
         }
 
 
@@ -113,14 +119,16 @@ def exact_conductance(planted: Planted, found: Cluster) -> float:
 def draw(rows: list[Row]) -> "Figure":
     names, epsilon, runs = distinct(rows, "graph"), rows[0]["epsilon"], len(distinct(rows, "rng"))
     title = f"Planted clusters of conductance φ (ε = {epsilon:g}; median and range of {runs} runs)"
-    figure, grid = panels(len(names), 3, title, height=2.7)
-    for name, (quality, rounds, guesses) in zip(names, grid, strict=True):
+    figure, grid = panels(len(names), 4, title, height=2.7)
+    for name, (quality, walk, rounds, guesses) in zip(names, grid, strict=True):
         own = where(rows, graph=name)
         phis = distinct(own, "phi")
         for key, (knows_phi, _, label, style) in METHODS.items():
             plot_runs(quality, where(own, method=key), "phi", "conductance", label, **style)
             plot_runs(rounds, where(own, method=key), "phi", "rounds", label, **style)
-            if not knows_phi:
+            if knows_phi:
+                _plot_walk(walk, where(own, method=key), label, style)
+            else:
                 plot_runs(guesses, where(own, method=key), "phi", "guesses", label, **style)
         exact = {"color": ORANGE, "marker": "x", "ls": "none", "ms": 7}
         label = "exact vector at the same t"
@@ -132,10 +140,24 @@ def draw(rows: list[Row]) -> "Figure":
         sizes = points_of([row for row in own if row["guesses"] > 1], "phi", "n")
         guesses.plot([p.x for p in sizes], np.log2([p.median for p in sizes]), color="black", ls="--", lw=1.2)
         label_axes(quality, name if name == RING else f"dense, in {name}", "φ", "conductance found")
-        label_axes(rounds, "Rounds", "φ", "rounds")
+        label_axes(walk, "The walk's rounds ~ (1/φ)^…", "φ", "rounds")
+        label_axes(rounds, "All rounds", "φ", "rounds")
         label_axes(guesses, "Guesses of the search", "φ", "guesses")
     shared_legend(figure, 3)
     return figure
+
+
+def walk_exponent(rows: list[Row]) -> float:
+    """The slope of a line through the logarithms of the walk's rounds and of 1/φ."""
+    phis, rounds = np.log([(row["phi"], row["walk_rounds"]) for row in rows]).T
+    return float(np.polyfit(-phis, rounds, 1)[0])
+
+
+def _plot_walk(axes: "Axes", rows: list[Row], label: str, style: Row) -> None:
+    plot_runs(axes, rows, "phi", "walk_rounds", label, **style)
+    if len(points := points_of(rows, "phi", "walk_rounds")) > 1:
+        place, text = (points[0].x, points[0].median), f"{walk_exponent(rows):z.2f}"
+        axes.annotate(text, place, (5, 2), textcoords="offset points", color=style["color"], fontsize=9)
 
 
 STUDY = PaperStudy(

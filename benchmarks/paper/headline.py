@@ -34,7 +34,7 @@ def draw(rounds: list[Row], sizes: list[Row]) -> "Figure":
     for axes in figure.axes:
         axes.set_ylim(40, 130_000)
 
-    unlimited = where(rounds, limit="none")
+    unlimited = [row for row in where(rounds, limit="none") if row["estimator"] != "chebyshev"]
     curves = [(where(unlimited, cap="tail", sweep=sweep), *_SWEEPS[sweep]) for sweep in _SWEEPS]
     capped = where(unlimited, cap="paper", sweep="upcast")
     for rows, name, style in [*curves, (capped, "the paper's short walk", {"color": RED})]:

@@ -1,6 +1,7 @@
 """Rounds against ε, by phase, with a size limit and without.
 
-The paper's two sweeps run with both walk caps, beside the repaired form: mass, and the threshold sweep.
+The paper's two sweeps run with both walk caps, beside the repaired form: the threshold sweep, after a walk
+of mass or the Chebyshev walk.
 """
 
 from collections.abc import Iterator, Sequence
@@ -12,6 +13,7 @@ import numpy as np
 
 from benchmarks.paper import bounds
 from benchmarks.paper.command import (
+    CHEBYSHEV,
     EPSILON,
     EPSILONS,
     PHI,
@@ -45,6 +47,7 @@ PHASES = {
 METHODS: dict[str, list[Row]] = {
     "paper": [{"estimator": "tokens", "walk_cap": cap, "sweep": sweep} for cap in CAPS for sweep in SWEEPS],
     "repaired": [{**REPAIRED, "walk_cap": "tail"}],
+    "chebyshev": [{**CHEBYSHEV, "walk_cap": "tail"}],
 }
 
 
@@ -64,7 +67,7 @@ def measure(
                     "graph": name,
                     "epsilon": row["epsilon"],
                     "limit": limit,
-                    **columns(form, cap="walk_cap", sweep="sweep"),
+                    **columns(form, "estimator", cap="walk_cap", sweep="sweep"),
                     **columns(row, "rng", n="vertices"),
                     "seed": seed,
                     "phi": phi,
@@ -106,13 +109,19 @@ def _style(cap: WalkCap, sweep: Sweep | None = None) -> dict[str, Any]:
 
 
 def _draw_repaired(axes: "Axes", rows: list[Row], y: str, label: str = "repaired: mass, threshold") -> None:
-    plot_runs(axes, where(rows, sweep="threshold"), "epsilon", y, label, color=GREEN, marker="D")
+    plot_runs(axes, where(rows, estimator="mass"), "epsilon", y, label, color=GREEN, marker="D")
+
+
+def _draw_chebyshev(axes: "Axes", rows: list[Row], y: str, label: str = "chebyshev, threshold") -> None:
+    style = {"color": GREEN, "marker": "^", "mfc": "white", "ls": ":"}
+    plot_runs(axes, where(rows, estimator="chebyshev"), "epsilon", y, label, **style)
 
 
 def _draw_totals(axes: "Axes", rows: list[Row], title: str) -> None:
     for cap, sweep in product(CAPS, SWEEPS):
         plot_runs(axes, where(rows, cap=cap, sweep=sweep), "epsilon", "rounds", **_style(cap, sweep))
     _draw_repaired(axes, rows, "rounds")
+    _draw_chebyshev(axes, rows, "rounds")
     if default := points_of(where(rows, cap="tail", sweep="upcast"), "epsilon", "rounds"):
         epsilons, loosest = distinct(rows, "epsilon"), (default[-1].x, default[-1].median)
         plot_bound(axes, epsilons, bounds.cluster_rounds, "bound: K + 1/ε")
@@ -127,6 +136,7 @@ def _draw_phases(axes: "Axes", rows: list[Row], title: str) -> None:
     style = {**_style("tail", "sequential"), "color": ORANGE, "label": "sequential sweep"}
     plot_runs(axes, where(rows, sweep="sequential"), "epsilon", "sweep_rounds", **style)
     _draw_repaired(axes, rows, "sweep_rounds", "threshold sweep")
+    _draw_chebyshev(axes, rows, "walk_rounds", "Chebyshev walk")
     if rows:
         plot_bound(axes, distinct(rows, "epsilon"), bounds.walk_rounds, "walk's bound: K")
     _finish(axes, rows, title, "rounds")
@@ -137,6 +147,7 @@ def _draw_by_cap(axes: "Axes", rows: list[Row], y: str) -> None:
     for cap in CAPS:
         plot_runs(axes, where(rows, cap=cap, sweep="upcast"), "epsilon", y, **_style(cap))
     _draw_repaired(axes, rows, y)
+    _draw_chebyshev(axes, rows, y)
 
 
 def _draw_support(axes: "Axes", rows: list[Row]) -> None:

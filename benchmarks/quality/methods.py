@@ -21,6 +21,7 @@ Method = Callable[[Case], Finder]
 DIRECT = "heatsweep direct"
 ACTORS = "heatsweep actors"
 SEARCH = "heatsweep --goal conductance"
+SEARCHES = {SEARCH: "mass", f"{SEARCH} --estimator chebyshev": "chebyshev"}
 NIBBLE = "PageRankNibble(0.1, 1e-5)"
 # These partition the whole graph when they are prepared, and a query looks up the seed's part.
 LEIDEN, INFOMAP = GLOBAL = "Leiden", "Infomap"

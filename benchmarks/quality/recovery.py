@@ -26,7 +26,7 @@ from benchmarks.quality.methods import (
     GLOBAL,
     METHODS,
     NIBBLE,
-    SEARCH,
+    SEARCHES,
     VARIANTS,
     Answer,
     cpu_limit,
@@ -63,13 +63,19 @@ def recovery(case: Case, methods: Sequence[str], count: int, rng: int, patience:
 def conductance(case: Case, count: int, rng: int) -> Iterator[Row]:
     graph, nibble = case.graph, METHODS[NIBBLE](case)
 
-    def search(seed: int, most: int) -> Answer:
-        return local_cluster(graph, graph.label(seed), goal="conductance", max_size=most, engine="direct")
+    def search(seed: int, most: int, estimator: Any) -> Answer:
+        label = graph.label(seed)
+        return local_cluster(
+            graph, label, goal="conductance", max_size=most, estimator=estimator, engine="direct"
+        )
 
     for seed in case.seeds(count, rng):
         theirs, seconds = _timed(nibble, seed, ())
         yield (row := _row("conductance", case, NIBBLE, seed, theirs, seconds))
-        yield _row("conductance", case, SEARCH, seed, *_timed(search, seed, max(1, row["size"])))
+        for method, estimator in SEARCHES.items():
+            yield _row(
+                "conductance", case, method, seed, *_timed(search, seed, max(1, row["size"]), estimator)
+            )
 
 
 def scaling(sides: Sequence[int], count: int, rng: int) -> Iterator[Row]:

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator, Sequence
 from operator import itemgetter
 from statistics import fmean
 
-from benchmarks.quality.methods import DIRECT, NIBBLE, SEARCH
+from benchmarks.quality.methods import DIRECT, NIBBLE, SEARCHES
 from benchmarks.tables import Row
 
 
@@ -29,7 +29,7 @@ def tables(rows: Sequence[Row], count: int) -> Iterator[str]:
             ("share connected", "connected"),
             ("CPU ms", "ms"),
         ):
-            yield f"Mean {title} at no larger size than PageRankNibble's\n\n{_ratios(own, column, SEARCH)}"
+            yield f"Mean {title} at no larger size than PageRankNibble's\n\n{_ratios(own, column, *SEARCHES)}"
     if own := [row for row in rows if row["study"] == "scaling"]:
         times = [f"{fmean(_values(own, name, DIRECT, 'ms')):.2f}" for name in _distinct(own, "graph")]
         yield "CPU ms per query as n grows\n\n" + _markdown(_distinct(own, "graph"), [[DIRECT, *times]])
@@ -72,15 +72,15 @@ def _alternatives(rows: Sequence[Row]) -> str:
     return _markdown([*graphs, "mean"], lines)
 
 
-def _ratios(rows: Sequence[Row], column: str, ours: str) -> str:
+def _ratios(rows: Sequence[Row], column: str, *ours: str) -> str:
     graphs = _distinct(rows, "graph")
-    mine, theirs = (
-        [fmean(_values(rows, name, method, column)) for name in graphs] for method in (ours, NIBBLE)
-    )
-    ratios = [f"{one / other:.2f}" if other else "-" for one, other in zip(mine, theirs, strict=True)]
-    return _markdown(
-        graphs, [[ours, *map(_three_digits, mine)], [NIBBLE, *map(_three_digits, theirs)], ["ratio", *ratios]]
-    )
+    theirs = [fmean(_values(rows, name, NIBBLE, column)) for name in graphs]
+    lines = [[NIBBLE, *map(_three_digits, theirs)]]
+    for method in ours:
+        mine = [fmean(_values(rows, name, method, column)) for name in graphs]
+        ratios = [f"{one / other:.2f}" if other else "-" for one, other in zip(mine, theirs, strict=True)]
+        lines += [[method, *map(_three_digits, mine)], ["ratio", *ratios]]
+    return _markdown(graphs, lines)
 
 
 def _three_digits(value: float) -> str:

@@ -26,7 +26,7 @@ def quick(module, out, *arguments):
 
 def test_rounds(tmp_path):
     rows = quick(rounds, tmp_path, "--size", "10")
-    assert len(rows) == 2 * 2 * (2 * 2 + 1)
+    assert len(rows) == 2 * 2 * (2 * 2 + 2)
     for row in rows:
         assert row["rounds"] == sum(row[column] for column in rounds.PHASES)
         assert row["walk_rounds"] == row["walk_cap"]
@@ -65,13 +65,16 @@ def test_locality_stops_at_the_size_of_the_users_graph(tmp_path):
 
 def test_conductance(tmp_path):
     rows = quick(conductance, tmp_path)
-    assert len(rows) == 2 * 2 * 5
+    assert len(rows) == 2 * 2 * 7
     assert all(row["conductance"] < row["phi"] ** 0.5 for row in where(rows, method="search"))
     assert all(row["exact_conductance"] < 1.1 * row["phi"] for row in where(rows, method="tail"))
     # The limits admit an arc of twice the size, which six edges also leave.
     for row in where(rows, graph=conductance.RING, method="tail"):
         assert row["conductance"] == pytest.approx(row["phi"] / 2)
     assert all((row["guesses"] > 1) == row["method"].endswith("search") for row in rows)
+    arcs = where(rows, graph=conductance.RING)
+    assert 0.4 < conductance.walk_exponent(where(arcs, method="chebyshev")) < 0.75
+    assert 0.9 < conductance.walk_exponent(where(arcs, method="repaired")) < 1.3
 
 
 def test_one_method_alone_leaves_the_others_panels_empty(tmp_path):
@@ -178,6 +181,6 @@ def test_a_kept_table_still_draws_with_measurements_in_every_panel(module):
 def test_the_headline_writes_each_curves_last_median():
     tables = [read_rows(ROOT / f"docs/data/{name}.csv") for name in ("rounds", "sizes")]
     by_epsilon, by_size = ({text.get_text() for text in axes.texts} for axes in headline.draw(*tables).axes)
-    [finest] = where(tables[0], sweep="threshold", limit="none", epsilon=0.01)
+    [finest] = where(tables[0], estimator="mass", limit="none", epsilon=0.01)
     assert f"{finest['rounds']:,}" in by_epsilon
     assert {f"{row['rounds']:,}" for row in where(tables[1], graph="planted", target_size=5000)} < by_size
