@@ -112,7 +112,7 @@ def test_the_output_of_a_block_is_compared_only_under_the_sampler_that_it_names(
 )
 def test_a_command_of_a_page_prints_what_is_shown(session, output_holds, capsys):
     command, *shown = session.splitlines()
-    status = main(shlex.split(command)[1:])
+    status = main(shlex.split(command.replace("python -m runtime.main", "heatsweep"))[1:])
     out, err = capsys.readouterr()
     assert (status != 0) == any(line.lower().startswith(("error:", "counterexample")) for line in shown), err
     if not output_holds:
@@ -137,6 +137,11 @@ def test_an_example_runs_as_its_docstring_says(example, capsys):
         else:
             done = subprocess.run([sys.executable, "-m", program, *arguments], capture_output=True, text=True)
             assert done.returncode == 0, done.stdout
+
+
+def test_the_tutorial_shows_the_functions_of_its_file():
+    _, *functions = read(ROOT / "examples/tutorial.py").split("\n\n\n")
+    assert [function in read(ROOT / "docs/tutorial.md") for function in functions] == [True, True]
 
 
 @pytest.mark.parametrize("graph", [nx.cycle_graph(8), nx.cycle_graph(9), nx.les_miserables_graph()], ids=str)
