@@ -8,6 +8,7 @@ import pytest
 from scipy.linalg import expm
 
 import heatsweep as hs
+from runtime.clustering.region import region_of
 from tests.answers import l1_distance
 
 
@@ -118,3 +119,12 @@ def test_the_engines_agree_exactly(case):
 def test_a_sparse_cut_finds_the_bridge(engine):
     found = hs.sparse_cut("barbell:6", size=6, samples=2, estimator="chebyshev", engine=engine)
     assert (found.size, found.cut, found.parameters["estimator"]) == (6, 1, "chebyshev")
+
+
+@pytest.mark.parametrize("n", [5, 10_000], ids=["whole graph", "growing region"])
+def test_on_arrays_a_negative_share_is_sent_like_any_other(n):
+    with region_of(hs.load_graph(f"cycle:{n}"), [0]) as region:
+        shares = np.zeros(len(region.ids))
+        shares[region.seeds] = -3
+        assert region.spread(shares, shares).sum() == -6
+        assert region.ids[region.senders()].tolist() == [0]

@@ -49,6 +49,7 @@ def test_an_order_of_ones_own_is_swept_as_a_plain_sweep_does(sweep, case):
     graph = nx.connected_watts_strogatz_graph(24, 4, 0.3, seed=case)
     # Heats of every magnitude, with ties, and some vertices left out.
     levels = [0, 5e-324, 1e-300, 3e-300, 1e-19, 0.5, 1, 3, 2**62, 1e19, 1e300, 1.7e308]
+    levels = [levels, levels[:5], [0, *levels[-4:]]][case % 3]
     heats = {v: rng.choice(levels) for v in graph}
     ids = {v: 1000 * v**2 for v in graph} if case % 2 else "sorted"
 
@@ -105,12 +106,13 @@ def test_a_second_walk_is_right_wherever_the_first_got_to(first_cap, gap):
     assert outputs == {v: (score, first_cap + gap + second.cap) for v, score in scores.items()}
 
 
-def test_mail_from_before_a_walk_is_no_token_and_mail_from_after_it_is_kept():
+@pytest.mark.parametrize("start", [1, 3])
+def test_mail_from_before_a_walk_is_no_token_and_mail_from_after_it_is_kept(start):
     async def program(vertex):
-        if vertex.initiator:
+        for _ in range(start if vertex.initiator else 0):
             vertex.broadcast(1000)
-            await hs.idle_until(vertex, 2)
-        visit = await hs.token_walk(vertex, hs.plan_walk(3, 50, walk_cap=1), start=2)
+            await vertex.next_round()
+        visit = await hs.token_walk(vertex, hs.plan_walk(3, 50, walk_cap=1), start=start)
         if vertex.id == 1:
             vertex.send(2, "later")
         return visit.tokens, await vertex.receive(until=vertex.round)
