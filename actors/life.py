@@ -4,6 +4,7 @@ from collections.abc import Hashable
 from contextvars import ContextVar
 from typing import NamedTuple
 
+from trio import Cancelled
 from trio.lowlevel import Task
 
 from actors.errors import ModelError, ProtocolError, VertexError
@@ -26,7 +27,9 @@ async def live(vertex: Vertex) -> None:
             vertex._refuse_unawaited()
     except (Exception, SystemExit) as error:
         around.referee.fail(v, _failure(vertex, error))
-    except BaseException:
+    except BaseException as error:
+        if around.referee.over and isinstance(error, Cancelled):
+            return  # The nursery would keep each task's frames until the last has ended.
         around.referee.end_run()
         raise
     else:
