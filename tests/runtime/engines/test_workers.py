@@ -109,11 +109,9 @@ def test_a_function_without_a_file_keeps_its_name_and_its_lines(monkeypatch):
 def test_a_worker_has_the_options_and_the_standard_library_of_its_parent(tmp_path):
     (packages := tmp_path / "site-packages").mkdir()
     (packages / "queue.py").write_text("raise SystemExit('an old backport')")
-    for name in ("actors", "protocols", "runtime"):
-        (packages / name).symlink_to(Path(__file__).parents[3] / name)
     script = f"""
-import sys
-sys.path.append({str(packages)!r})
+import queue, sys
+sys.path.insert(0, {str(packages)!r})
 from runtime.engines.workers import in_workers
 sys.setrecursionlimit(4321)
 def options(_):
@@ -122,5 +120,5 @@ with in_workers(options, [1, 2], jobs=2) as found:
     print(set(map(str, found)))
 """
     command = sys.executable, "-O", "-X", "utf8", "-W", "ignore", "-c", script
-    done = subprocess.run(command, capture_output=True, text=True, cwd=tmp_path)
+    done = subprocess.run(command, capture_output=True, text=True, cwd=Path(__file__).parents[3])
     assert done.stdout == "{\"(1, 1, ['ignore'], 4321)\"}\n", done.stderr
