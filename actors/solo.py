@@ -7,8 +7,7 @@ than trio. If that fails, as it does for a protocol that starts helper tasks, th
 import contextvars
 import types
 from collections.abc import Coroutine, Generator, Mapping, Sequence
-from contextlib import suppress
-from copy import deepcopy
+from contextlib import closing, suppress
 from typing import Any, NamedTuple
 
 import trio
@@ -18,7 +17,7 @@ from actors.errors import ModelError, ProtocolError
 from actors.guards.blame import Frame, suspended_stack
 from actors.host import Host
 from actors.inbox import Inbox, Mail
-from actors.journal import Kind, snapshot
+from actors.journal import Kind
 from actors.life import live
 from actors.models import AsynchronousVertex, model_of
 from actors.naming import renamed
@@ -29,12 +28,16 @@ from actors.wire import Undecodable, decode
 
 
 class Life(NamedTuple):
-    """A vertex's index, how it starts, and what its `earlier_lives` left in its `storage`."""
+    """A vertex's index, how it starts, and how many `earlier_lives` it has had.
+
+    The `past` is the last of those, with its script. It is lived again to fill the storage, since no copy of
+    that would be the same in every way.
+    """
 
     vertex: int
     initiator: bool
     earlier_lives: int = 0
-    storage: dict[Any, Any] | None = None
+    past: "tuple[Life, Sequence[Wake]] | None" = None
 
 
 class Wake(NamedTuple):
@@ -59,9 +62,10 @@ class SoloStep(NamedTuple):
 class SoloRun(NamedTuple):
     """The `steps` end with the script, a return or a `failure`. The rest is as it stood after them.
 
-    `output` holds the output, if there is one: the object itself, which a later step may change. `drew` says
-    that the vertex used its `rng`, `polled` that a wait with `timeout=0` gave it no mail, and `read_round`
-    that what it did may depend on the number of a round.
+    `output` holds the output, if there is one. That and the `storage` are the objects themselves, which a
+    later step may change. `drew` says that the vertex used its `rng`, `polled` that a wait with `timeout=0`
+    gave it no mail, `read_round` that its last step may depend on the number of a round, and `cut_short` that
+    a layer stopped its protocol.
     """
 
     steps: list[SoloStep]
@@ -70,6 +74,7 @@ class SoloRun(NamedTuple):
     drew: bool
     polled: bool
     read_round: bool
+    cut_short: bool
     failure: ProtocolError | None
     waiting_at: tuple[Frame, ...]
 
@@ -80,7 +85,8 @@ class Solo:
     def __init__(self, setup: Setup, life: Life) -> None:
         self._setup, self._life = setup, life
         self._script: list[Wake] = []
-        self._context = contextvars.copy_context()
+        self._outer_context = contextvars.copy_context()
+        self._context = self._outer_context.copy()
         self._stepper: _Stepper | None = _Stepper(setup, life)
 
     @property
@@ -94,7 +100,18 @@ class Solo:
         if self._stepper is not None and (replay := self._context.run(self._stepper.by_hand, more)):
             return replay
         self.close()
-        return trio.run(_Stepper(self._setup, self._life).in_trio, self._script)
+        with closing(_Stepper(self._setup, self._life)) as stepper:
+            return trio.run(stepper.in_trio, self._script)
+
+    def holdings(self) -> tuple[list[object], list[object]]:
+        """All that a vertex holds as it waits outside trio, and the parts of the run to which that refers."""
+        assert self._stepper is not None
+        held, parts = self._stepper.holdings()
+        outer = self._outer_context
+        own = [
+            pair for pair in self._context.items() if pair[0] not in outer or outer[pair[0]] is not pair[1]
+        ]
+        return [*held, *(pair for pair in own if pair[1] is not parts[0])], parts
 
     def close(self) -> None:
         if self._stepper is not None:
@@ -140,7 +157,12 @@ class _Stepper:
     def __init__(self, setup: Setup, life: Life) -> None:
         self._setup, self._life = setup, life
         self._around = Surroundings(setup, observed=True)
-        self._around.roster.resume_from(life.vertex, life.earlier_lives, deepcopy(life.storage or {}))
+        self._past: Solo | None = None  # It is closed last, since none of its code runs after a crash.
+        storage = {}
+        if life.past is not None:
+            self._past = Solo(setup, life.past[0])
+            storage = self._past.run(life.past[1]).storage
+        self._around.roster.resume_from(life.vertex, life.earlier_lives, storage)
         self._model = model_of(setup.scenario)
         self._steps: list[SoloStep] = []
         self._polled = False
@@ -153,6 +175,8 @@ class _Stepper:
         for wake in script:
             around.barrier.advance(wake.round)
             mail: Mail | None = self._named_mail(wake)
+            if isinstance(self._vertex, _ClockedVertex):
+                self._vertex.read_round = False
             if self._task is None:
                 self._task, mail = self._start(mail or None), None
             with suppress(StopIteration):
@@ -166,9 +190,23 @@ class _Stepper:
 
     def close(self) -> None:
         self._around.referee.end_run()
-        if self._task is not None:
-            with suppress(RuntimeError):  # The protocol may wait again as it is closed.
-                self._task.close()
+        self._around.stragglers.close(self._task)
+        if self._past is not None:
+            self._past.close()
+
+    def holdings(self) -> tuple[list[object], list[object]]:
+        vertex, roster = self._vertex, self._around.roster
+        assert vertex is not None
+        rng, inbox = vertex._rng, vertex._inbox
+        held: list[object] = [
+            self._task,
+            roster.storage_of(self._life.vertex),
+            roster.standing,
+            inbox.unread,
+            inbox.phase,
+        ]
+        held += getattr(vertex, "_input", None), vertex._rng_deleted, rng and repr(rng.bit_generator.state)
+        return held, [vertex, self._around, inbox, vertex.weights, rng or vertex]
 
     def _start(self, mail: Mail | None) -> Coroutine[Any, Any, None]:
         around, life = self._around, self._life
@@ -237,10 +275,11 @@ class _Stepper:
         return SoloRun(
             steps=self._steps,
             output=(outputs[v],) if v in outputs else (),
-            storage={key: snapshot(value) for key, value in roster.storage_of(v).items()},
+            storage=roster.storage_of(v),
             drew=self._around.generators.used,
             polled=self._polled,
             read_round=vertex.read_round if isinstance(vertex, _ClockedVertex) else has_rounds,
+            cut_short=roster.cut_short,
             failure=self._around.referee.failure,
             waiting_at=waiting_at,
         )

@@ -18,7 +18,7 @@ from runtime.commands.exits import FAILED, INTERRUPTED
 from runtime.commands.help import heading
 from runtime.commands.progress import round_progress
 from runtime.commands.run_options import fault_options, instance_options, simulate_keywords
-from runtime.commands.terminal import print_json, say_notes
+from runtime.commands.terminal import print_json, say_lines, say_notes
 from runtime.experiments.check.budgets import Budgets
 from runtime.experiments.check.call import RUNS
 from runtime.experiments.check.properties import BY_NAME
@@ -71,6 +71,13 @@ class _CheckCommand(click.Command):
     multiple=True,
     help="A function of the graph and what is shown, which must hold at every moment; repeatable.",
 )
+@click.option(
+    "--eventually",
+    metavar="FILE.py:NAME",
+    multiple=True,
+    help="The same, but it must come to hold for good in every fair run; implies --endless.",
+)
+@click.option("--endless", is_flag=True, help="Let a run go on for ever.")
 @click.option(
     "--graph",
     "graphs",
@@ -141,6 +148,7 @@ def _check(protocol: str, options: dict[str, Any]) -> CheckReport:
     from runtime.experiments.check.checker import Checker
 
     holds, always, graphs = options.pop("holds"), options.pop("always"), options.pop("graphs")
+    eventually, endless = options.pop("eventually"), options.pop("endless")
     runs, states, case = options.pop("runs"), options.pop("states"), options.pop("case")
     inputs, weights, lies = options.pop("inputs"), options.pop("weights"), options.pop("lies")
     if inputs is not None:
@@ -157,6 +165,8 @@ def _check(protocol: str, options: dict[str, Any]) -> CheckReport:
             protocol,
             holds=holds,
             always=always,
+            eventually=eventually,
+            endless=endless,
             graphs=graphs or None,
             inputs=inputs,
             weights=weights,
@@ -182,7 +192,10 @@ def _values(flag: str, text: str) -> list[Any]:
 
 
 def _show(report: CheckReport, as_json: bool) -> None:
-    say_notes(report.notes)
+    for note in report.notes:
+        first, *steps = note.split("\n")
+        say_notes([type(note)(first)])
+        say_lines(*steps)
     command = report.counterexample and _repeating(report.counterexample._case)
     if as_json:
         document = report.to_json()

@@ -35,18 +35,18 @@ def find_properties(holds: Any) -> list[Property]:
     return [_find(one) for one in (holds if isinstance(holds, list | tuple) else [holds])]
 
 
-def find_invariants(always: Any) -> list[Property]:
-    """`always` is None, a function, "file.py:function", or a list of those."""
-    if always is None:
+def find_state_properties(given: Any, keyword: str) -> list[Property]:
+    """Those of `always` or `eventually`: None, a function, "file.py:function", or a list of those."""
+    if given is None:
         return []
-    given = always if isinstance(always, list | tuple) else [always]
-    found = [find_function(one) if isinstance(one, str) and _names_a_function(one) else one for one in given]
+    listed = given if isinstance(given, list | tuple) else [given]
+    found = [find_function(one) if isinstance(one, str) and _names_a_function(one) else one for one in listed]
     for one in found:
         if isinstance(one, str) or one in BY_NAME.values():
             raise InputError(
-                "always takes a function of (graph, state), or file.py:function; a name goes in holds"
+                f"{keyword} takes a function of (graph, state), or file.py:function; a name goes in holds"
             )
-    return [_checked(one, "always", "state") for one in found]
+    return [_checked(one, keyword, "state") for one in found]
 
 
 def needs_record(properties: Iterable[Property]) -> bool:
@@ -90,25 +90,37 @@ def node_attributes(source: Any) -> dict[Hashable, dict[str, Any]]:
     return {label: data for label, data in nodes if data}
 
 
-def ask(holds: Property, graph: Any, result: Simulation | Mapping[Hashable, Any]) -> Refusal | None:
-    """None if the property holds: it gave a true value, or gave None and failed no assertion."""
+def ask(
+    holds: Property,
+    graph: Any,
+    result: Simulation | Mapping[Hashable, Any],
+    name: str | None = None,
+    passing: Callable[[object], None] | None = None,
+) -> Refusal | None:
+    """Why a property, which may be given a `name`, does not hold.
+
+    None if it holds: it gave a true value, or gave None and failed no assertion. `passing` is told which.
+    """
+    name = name or name_of(holds)
     try:
         verdict = holds(graph, result)
         lazy = inspect.iscoroutine(verdict) or inspect.isgenerator(verdict)
         if verdict is None or (verdict and not lazy):
+            if passing:
+                passing(verdict)
             return None
     except (InputError, MemoryError, KeyboardInterrupt):
         raise
     except BaseException as error:  # What `pytest.fail` raises is no `Exception`.
         if not isinstance(error, Exception) and type(error).__name__ != "Failed":
             raise
-        return _raised(holds, error)
+        return _raised(name, error)
     if lazy:
         verdict.close()  # type: ignore[attr-defined]
         raise _misuse(
             holds, f"gave a {type(verdict).__name__}; it must be a plain function that gives a bool"
         )
-    return Refusal(f"{name_of(holds)} does not hold")
+    return Refusal(f"{name} does not hold")
 
 
 def name_of(function: Any) -> str:
@@ -144,11 +156,11 @@ def _checked(function: Any, keyword: str, second: str) -> Property:
     return function  # type: ignore[no-any-return]
 
 
-def _raised(holds: Property, error: BaseException) -> Refusal:
+def _raised(name: str, error: BaseException) -> Refusal:
     asserted = isinstance(error, AssertionError) or not isinstance(error, Exception)
     what = "does not hold" if asserted else f"raised {type(error).__name__}"
     words, *more = str(error).splitlines() or [""]
-    reason = f"{name_of(holds)} {what}: {words}" if words else f"{name_of(holds)} {what}"
+    reason = f"{name} {what}: {words}" if words else f"{name} {what}"
     lines = source_lines(frame for frame in frames_of(error)[:2] if not frame[0].startswith(_HERE))
     return Refusal(reason, tuple(filter(None, (lines, *more))))
 

@@ -51,7 +51,8 @@ async def echo(vertex, helper=False):
 @pytest.mark.parametrize("model", ["sync", "async"])
 def test_each_step_has_what_was_sent_given_and_awaited(model, helper):
     setup = setup_of(echo, model=model, params={"helper": helper}, ids={0: 30, 1: 20, 2: 10})
-    life = Life(1, initiator=False, earlier_lives=1, storage={"heard": 4})
+    past = Life(1, initiator=False), [Wake(round, {0: pack("earlier")}) for round in range(4)]
+    life = Life(1, initiator=False, earlier_lives=1, past=past)
     script = [Wake(2, {0: pack("a")}), Wake(4, {2: pack("b")}), Wake(9, {}), Wake(11, {0: pack("unread")})]
     replay = run_alone(setup, life, script)
     assert replay.steps == [
@@ -59,7 +60,7 @@ def test_each_step_has_what_was_sent_given_and_awaited(model, helper):
         SoloStep(((2, pack((10, "b")), "echo"),), (("output", 6),), False, 9),
         SoloStep((), (("output", False),), True, None),
     ]
-    assert (replay.storage, life.storage) == ({"heard": 6}, {"heard": 4})
+    assert replay.storage == {"heard": 6}
     assert (replay.drew, replay.polled, replay.failure) == (False, False, None)
 
     unfinished = run_alone(setup, Life(1, initiator=True), [Wake(0, {})])

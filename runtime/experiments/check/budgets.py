@@ -12,7 +12,7 @@ _CLASHES = {"crashes": ("crash", "restart"), "restarts": ("crash", "restart"), "
 
 @dataclass(frozen=True)
 class Budgets:
-    """`lies` are the messages that a traitor may send."""
+    """`lies` are the different messages that a traitor may send, and `times_listed` has a count for each."""
 
     crashes: int = 0
     restarts: int = 0
@@ -20,6 +20,7 @@ class Budgets:
     duplicates: int = 0
     traitors: int = 0
     lies: tuple[Any, ...] = ()
+    times_listed: tuple[int, ...] = ()
 
     @classmethod
     def of(cls, lies: Any, **counts: Any) -> "Budgets":
@@ -27,14 +28,15 @@ class Budgets:
         checked = {name: require_whole(name, count, 0) for name, count in counts.items()}
         if checked["traitors"] and lies is None:
             raise InputError("`traitors` needs `lies`, the messages that they may send, such as lies=[0, 1]")
-        return cls(**checked, lies=() if lies is None else _distinct_messages(lies))
+        equal = _equal_messages(() if lies is None else lies)
+        return cls(**checked, lies=tuple(group[0] for group in equal), times_listed=tuple(map(len, equal)))
 
     def __bool__(self) -> bool:
         return any(self.counts.values())
 
     @property
     def counts(self) -> dict[str, int]:
-        return {name: count for name, count in vars(self).items() if name != "lies"}
+        return {name: count for name, count in vars(self).items() if isinstance(count, int)}
 
     def refuse_clashes(self, options: Mapping[str, Any]) -> None:
         for budget, fixed in _CLASHES.items():
@@ -53,11 +55,11 @@ def listed_values(name: str, values: Any) -> list[Any]:
     return sorted(values, key=repr) if isinstance(values, set | frozenset) else list(values)
 
 
-def _distinct_messages(lies: Any) -> tuple[Any, ...]:
-    by_bytes: dict[bytes, Any] = {}
+def _equal_messages(lies: Any) -> list[list[Any]]:
+    by_bytes: dict[bytes, list[Any]] = {}
     for lie in listed_values("lies", lies):
         try:
-            by_bytes.setdefault(pack(lie), lie)
+            by_bytes.setdefault(pack(lie), []).append(lie)
         except (TypeError, ValueError, OverflowError, RecursionError) as error:
             raise InputError(f"the lie {lie!r} cannot be sent: {error}") from None
-    return tuple(by_bytes.values())
+    return list(by_bytes.values())

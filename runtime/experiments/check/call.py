@@ -26,6 +26,8 @@ def check(
     *,
     weights: Iterable[float] | None = None,
     always: Holds | Sequence[Holds] | None = None,
+    eventually: Holds | Sequence[Holds] | None = None,
+    endless: bool = False,
     restarts: int = 0,
     losses: int = 0,
     duplicates: int = 0,
@@ -66,9 +68,9 @@ def check(
     ...     return all(vertex.id > other for other in await vertex.next_round())
     >>> found = check(local_maxima, "independent-set").counterexample
     >>> found.reason
-    'independent_set does not hold: neither 1 nor a neighbour of it is in the set'
+    'independent_set does not hold: neither 0 nor a neighbour of it is in the set'
     >>> found.line
-    'heatsweep.simulate([(0, 1), (0, 2)], local_maxima, ids={0: 1, 1: 0, 2: 2})'
+    'heatsweep.simulate([(0, 1), (1, 2)], local_maxima)'
     """
     from runtime.experiments.check.checker import Checker
 
@@ -80,6 +82,8 @@ def check(
         protocol,
         holds=holds,
         always=always,
+        eventually=eventually,
+        endless=endless,
         graphs=graphs,
         inputs=inputs,
         weights=weights,

@@ -3,7 +3,7 @@
 import math
 import numbers
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from functools import lru_cache
 from itertools import combinations, islice, product
 from random import Random
@@ -60,11 +60,18 @@ class AllCases(NamedTuple):
 class CaseSpace:
     """`options` are the keywords of `simulate` that every run gets. `listed` is empty for our own graphs.
 
-    Each of our own graphs has the labels that the options have `named`.
+    Each of our own graphs has the labels that the options have `named`. `endless` lets a run go on for ever.
     """
 
     def __init__(
-        self, graphs: Any, inputs: Any, weights: Any, budgets: Budgets, options: Mapping[str, Any]
+        self,
+        graphs: Any,
+        inputs: Any,
+        weights: Any,
+        budgets: Budgets,
+        options: Mapping[str, Any],
+        *,
+        endless: bool,
     ) -> None:
         self.options = options = {
             name: value for name, value in options.items() if not _is_unset(name, value)
@@ -74,7 +81,9 @@ class CaseSpace:
             raise InputError("to choose the weights, list them, as in weights=range(1, 6)")
         self.listed = [] if graphs is None else list_graphs(graphs, weight if weights is None else False)
         budgets.refuse_clashes(options)
-        self.budgets = budgets
+        self.budgets, self.endless = budgets, endless
+        if endless and "max_rounds" in options:
+            raise InputError("`endless` lets a run go on for ever, so it does not go with `max_rounds`")
         self.varies_ids = "ids" not in options
         self.asynchronous = "model" in options
 
@@ -106,8 +115,17 @@ class CaseSpace:
 
     @property
     def has_choices(self) -> bool:
-        """Whether a case has more runs than one."""
-        return self.asynchronous or bool(self.budgets)
+        """Whether the search goes by states: a case has more runs than one, or its run may have no end."""
+        return self.asynchronous or bool(self.budgets) or self.endless
+
+    @property
+    def steady_from(self) -> int | None:
+        """The round from which the adversaries treat each edge in one way, or None if that is not known."""
+        rounds = [
+            one.steady_from if isinstance(one, ReadyMade) else None
+            for one in listed_adversaries(self.options)
+        ]
+        return None if None in rounds else max(filter(None, rounds), default=0)
 
     @property
     def shapes(self) -> list[Shape]:
@@ -134,18 +152,25 @@ class CaseSpace:
         if (sum(map(self._count_fillings, tier.shapes)) if thinned else count) > most:
             return None
         cases = (
-            Case(placed, ids, inputs, weights, traitors)
+            case
             for shape in tier.shapes
             for placed, ids in symmetry.namings(
                 shape, self.fixed_labels(shape), with_ids=self.varies_ids, thinned=thinned, random=random
             )
-            for size in range(self._most_traitors(n) + 1)
-            for traitors in combinations(range(n), size)
-            for inputs in product(range(len(self.inputs)), repeat=n if self.inputs else 0)
-            for weights in product(range(len(self.few_weights)), repeat=self._count_weights(shape))
+            for case in self.fillings(placed, ids)
         )
         found = list(islice(cases, most + 1))
         return AllCases(found, len(found) < count) if len(found) <= most else None
+
+    def fillings(self, shape: Shape, ids: tuple[int, ...]) -> Iterator[Case]:
+        """Each choice of traitors, inputs and weights."""
+        return (
+            Case(shape, ids, inputs, weights, traitors)
+            for size in range(self._most_traitors(shape.n) + 1)
+            for traitors in combinations(range(shape.n), size)
+            for inputs in product(range(len(self.inputs)), repeat=shape.n if self.inputs else 0)
+            for weights in product(range(len(self.few_weights)), repeat=self._count_weights(shape))
+        )
 
     def fixed_labels(self, shape: Shape) -> Sequence[int]:
         """The vertices that the options or the graph's own data tell apart."""
@@ -189,7 +214,8 @@ class CaseSpace:
                 and len(case.weights) == self._count_weights(shape)
                 # These two raise if the seed, a round or a delay is no number.
                 and case.rng >= 0
-                and case.waiting_time >= 0
+                and case.waiting_time + case.until + sum(case.turns) >= 0
+                and len(case.turns) in (0, 3)
                 and self.keywords(case) is not None
             )
         except (LookupError, TypeError, ValueError):
@@ -216,7 +242,7 @@ class CaseSpace:
             )
         elif self._attribute_inputs:
             keywords["inputs"] = self._attribute_inputs[case.shape]
-        return keywords | fault_keywords(case, graph, keywords, self.budgets.lies)
+        return keywords | fault_keywords(case, graph, keywords, self.budgets)
 
     def networkx(self, case: Case) -> Any:
         graph = self.graph(case)

@@ -8,8 +8,9 @@ from actors import InputError
 
 Edge = tuple[int, int]
 
-# The version of a case's text. Version 1 had only crashes and `slow` links as faults.
-_FORMAT = 2
+# The versions of a case's text. The first had only crashes and `slow` links as faults. The third adds `until`
+# and `turns`, and is written only for a case that has them.
+_FORMATS = 1, 2, 3
 
 
 class Shape(NamedTuple):
@@ -71,6 +72,9 @@ class Case(NamedTuple):
 
     Messages that are not in `fates` are on time. Where that is None, the asynchronous model draws its delays
     from `rng`. `slow` has a sender, a receiver and a delay for some links, and comes only from version 1.
+
+    A run that may be endless is followed at least `until` that round or tick. One that goes round a cycle has
+    `turns`: the time at which it enters that, and those at which it has gone round once and twice.
     """
 
     shape: Shape
@@ -84,6 +88,8 @@ class Case(NamedTuple):
     fates: tuple[ChosenDelays, ...] | None = None
     lies: tuple[ChosenLie, ...] = ()
     slow: tuple[tuple[int, int, int], ...] | None = None
+    until: int = 0
+    turns: tuple[int, ...] = ()
 
     @property
     def faults(self) -> int:
@@ -92,11 +98,15 @@ class Case(NamedTuple):
         return sum(map(len, (self.crashes, self.restarts, messages, self.traitors, self.lies)))
 
     @property
+    def total_delay(self) -> int:
+        """The most rounds by which its messages that are held back can prolong a run."""
+        return sum(max(fate.delays, default=0) for fate in self.fates or ())
+
+    @property
     def waiting_time(self) -> int:
-        """The most ticks by which its delays can prolong a run."""
-        delays = sum(max(fate.delays, default=0) for fate in self.fates or ())
+        """The same with its restarts and lies, which may also come late."""
         rounds = [restart.round for restart in self.restarts] + [lie.round for lie in self.lies]
-        return delays + max(rounds, default=0)
+        return self.total_delay + max(rounds, default=0)
 
     def renamed(self, names: Mapping[int, int], shape: Shape) -> "Case":
         """The same on `shape`, where vertex v is `names[v]`. Faults at what is not there are dropped.
@@ -130,6 +140,8 @@ class Case(NamedTuple):
             restarts=tuple(ChosenRestart(names[v], round) for v, round in self.restarts if v in names),
             fates=self.fates and on_edges(self.fates),
             lies=on_edges(self.lies),
+            until=self.until,
+            turns=self.turns,
         )
 
     def text(self) -> str:
@@ -141,13 +153,15 @@ class Case(NamedTuple):
             for name, value in self._asdict().items()
             if name != "shape" and value != self._field_defaults[name]
         }
-        return json.dumps({"format": _FORMAT, **graph, **chosen}, separators=(",", ":"))
+        return json.dumps(
+            {"format": 3 if self.until or self.turns else 2, **graph, **chosen}, separators=(",", ":")
+        )
 
     @classmethod
     def from_text(cls, text: str, listed: Sequence[Shape]) -> "Case":
         try:
             fields = {name: _frozen(value) for name, value in json.loads(text).items()}
-            if (version := fields.pop("format")) not in (1, _FORMAT):
+            if (version := fields.pop("format")) not in _FORMATS:
                 raise ValueError
             shape = (
                 listed[fields.pop("graph")] if listed else Shape(fields.pop("vertices"), fields.pop("edges"))

@@ -8,6 +8,7 @@ from dataclasses import replace
 from random import Random
 from typing import Any
 
+import numpy as np
 import trio
 
 from actors import InputError, ProtocolError, require_whole
@@ -22,16 +23,18 @@ from runtime.experiments.check.budgets import Budgets
 from runtime.experiments.check.case_simulator import CaseSimulator, Failure
 from runtime.experiments.check.case_space import CaseSpace
 from runtime.experiments.check.doubts import Doubts
+from runtime.experiments.check.fault_keywords import listed_adversaries
+from runtime.experiments.check.judge import Judge
 from runtime.experiments.check.model.hidden_state import HiddenState
 from runtime.experiments.check.report import CheckReport
 from runtime.experiments.check.search import Progress, StagedSearch
 from runtime.experiments.check.shrink import Shrinker
 from runtime.experiments.check.stuck_steps import breaking_endless_steps
 from runtime.experiments.check.worlds import StateSpaces
-from runtime.experiments.holds import find_invariants, find_properties, needs_record
+from runtime.experiments.holds import find_properties, find_state_properties, needs_record
 from runtime.replay.ending import Verdict
 from runtime.simulation.failures import interrupted_frames, source_line
-from runtime.simulation.registry import find_protocol, reading_each_file_once
+from runtime.simulation.registry import find_function, find_protocol, reading_each_file_once
 from runtime.simulation.signatures import Protocol
 from runtime.wording import Caution
 
@@ -45,6 +48,8 @@ class Checker:
         *,
         holds: Any,
         always: Any,
+        eventually: Any,
+        endless: Any,
         graphs: Any,
         inputs: Any,
         weights: Any,
@@ -62,18 +67,28 @@ class Checker:
             check_writable(path)
         with reading_each_file_once():
             function = find_protocol(protocol) if isinstance(protocol, str) else protocol
-            asked, invariants = find_properties(holds), find_invariants(always)
+            judge = Judge(
+                find_properties(holds),
+                find_state_properties(always, "always"),
+                find_state_properties(eventually, "eventually"),
+            )
+        if not isinstance(endless, bool | np.bool_):
+            raise InputError(f"endless is True or False, not {endless!r}")
         self._function, checked = function, Protocol(function)
         checked.bind(options.get("params") or {})
         built_in = next((key for key, known in BUILT_INS.items() if known is function), None)
         name = protocol if isinstance(protocol, str) else built_in
         self._name, self._spelt = built_in or checked.name, repr(name) if name else _spelt(function)
-        if invariants or needs_record(asked):
+        if judge.sees_state or needs_record(judge.holds):
             options["record"] = True
-        self._space, self._doubts = CaseSpace(graphs, inputs, weights, budgets, options), Doubts()
-        self._simulator = CaseSimulator(checked, asked, invariants, self._space, self._doubts)
+        endless = bool(endless or judge.eventually)
+        self._space, self._doubts = (
+            CaseSpace(graphs, inputs, weights, budgets, options, endless=endless),
+            Doubts(),
+        )
+        self._simulator = CaseSimulator(checked, judge, self._space, self._doubts)
         self._notes = [warning for listed in self._space.listed for warning in listed.graph.warnings]
-        if properties.distances in asked and "start" not in self._space.options:
+        if properties.distances in judge.holds and "start" not in self._space.options:
             self._notes.append(
                 Caution("every vertex was an initiator, so every distance was 0; give a start, such as 0")
             )
@@ -121,7 +136,12 @@ class Checker:
         hidden.look()
         failure = shrinker.failure if shrinker else search.failure
         if failure is None:
-            self._notes += [*self._doubts.notes, *explanation.notes_on_passing(space, simulator, search)]
+            untimed = self._doubts.untimed[1:] if self._doubts.untimed else ()
+            self._notes += [
+                *self._doubts.notes,
+                *untimed,
+                *explanation.notes_on_passing(space, simulator, search),
+            ]
         else:
             if shrinker and not shrinker.may_go_on:
                 self._notes.append("shrinking stopped early, to save time; a smaller case may fail too")
@@ -144,16 +164,21 @@ class Checker:
     def _hidden_state(self) -> HiddenState:
         options = self._space.options
         others = {f"the parameter `{name}`": value for name, value in options.get("params", {}).items()}
-        others |= {
-            f"the state of `{name}`": options[name] for name in ("adversary", "byzantine") if name in options
-        }
+        adversaries, byzantine = listed_adversaries(options), options.get("byzantine")
+        programs = byzantine.values() if isinstance(byzantine, Mapping) else ()
+        others["the state of `adversary`"] = [
+            find_function(one) if isinstance(one, str) else one for one in adversaries
+        ]
+        others["the state of `byzantine`"] = [
+            find_protocol(one) if isinstance(one, str) else one for one in programs
+        ]
         return HiddenState(self._function, others, self._doubts)
 
     def _repeated(self, failure: Failure) -> Failure:
         """The same case once more, now with a log for its steps."""
         if not failure.repeatable:
             return failure
-        if again := self._simulator.run(failure.case, logged=True).failure:
+        if again := self._simulator.run(failure.case, to_tell=True).failure:
             return again
         self._notes.append(
             Caution(
@@ -165,7 +190,7 @@ class Checker:
         return failure
 
     def _repeat(self, text: str) -> tuple[CheckReport, Failure | None]:
-        failure = self._simulator.run(self._space.read(text), logged=True).failure
+        failure = self._simulator.run(self._space.read(text), to_tell=True).failure
         self._notes += [note for note in self._doubts.notes if isinstance(note, Caution)]
         return self._report(1, failure), failure
 
@@ -183,7 +208,7 @@ class Checker:
         """Write the files of `report=` and `trace=`."""
         assert report.counterexample is not None
         verdict = Verdict(self._name, failure.reason, report.counterexample._timed_steps)
-        job = self._simulator.job(failure.case, failure.max_rounds, **self._files)
+        job = self._simulator.job(failure.case, failure.limits, **self._files)
         try:
             with suppress(ProtocolError):
                 trio.run(run_observed, job, verdict)

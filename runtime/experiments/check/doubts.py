@@ -1,5 +1,6 @@
 """The reasons why a search that met every state may still have missed a run."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 
 from runtime.wording import Caution
@@ -10,16 +11,18 @@ class Doubts:
     """`notes` explains each. While there are none, a search that comes to its end is exhaustive.
 
     `sampled` names what only sampling varies. `about_rng` says that `rng` is among those, and `about_model`
-    that remembered steps cannot tell how a run ends, so that `simulate` has to run each sample.
+    that remembered steps cannot tell how a run ends, so that `simulate` has to run each sample. `untimed`
+    tells of the shortest run that would fail if timeouts could fire at any moment, and has its length.
     """
 
     notes: dict[str, None] = field(default_factory=dict)
     sampled: dict[str, None] = field(default_factory=dict)
     about_rng: bool = False
     about_model: bool = False
+    untimed: tuple[int, str] | None = None
 
     def __bool__(self) -> bool:
-        return bool(self.notes)
+        return bool(self.notes or self.untimed)
 
     @property
     def has_hidden_state(self) -> bool:
@@ -30,17 +33,39 @@ class Doubts:
         self._add("rng", f"{source}, so `rng` was only sampled")
 
     def fixed_options(self, names: list[str]) -> None:
-        self.about_model = self.about_rng = True
         options = " and ".join(f"`{name}`" for name in names)
-        self._add("schedules", f"the search over states does not model {options}, so runs were only sampled")
+        self.gap_in_model(f"the search over states does not model {options}")
 
-    def unknown_read(self, name: str) -> None:
+    def unknown_read(self, what: str) -> None:
         self.about_model = True
         self._add(
-            f"result.{name}",
-            f"a property reads result.{name}, which differs between runs that the search does not tell "
+            what,
+            f"a property reads {what}, which differs between runs that the search does not tell "
             "apart, so it was only sampled",
         )
+
+    def unfollowed_use(self, what: str) -> None:
+        self._add(
+            what, f"the protocol uses {what}, which the search does not follow, so that was only sampled"
+        )
+
+    def helper_tasks(self) -> None:
+        self.about_model = self.about_rng = True
+        self._add(
+            "helper tasks",
+            "the protocol uses trio, and the search does not follow the order of helper tasks, so runs were "
+            "only sampled",
+        )
+
+    def gap_in_model(self, what: str) -> None:
+        """The protocol may well be right."""
+        self.about_model = self.about_rng = True
+        self._add("schedules", f"{what}, so runs were only sampled")
+
+    def not_repeated(self, what: str) -> None:
+        """trio runs helper tasks in an order of its own, which is no fault of the protocol."""
+        if "helper tasks" not in self.sampled:
+            self.hidden_state(what)
 
     def polling(self) -> None:
         self.about_model = self.about_rng = True
@@ -75,14 +100,9 @@ class Doubts:
         self.about_model = self.about_rng = True
         self._add("hidden state", warning)
 
-    def untimed(self, reason: str) -> None:
-        self.notes[
-            Caution(
-                f"if timeouts could fire at any moment, a run would fail ({reason}); "
-                "no delays in ticks were found that give that run, so it is not a counterexample, and the "
-                "search is not exhaustive"
-            )
-        ] = None
+    def found_untimed(self, length: int, tell: Callable[[], str]) -> None:
+        if self.untimed is None or length < self.untimed[0]:
+            self.untimed = length, tell()
 
     def _add(self, sampled: str, note: str) -> None:
         if sampled not in self.sampled:

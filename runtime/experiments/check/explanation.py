@@ -10,7 +10,7 @@ from runtime.experiments.check.doubts import Doubts
 from runtime.experiments.check.fault_keywords import slow_links
 from runtime.experiments.check.report import Counterexample, Tried
 from runtime.experiments.check.search import SizeCoverage, StagedSearch
-from runtime.experiments.check.story import Telling, joined, steps_of
+from runtime.experiments.check.story import BRIEF, Telling, joined, steps_of
 from runtime.simulation.instance import find_inputs, find_starts
 from runtime.simulation.neighbor import Neighbor
 from runtime.simulation.scripts import Liar, MessageDelays
@@ -49,11 +49,11 @@ def counterexample(
     facts = {"graph": f"{name} ({size})" if name else size, "edges": "" if is_named else links}
     facts |= {key: spelt.get(key, "") for key in ("start", "ids", "inputs", "rng")}
     facts["traitors"] = ", ".join(map(str, graph.labels_of(case.traitors)))
-    if failure.result is not None and failure.round is None:
+    if failure.result is not None and failure.round is None and not failure.goes_round:
         facts["outputs"] = repr(failure.result.outputs)
         facts["waiting"] = ", ".join(map(str, failure.result.waiting))
     traitors = [graph.find(label) for label in options.get("byzantine", ())]
-    steps = steps_of(failure, Telling(graph, traitors, space.asynchronous, shows=bool(simulator.always)))
+    steps = steps_of(failure, Telling(graph, traitors, space.asynchronous, shows=simulator.judge.sees_state))
     return Counterexample(
         graph=drawn,
         options=options,
@@ -64,7 +64,9 @@ def counterexample(
         _source=failure.lines,
         _facts={key: fact for key, fact in facts.items() if fact},
         _case=case.text(),
-        steps=tuple(step.text for step in steps),
+        steps=tuple(
+            step.text.replace(": ", ", repeating: ", 1) if step.repeats else step.text for step in steps
+        ),
         _timed_steps=tuple(steps),
     )
 
@@ -94,8 +96,9 @@ def tried(stage: SizeCoverage, space: CaseSpace, search: StagedSearch, doubts: D
 def notes_on_passing(space: CaseSpace, simulator: CaseSimulator, search: StagedSearch) -> Iterator[str]:
     """A pass is easily taken for more than it is."""
     options, budgets = space.options, space.budgets
-    if not (simulator.holds or simulator.always):
-        yield "no property was given, so only errors and endless runs were failures"
+    if not simulator.judge.every:
+        failures = "errors" if space.endless else "errors and endless runs"
+        yield f"no property was given, so only {failures} were failures"
     was_tried = {
         "inputs": space.inputs or "inputs" in options,
         "weights": space.weights or any(listed.graph.weighted for listed in space.listed),
@@ -112,19 +115,40 @@ def notes_on_passing(space: CaseSpace, simulator: CaseSimulator, search: StagedS
     }
     untried = [name for name, done in was_tried.items() if not done]
     yield f"not asked for, and so not tried: {', '.join(untried)}"
-    if any(stage.unbounded for stage in search.stages):
+    if budgets.traitors:
+        yield _limit_on_lies(space)
+    if is_unbounded := any(stage.unbounded for stage in search.stages):
         yield "some runs were too long to explore, so they were only sampled"
     elif space.listed and search.ran_out:
         yield "there were too many states to explore them all; `states` (--states) allows more"
-    if simulator.idlers:
+    if search.kept_apart and (is_unbounded or search.ran_out):
+        yield search.kept_apart
+    if simulator.judge.eventually and not all(map(search.is_settled, search.stages)):
+        yield Caution(
+            "`eventually` was judged only at the ends and in the cycles that were found; a run that never "
+            "comes back to a state is not judged"
+        )
+    if simulator.judge.idlers and "stop_after" not in options:
         yield Caution(
             "in some runs a vertex was left waiting for mail, with no output, and the property accepted "
             "that; to refuse it, assert not result.waiting"
         )
+    yield from simulator.judge.warnings()
+
+
+def _limit_on_lies(space: CaseSpace) -> str:
+    budgets = space.budgets
+    lies = [lie for lie, times in zip(budgets.lies, budgets.times_listed, strict=True) for _ in range(times)]
+    limit = "at most one on an edge in a round"
+    if space.asynchronous:
+        limit = "each at most once on an edge; list a lie twice to let it be sent twice"
+    return f"a traitor sent only the lies {BRIEF.repr(lies)}, {limit}"
 
 
 def notes_on_failing(failure: Failure, space: CaseSpace) -> Iterator[str]:
     case, graph = failure.case, space.graph(failure.case)
+    if failure.goes_round and not space.endless:
+        yield "if the protocol is meant to run for ever, give endless=True (--endless)"
     if list(case.ids) == sorted(case.ids):
         return
     if failure.error is None:
@@ -148,8 +172,8 @@ def _options(failure: Failure, space: CaseSpace) -> dict[str, Any]:
         first, late = find_starts(graph, options["start"])
         rounds = {graph.label(v): late.get(v, 0) for v in (*first, *late)}
         options["start"] = rounds if late else list(rounds)
-    chosen = {"weight": graph.weighted, "max_rounds": failure.max_rounds, "rng": failure.case.rng}
-    return options | {name: value for name, value in chosen.items() if value}
+    chosen = {"weight": graph.weighted, "rng": failure.case.rng}
+    return options | failure.limits.keywords | {name: value for name, value in chosen.items() if value}
 
 
 def _covered(stage: SizeCoverage, space: CaseSpace, schedules: list[str]) -> str:

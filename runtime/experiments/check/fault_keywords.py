@@ -4,18 +4,19 @@ from collections import Counter
 from collections.abc import Hashable, Iterator, Mapping, Sequence
 from typing import Any
 
-from runtime.experiments.check.cases import Case, ChosenDelays
+from runtime.experiments.check.budgets import Budgets
+from runtime.experiments.check.cases import Case, ChosenDelays, ChosenLie
 from runtime.graphs.graph import Graph
 from runtime.simulation.adversaries import Verdict, link_delays
 from runtime.simulation.instance import find_naming, find_starts
 from runtime.simulation.scripts import liar, message_delays
 
 
-def fault_keywords(
-    case: Case, graph: Graph, options: Mapping[str, Any], lies: Sequence[Any]
-) -> dict[str, Any]:
+def fault_keywords(case: Case, graph: Graph, options: Mapping[str, Any], budgets: Budgets) -> dict[str, Any]:
     """They take the place of those among the `options` that have the same names."""
     keywords: dict[str, Any] = {}
+    asynchronous = "model" in options
+    lies = _lies_with_copies(case, budgets, asynchronous=asynchronous)
     if case.crashes:
         keywords["crash"] = {
             graph.label(v): round if reaching is None else (round, graph.labels_of(reaching))
@@ -24,12 +25,12 @@ def fault_keywords(
     for v, round in sorted(case.restarts):
         keywords.setdefault("restart", {}).setdefault(graph.label(v), []).append(round)
     if case.traitors:
-        keywords["byzantine"] = _traitors(case, graph, options, lies)
+        keywords["byzantine"] = _traitors(case, graph, options, [copies[0] for copies in lies], budgets)
     if case.lies and "start" in options:  # A traitor need not wait to be woken.
         first, late = find_starts(graph, options["start"])
         rounds = late | dict.fromkeys((*first, *case.traitors), 0)
         keywords["start"] = {graph.label(v): round for v, round in rounds.items()}
-    if ours := _adversaries(case, graph, asynchronous="model" in options):
+    if ours := _adversaries(case, graph, lies, asynchronous=asynchronous):
         theirs = listed_adversaries(options)
         keywords["adversary"] = [*theirs, *ours] if len(theirs) + len(ours) > 1 else ours[0]
     return keywords
@@ -45,21 +46,38 @@ def slow_links(case: Case, graph: Graph) -> dict[tuple[Hashable, Hashable], int]
     return slow | {(v, u): 0 for u, v in slow if (v, u) not in slow}
 
 
+def _lies_with_copies(case: Case, budgets: Budgets, *, asynchronous: bool) -> list[list[ChosenLie]]:
+    """In order of arrival. Without rounds, a lie that comes more often than it is listed was duplicated."""
+    messages: list[list[ChosenLie]] = []
+    told = Counter((lie.sender, lie.receiver, lie.place) for lie in case.lies)
+    last_on_edge: dict[tuple[int, int], list[ChosenLie]] = {}
+    for lie in sorted(case.lies, key=lambda lie: lie.round):
+        edge, last = lie[:2], last_on_edge.get(lie[:2], [])
+        is_surplus = asynchronous and told[*edge, lie.place] > budgets.times_listed[lie.place]
+        if is_surplus and [one.place for one in last] == [lie.place]:
+            told[*edge, lie.place] -= 1
+            last.append(lie)
+        else:
+            last_on_edge[edge] = [lie]
+            messages.append(last_on_edge[edge])
+    return messages
+
+
 def _traitors(
-    case: Case, graph: Graph, options: Mapping[str, Any], lies: Sequence[Any]
+    case: Case, graph: Graph, options: Mapping[str, Any], lies: Sequence[ChosenLie], budgets: Budgets
 ) -> dict[Hashable, Any]:
     """Without rounds a traitor sends all its lies at once, and the adversary delays them."""
     naming = find_naming(graph, options.get("ids"), case.rng, lambda note: None)
     scripts: dict[int, list[tuple[int, int, Any]]] = {v: [] for v in case.traitors}
-    for sender, receiver, round, place in sorted(case.lies, key=lambda lie: lie.round):
+    for sender, receiver, round, place in lies:
         name = receiver if naming is None else naming.names_at(sender)[receiver]
-        scripts[sender].append((0 if "model" in options else round, name, lies[place]))
+        scripts[sender].append((0 if "model" in options else round, name, budgets.lies[place]))
     return {graph.label(v): liar(script) for v, script in scripts.items()}
 
 
-def _adversaries(case: Case, graph: Graph, *, asynchronous: bool) -> list[Any]:
+def _adversaries(case: Case, graph: Graph, lies: list[list[ChosenLie]], *, asynchronous: bool) -> list[Any]:
     adversaries = [] if case.slow is None else [link_delays(slow_links(case, graph))]
-    fates = [*(case.fates or ()), *(_fates_of_lies(case) if asynchronous else ())]
+    fates = [*(case.fates or ()), *(_delays_of_lies(lies) if asynchronous else ())]
     if fates or (asynchronous and case.fates is not None):
         delays = {
             (graph.label(u), graph.label(v), place): _verdict(late) for u, v, place, late in sorted(fates)
@@ -68,12 +86,13 @@ def _adversaries(case: Case, graph: Graph, *, asynchronous: bool) -> list[Any]:
     return adversaries
 
 
-def _fates_of_lies(case: Case) -> Iterator[ChosenDelays]:
+def _delays_of_lies(lies: list[list[ChosenLie]]) -> Iterator[ChosenDelays]:
     places = Counter[tuple[int, int]]()
-    for sender, receiver, round, _ in sorted(case.lies, key=lambda lie: lie.round):
-        if round:
-            yield ChosenDelays(sender, receiver, places[sender, receiver], (round,))
-        places[sender, receiver] += 1
+    for copies in lies:
+        edge, delays = copies[0][:2], tuple(lie.round for lie in copies)
+        if delays != (0,):
+            yield ChosenDelays(*edge, places[edge], delays)
+        places[edge] += 1
 
 
 def _verdict(delays: tuple[int, ...]) -> Verdict:

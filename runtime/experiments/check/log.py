@@ -75,6 +75,17 @@ class Log:
         takes = {(entry.round, entry.vertex, entry.value) for entry in self.entries if entry.kind == "take"}
         return len(takes) - len({(tick, v) for tick, v, _ in takes})
 
+    def traffic(self, after: int, last: int) -> Counter[tuple[int, int, bytes]]:
+        """The messages that were sent in a stretch of time."""
+        return Counter((m.sender, m.receiver, m.packed) for m in self.messages if after < m.sent <= last)
+
+    def cut(self, tick: int, kept: list[Entry]) -> "Log":
+        """The log of the run as far as some of the entries of a tick, which are in order of vertex."""
+        part = Log(0, strict=False)
+        part.entries = [entry for entry in self.entries if entry.round < tick] + kept
+        part.messages = [m for m in self.messages if (m.sent, m.sender) <= (tick, kept[-1].vertex)]
+        return part
+
     def _take_room(self, count: int, round: int) -> bool:
         self._room -= count
         if self._strict and not self.is_whole:

@@ -185,8 +185,8 @@ def _outputs(graph: Any, result: Simulation) -> dict[Hashable, Any]:
 
 
 def _outputs_given(result: Simulation) -> dict[Hashable, list[Any]]:
-    if isinstance(result, SharedResult) and result.given is not None:
-        return result.given
+    if isinstance(result, SharedResult) and (kept := result.reading.given) is not None:
+        return kept
     given: dict[Hashable, list[Any]] = {}
     for event in result.history:
         if event.kind == "output":

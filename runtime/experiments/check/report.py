@@ -1,5 +1,6 @@
 """What `check` returns: the smallest failure that it found, and how much it tried."""
 
+import warnings
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Any
@@ -15,8 +16,8 @@ from runtime.simulation.scripts import Liar, MessageDelays
 from runtime.wording import Caution, Noted, counted
 
 _WIDEST = 400
-# A report prints this many of the first steps, and of the last.
-_STEPS_AT_EACH_END = 20
+# A report prints this many of the first steps, and of the last, and up to so many more for a cycle.
+_STEPS_AT_EACH_END, _STEPS_OF_TURN = 20, 100
 
 
 @dataclass(frozen=True)
@@ -78,8 +79,11 @@ class Counterexample:
 
     def _first_and_last_steps(self) -> list[str]:
         steps = list(map(_cut, self.steps))
-        if (hidden := len(steps) - 2 * _STEPS_AT_EACH_END) > 1:
-            steps[_STEPS_AT_EACH_END:-_STEPS_AT_EACH_END] = [f"... {hidden:,} more steps ..."]
+        last = _STEPS_AT_EACH_END + min(
+            len([step for step in self._timed_steps if step.repeats]), _STEPS_OF_TURN
+        )
+        if (hidden := len(steps) - _STEPS_AT_EACH_END - last) > 1:
+            steps[_STEPS_AT_EACH_END:-last] = [f"... {hidden:,} more steps ..."]
         return steps
 
 
@@ -127,12 +131,17 @@ class CheckReport(Noted):
         return "\n".join([*self._lines(), *notes])
 
     def assert_passed(self) -> None:
-        """Fail a test with the whole report, if it has a counterexample. After Ctrl-C, raise that."""
+        """Fail a test with the whole report if it has a counterexample, or else issue its warnings.
+
+        After Ctrl-C, it raises that.
+        """
         __tracebackhide__ = True
         if not self:
             raise AssertionError(str(self))
         if self._interrupted:
             raise KeyboardInterrupt
+        for warning in self.warnings:
+            warnings.warn(f"check of {self.protocol}: {warning}", stacklevel=2)
 
     def to_json(self) -> dict[str, Any]:
         return {
@@ -152,7 +161,8 @@ class CheckReport(Noted):
         if self.counterexample is None and self.tried:
             heading, *rows = self._tried_rows()
             parts = [table(heading, rows, numbers=False)]
-        return display(self._headline(), *parts, note_list(self.notes))
+        parts += [code_block(note.split("\n")) if "\n" in note else note_list([note]) for note in self.notes]
+        return display(self._headline(), *parts)
 
     def _lines(self) -> Iterator[str]:
         yield self._headline()

@@ -17,6 +17,8 @@ RNGS = 2**20
 _WORK_REMEMBERED = 500_000
 # The fewest moves for which a schedule may be unfair.
 _LEAST_PATIENCE = 120
+# With `endless`, a sample is left after so many moves.
+_ENDLESS_MOVES = 500
 
 
 class Sampler:
@@ -44,7 +46,8 @@ class Sampler:
         if by_simulate:
             return self._simulator.run(self._with_faults(case)).failure
         examiner = self._examiner(case)
-        done = walk(examiner.world, self._scheduler(examiner), MOST_MOVES, examiner)
+        most_moves = _ENDLESS_MOVES if self._space.endless else MOST_MOVES
+        done = walk(examiner.world, self._scheduler(examiner), most_moves, examiner)
         self._lengths[shape.n] = done.length
         if done.cut:
             self._too_long.add(shape.n)

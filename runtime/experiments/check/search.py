@@ -7,7 +7,7 @@ from itertools import cycle, islice
 from random import Random
 from typing import Any
 
-from runtime.experiments.check import properties, symmetry
+from runtime.experiments.check import followed, properties, symmetry
 from runtime.experiments.check.case_simulator import Failure
 from runtime.experiments.check.case_space import AllCases
 from runtime.experiments.check.cases import Case, Shape
@@ -31,6 +31,12 @@ _FIRST_SHARE = 1 / 20
 _STATES_PER_REPORT = 2000
 # Cases that are one run each go to `simulate` so many at a time.
 _BATCH = 16
+# Of those, the first is repeated so many times, and later one in so many.
+_FIRST_REPEATS, _REPEAT_EVERY = 4, 16
+# With `endless`, each sample is long, and counts as so many runs.
+_RUNS_PER_ENDLESS_RUN = 10
+# The effort for a second look at some cases, once a failure is known: states, or else runs.
+_STATES_AGAIN, _RUNS_AGAIN = 30_000, 300
 
 
 @dataclass
@@ -75,6 +81,8 @@ class StagedSearch:
 
     def run(self, runs: int) -> None:
         space, fewest = self._space, max(self._space.named, default=0) + 1
+        if space.endless:
+            runs = math.ceil(runs / _RUNS_PER_ENDLESS_RUN)
         todo = [tier for tier in tiers(space.shapes or small_shapes()) if tier.n >= fewest]
         end = runs if space.listed else runs - int(runs * _LARGER_SHARE)
         self._doubt_options()
@@ -91,6 +99,15 @@ class StagedSearch:
             self.stages.append(stage := SizeCoverage(least, least, None))
             self._sample(stage, self._growing(stage, left), left)
 
+    def look_again(self, cases: Iterator[Case], *, by_states: bool) -> Failure | None:
+        """The first failure among some cases, if a little effort finds one. The search does not count it."""
+        chosen = list(islice(cases, _RUNS_AGAIN))
+        if not by_states:
+            return next(filter(None, (run.failure for run in self._simulator.run_each(chosen))), None)
+        explorations = (Exploration(self._worlds.examiner(case)) for case in chosen)
+        verdicts = _by_levels(explorations, SizeCoverage(0, 0, None))
+        return next(filter(None, islice(verdicts, _STATES_AGAIN)), None)
+
     def is_settled(self, stage: SizeCoverage) -> bool:
         """Whether no run on these graphs can fail."""
         return stage.complete and not stage.gaps and not self._doubts
@@ -98,14 +115,13 @@ class StagedSearch:
     @property
     def _sees_labels(self) -> bool:
         """Whether a property may treat the labels of the user's graph differently. Ours never do."""
-        asked = (*self._simulator.holds, *self._simulator.always)
+        asked = self._simulator.judge.every
         return bool(self._space.listed) and any(one not in properties.BY_NAME.values() for one in asked)
 
     def _doubt_options(self) -> None:
         options = self._space.options
-        for name in "loss", "delay":
-            if name in options:
-                self._doubts.chance(f"`{name}` is drawn by chance")
+        for name in sorted(options.keys() - followed.OPTIONS_OF_ONE_RUN):
+            self._doubts.chance(f"`{name}` leaves a run to chance")
         if options.get("ids") in ("random", "anonymous"):
             self._doubts.chance("the ids or ports are drawn by chance")
         if self._space.asynchronous and "max_rounds" in options:
@@ -121,7 +137,7 @@ class StagedSearch:
             if found.thinned and self._sees_labels:
                 stage.gaps.append("other labels")
             seeded = (case._replace(rng=self._random.randrange(RNGS)) for case in found.cases)
-            self._run_each(stage, ((case.shape, case) for case in seeded))
+            self._run_each(stage, ((case.shape, case) for case in seeded), repeating=True)
             stage.states = stage.runs
             self.states += stage.states
             self._effort_left -= stage.states
@@ -143,7 +159,8 @@ class StagedSearch:
         if runs:
             self._count_run(stage, shape := next(shapes))
             self.failure = self._simulator.run(self.sampler.plain_case(shape)).failure
-        if names := self._worlds.unmodelled(self.sampler.plain_case(tier.shapes[0])):
+        space, scenario = self._space, self._simulator.job(self.sampler.plain_case(tier.shapes[0])).scenario
+        if names := followed.unfollowed(space.options, scenario, space.budgets, space.steady_from):
             self._doubts.fixed_options(names)
             effort = 0
         exploring = self._exploring(stage, tier, effort)
@@ -152,8 +169,14 @@ class StagedSearch:
         if not self.is_settled(stage):
             self._sample(stage, shapes, runs // 2 - stage.runs)
         # With doubts there will be no proof, and sampling is the better search.
-        if effort and not (self._counts_work and self._doubts.sampled):
-            self._explore(stage, exploring, effort - first)
+        if effort and not (self._counts_work and (self._doubts.about_model or self._doubts.about_rng)):
+            half = (effort - first) // 2
+            self._explore(stage, exploring, half)
+            if self._doubts.untimed and not space.endless:
+                # Of the paths to a merged state only one was timed, and another may have ticks.
+                self._worlds.forget(merging=False)
+                exploring = self._exploring(stage, tier, effort)
+            self._explore(stage, exploring, effort - first - half)
             # This tells whether any state is left.
             self.failure = self.failure or next(exploring, None)
         if not self.is_settled(stage):
@@ -161,6 +184,11 @@ class StagedSearch:
         if not (stage.complete or self._doubts.sampled):
             self.ran_out = True
         self._worlds.forget()
+
+    @property
+    def kept_apart(self) -> str | None:
+        """Why some states could not be merged, if that is so."""
+        return self._worlds.runner.kept_apart
 
     def _explore(self, stage: SizeCoverage, exploring: Iterator[Failure | None], effort: int) -> None:
         if self.failure or not effort:
@@ -177,29 +205,12 @@ class StagedSearch:
         self._worlds.hidden.look()
 
     def _exploring(self, stage: SizeCoverage, tier: Tier, effort: int) -> Iterator[Failure | None]:
-        """A verdict for each state: of all cases with no fault, then of all with one, and so on."""
+        """A verdict for each state of a size of graph, unless its cases are too many."""
         most = effort // (2 * CASE_WORK) if self._counts_work else min(effort, WORK)
         if (found := self._space.every(tier, most, self._random, thinned=True)) is None:
             return
-        stage.thinned, faults, postponed = found.thinned, 0, False
-        explorations = self._explorations(found)
-        while True:
-            unfinished = []
-            for exploration in explorations:
-                stage.shapes.add(exploration.examiner.world.case.shape)
-                yield from exploration.next_level()
-                if exploration.unbounded:
-                    stage.unbounded = True
-                    return
-                postponed = postponed or exploration.postponed
-                if not exploration.is_complete:
-                    unfinished.append(exploration)
-            if not postponed:
-                stage.faults = faults
-            if not unfinished:
-                stage.complete = True
-                return
-            explorations, faults = iter(unfinished), faults + 1
+        stage.thinned = found.thinned
+        yield from _by_levels(self._explorations(found), stage)
 
     def _explorations(self, found: AllCases) -> Iterator[Exploration[Any]]:
         namings: dict[Shape, list[tuple[int, ...]]] = {}
@@ -220,16 +231,21 @@ class StagedSearch:
             self._count_run(stage, shape)
             self.failure = self.sampler.sample(shape)
 
-    def _run_each(self, stage: SizeCoverage, cases: Iterator[tuple[Shape, Case]]) -> None:
+    def _run_each(
+        self, stage: SizeCoverage, cases: Iterator[tuple[Shape, Case]], *, repeating: bool = False
+    ) -> None:
         """Give each to `simulate`, until one fails. Each comes with the graph under which it is counted."""
         while not self.failure and (batch := list(islice(cases, _BATCH))):
             shapes, chosen = zip(*batch, strict=True)
-            for shape, run in zip(shapes, self._simulator.run_each(chosen), strict=False):
+            for shape, case, run in zip(shapes, chosen, self._simulator.run_each(chosen), strict=False):
                 self._count_run(stage, shape)
                 self._worlds.hidden.after_step()
                 self.failure = run.failure
                 if self.failure:
                     return
+                if repeating and run.result and stage.runs % _REPEAT_EVERY == 1:
+                    for _ in range(_FIRST_REPEATS if stage.runs == 1 else 1):
+                        self._simulator.repeat(case, run.result)
 
     def _in_turn(self, tier: Tier, runs: int) -> Iterator[Shape]:
         shapes = list(tier.shapes)
@@ -255,6 +271,28 @@ class StagedSearch:
         self.runs += 1
         if self._progress:
             self._progress(self.states, self.runs)
+
+
+def _by_levels(explorations: Iterator[Exploration[Any]], stage: SizeCoverage) -> Iterator[Failure | None]:
+    """A verdict for each state: of all cases with no fault, then of all with one, and so on."""
+    faults, postponed = 0, False
+    while True:
+        unfinished = []
+        for exploration in explorations:
+            stage.shapes.add(exploration.examiner.world.case.shape)
+            yield from exploration.next_level()
+            if exploration.unbounded:
+                stage.unbounded = True
+                return
+            postponed = postponed or exploration.postponed
+            if not exploration.is_complete:
+                unfinished.append(exploration)
+        if not postponed:
+            stage.faults = faults
+        if not unfinished:
+            stage.complete = True
+            return
+        explorations, faults = iter(unfinished), faults + 1
 
 
 def _share(left: int, later: int) -> int:

@@ -1,58 +1,74 @@
-"""The result that a property gets when it judges many runs at once: all those that end alike."""
+"""The result that a property gets when it judges many runs at once: all those that end in one state."""
 
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Sequence
 from typing import Any
 
+from actors import Cost
+from actors.inbox import Inbox
+from actors.outcome import pool_outcome
+from actors.surroundings import Surroundings
+from actors.transport import OneProcess
+from runtime.engines.job import Job
+from runtime.experiments.check import followed
+from runtime.experiments.check.model.local import Ending
 from runtime.simulation.result import Simulation
 
-# What all those runs have in common.
-SHARED = frozenset(
-    {"protocol", "graph", "inputs", "outputs", "waiting", "crashed", "byzantine", "asleep", "stopped"}
-)
-_ABOUT_IDS = ("ids", "label")
+_NO_COST = Cost(0, 0, 0, 0, None, 0, 0, ())
 
 
-class SharedResult:
-    """It passes for a `Simulation`. For anything that is not `shared`, it asks for `one_run` by that name.
+def result_of(job: Job[Simulation], endings: Sequence[Ending], *, stopped: bool) -> Simulation:
+    """The result of a run in which the vertices end so, made by the code that makes it for `simulate`."""
+    around = Surroundings(job.setup, observed=False)
+    for v, ending in enumerate(endings):
+        if ending.status == "down":
+            around.roster.crash(v, during_step=False)
+        elif ending.status in ("waiting", "returned"):
+            around.roster.begin_life(Inbox(around.barrier, around.referee, v, None))
+        if ending.output is not None:
+            around.roster.finish(v, ending.output.get())
+    waiting = sorted(around.roster.awake)
+    return job.gather(pool_outcome(around, OneProcess(), _NO_COST, waiting, (), False, stopped))
 
-    `given` has all the different outputs of each vertex, if they were kept. `read_ids` says whether the
-    verdict may depend on the ids.
+
+class Reading:
+    """What a property has `read` of the `common` part of many runs. For the rest it is given `one_run`.
+
+    `given` has all the different outputs of each vertex, if they were kept.
     """
 
     def __init__(
         self,
-        outline: Simulation,
-        shared: frozenset[str],
+        common: Simulation,
         given: dict[Hashable, list[Any]] | None,
         one_run: Callable[[str], Simulation | None],
     ) -> None:
-        self._outline, self._shared, self._one_run = outline, shared, one_run
-        self.given = given
-        self.read_ids = False
+        self._common, self.given, self._one_run = common, given, one_run
+        self.read: set[str] = set()
 
-    @property  # type: ignore[misc]
-    def __class__(self) -> type:
-        return Simulation
+    @property
+    def may_depend_on_ids(self) -> bool:
+        return not self.read <= followed.RESULT
 
-    def __getattr__(self, name: str) -> Any:
-        if name in self._shared:
-            return getattr(self._outline, name)
-        if name in _ABOUT_IDS:
-            self.read_ids = True
-            return getattr(self._outline, name)
-        if not hasattr(Simulation, name) and name not in vars(self._outline):
-            raise AttributeError(f"'Simulation' object has no attribute {name!r}")
-        return getattr(self._whole(name), name)
+    def attribute(self, name: str) -> Any:
+        if name in followed.RESULT or name in followed.RESULT_BY_IDS:
+            self.read.add(name)
+        elif hasattr(Simulation, name) or name in vars(self._common):
+            self.read.add(name)
+            what = "all of the result" if name.startswith("_") else f"result.{name}"
+            return getattr(self._one_run(what) or self._common, name)
+        return getattr(self._common, name)
 
-    def __eq__(self, other: object) -> bool:
-        return self._whole("cost") == other
 
-    def __repr__(self) -> str:
-        return repr(self._whole("cost"))
+class SharedResult(Simulation):
+    """A `Simulation` that leaves every attribute to a `Reading`, so that none can be read unnoticed."""
 
-    def __reduce_ex__(self, protocol: Any) -> Any:
-        return self._whole("cost").__reduce_ex__(protocol)
+    reading: Reading
 
-    def _whole(self, name: str) -> Simulation:
-        self.read_ids = True
-        return self._one_run(name) or self._outline
+    def __init__(self, reading: Reading) -> None:
+        object.__setattr__(self, "reading", reading)
+
+    def __getattribute__(self, name: str) -> Any:
+        reading: Reading = object.__getattribute__(self, "reading")
+        if name == "__class__":
+            return Simulation
+        return reading if name == "reading" else reading.attribute(name)

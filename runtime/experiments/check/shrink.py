@@ -10,6 +10,7 @@ from itertools import chain, combinations, cycle, islice
 from random import Random
 from typing import TypeVar
 
+from actors import RoundLimitError
 from runtime.experiments.check.case_simulator import CaseSimulator, Failure
 from runtime.experiments.check.case_space import CaseSpace
 from runtime.experiments.check.cases import Case, Shape
@@ -43,6 +44,17 @@ class Shrinker:
         self._passed: set[Case] = set()
 
     def run(self) -> None:
+        """A cycle is small as it is found, and any change to its case would break it."""
+        if self.failure.goes_round:
+            return
+        self._simplify()
+        while self._search_afresh():
+            self._simplify()
+        if self._find_with_sorted_ids():
+            self._simplify()
+        self._find_cycle()
+
+    def _simplify(self) -> None:
         steps = (
             self._named_delays,
             self._smaller_graphs,
@@ -51,16 +63,37 @@ class Shrinker:
             _shorter_delays,
             _plainer_values,
         )
-        while True:
+        before = None
+        while self.failure is not before:
             before = self.failure
             for step in steps:
                 self._descend(step)
-            if self.failure is before and not self._search_afresh():
-                return
+
+    def _find_with_sorted_ids(self) -> bool:
+        """Other inputs or faults may fail on the same graph with its ids in the order of the labels."""
+        case, space = self.failure.case, self._space
+        if case.ids == (ids := tuple(sorted(case.ids))) or not self.may_go_on:
+            return False
+        cases = (other._replace(rng=case.rng) for other in space.fillings(case.shape, ids))
+        if failure := self._search.look_again(cases, by_states=space.has_choices):
+            self._keep(failure)
+        return failure is not None
+
+    def _find_cycle(self) -> None:
+        """A run that has reached a check's own limit is best told by the cycle in which it goes round."""
+        case, error = self.failure.case, self.failure.error
+        if (
+            isinstance(error, RoundLimitError)
+            and self.failure.repeatable
+            and "max_rounds" not in self._space.options
+        ):
+            faultless = Case(case.shape, case.ids, case.inputs, case.weights, case.traitors, case.rng)
+            if (failure := self._search.look_again(iter([faultless]), by_states=True)) and failure.goes_round:
+                self.failure = failure
 
     @property
     def may_go_on(self) -> bool:
-        return self.runs < self._most_runs and self.failure.repeatable
+        return self.runs < self._most_runs and self.failure.repeatable and not self.failure.goes_round
 
     def _descend(self, simpler: Callable[[Case], Iterator[Case]]) -> None:
         cases = simpler(self.failure.case)
@@ -194,6 +227,9 @@ def _plainer_values(case: Case) -> Iterator[Case]:
     ids = case.ids
     if ids != tuple(sorted(ids)):
         yield case._replace(ids=tuple(sorted(ids)))
+        relabelled = case.shape.relabelled(ids)  # Each vertex takes its id for its label.
+        if case.shape.listed is None or relabelled.edges == Shape.of(*case.shape[:2]).edges:
+            yield case.renamed(dict(enumerate(ids)), relabelled if case.shape.listed is None else case.shape)
     for u, v in combinations(range(len(ids)), 2):
         if ids[u] > ids[v]:
             yield case._replace(ids=_spliced(_spliced(ids, u, ids[v]), v, ids[u]))

@@ -18,8 +18,8 @@ from runtime.replay.ending import VerdictStep
 
 _MOST_STEPS = 1000
 _ACTS = ("send", "show", "output", "return", "storage")
-_BRIEF = reprlib.Repr()
-_BRIEF.maxstring = _BRIEF.maxother = 60
+BRIEF = reprlib.Repr()
+BRIEF.maxstring = BRIEF.maxother = 60
 
 
 class Telling(NamedTuple):
@@ -32,22 +32,31 @@ class Telling(NamedTuple):
 
 
 def steps_of(failure: Failure, telling: Telling) -> list[VerdictStep]:
-    """The last one is the failure itself."""
-    log = failure.log or Log(0, strict=False)
-    end = failure.round
+    """The last one is the failure itself. A run that goes round a cycle is told to the end of one turn."""
+    log, unit = failure.log or Log(0, strict=False), "tick" if telling.asynchronous else "round"
+    entered, end = failure.case.turns[:2] if failure.goes_round else (None, failure.round)
     if end is None:
         end = max((entry.round for entry in log.entries), default=0)
-    steps = [step for step in _Story(failure, log, telling).steps() if step.time <= end]
+    steps = [step for step in _Story(failure, log, telling, entered).steps() if step.time <= end]
     if len(steps) > _MOST_STEPS:
         steps[_MOST_STEPS:] = [VerdictStep(steps[_MOST_STEPS].time, "and so on")]
-    if failure.error is None:
+    if entered is not None:
+        steps = [step._replace(repeats=step.time > entered) for step in steps]
+        last = f"all is as it was after {unit} {entered}, and repeats from there, so {failure.reason}"
+    elif failure.error is None:
         last = "the run ends" if failure.round is None else failure.reason
     else:
         who = "" if failure.error.vertex is None else f"{failure.error.vertex} fails: "
         last = who + failure.error.reason
-    unit = "tick" if telling.asynchronous else "round"
     steps.append(VerdictStep(end, last))
     return [step._replace(text=f"{unit} {step.time}: {step.text}") for step in steps]
+
+
+def message_text(sender: int, packed: bytes) -> str:
+    try:
+        return BRIEF.repr(decode(sender, packed))
+    except Undecodable:
+        return "a message"
 
 
 def joined(words: Sequence[str], last: str = "and") -> str:
@@ -56,8 +65,10 @@ def joined(words: Sequence[str], last: str = "and") -> str:
 
 
 class _Story:
-    def __init__(self, failure: Failure, log: Log, telling: Telling) -> None:
-        self._telling, self._label = telling, telling.graph.label
+    """In a cycle, which begins after the round `entered`, every message is told."""
+
+    def __init__(self, failure: Failure, log: Log, telling: Telling, entered: int | None) -> None:
+        self._telling, self._label, self._entered = telling, telling.graph.label, entered
         # By time and vertex: the entries that matter, what it sent, and each message and copy that came.
         self._entries = defaultdict[tuple[int, int], list[Entry]](list)
         self._sent = defaultdict[tuple[int, int], list[LoggedMessage]](list)
@@ -131,7 +142,9 @@ class _Story:
         for message, copy in mail:
             if message.sent + 1 < round:
                 told.append(f"{self._told(message, copy)} (sent in round {message.sent})")
-            elif message.sender in self._telling.traitors:
+            elif message.sender in self._telling.traitors or (
+                self._entered is not None and round > self._entered
+            ):
                 told.append(self._told(message))
         return [f"gets {joined(told)}"] if told else []
 
@@ -142,9 +155,9 @@ class _Story:
         if entry.kind == "return":
             self._returned.add(entry.vertex)
         elif entry.kind == "output":
-            values = {None: _BRIEF.repr(entry.value)}
+            values = {None: BRIEF.repr(entry.value)}
         elif entry.kind == "show" and self._telling.shows:
-            values = {name: _BRIEF.repr(value) for name, value in entry.value.items()}
+            values = {name: BRIEF.repr(value) for name, value in entry.value.items()}
         news = {name: text for name, text in values.items() if known.get(name) != text}
         known.update(news)
         return [f"outputs {text}" if name is None else f"shows {name}={text}" for name, text in news.items()]
@@ -165,10 +178,7 @@ class _Story:
         return "crashes, and no message of this step leaves"
 
     def _told(self, message: LoggedMessage, copy: int = 0) -> str:
-        try:
-            text = _BRIEF.repr(decode(message.sender, message.packed))
-        except Undecodable:
-            text = "a message"
+        text = message_text(message.sender, message.packed)
         what = f"a second copy of {text}" if copy else text
         who = "the traitor " if message.sender in self._telling.traitors else ""
         return f"{what} from {who}{self._label(message.sender)}"
@@ -176,6 +186,8 @@ class _Story:
 
 def _stuck(failure: Failure, graph: Graph) -> set[int]:
     """The vertices of which every delivery matters, since they failed or were left waiting."""
+    if failure.goes_round:
+        return set(range(graph.n))
     if failure.error is not None:
         return set() if failure.error.vertex is None else {graph.find(failure.error.vertex)}
     return set(map(graph.find, failure.result.waiting if failure.result else ()))

@@ -13,11 +13,12 @@ def namings(
     """A graph under each order of ids. If it is not the user's, also with the `fixed` labels in each place.
 
     If `thinned`, one stands for all that have the same edges between ids, and the same ids at those labels.
+    The sorted order comes first.
     """
     orders = list(permutations(range(shape.n))) if with_ids else [()]
     seen = set()
     for placed in _placings(shape, fixed) if shape.listed is None else [shape]:
-        for ids in random.sample(orders, len(orders)) if thinned else orders:
+        for ids in [orders[0], *random.sample(orders, len(orders))] if thinned else orders:
             if thinned:
                 id = ids or range(shape.n)
                 edges = frozenset((min(id[u], id[v]), max(id[u], id[v])) for u, v in placed.edges)

@@ -1,30 +1,34 @@
 """Judging the states of a search. What looks like a failure counts only once `simulate` has repeated it."""
 
 from collections import defaultdict
-from collections.abc import Hashable, Sequence
-from functools import cache, cached_property
-from typing import Any, Generic, TypeVar
+from collections.abc import Callable, Hashable, Sequence
+from functools import cache, cached_property, partial
+from itertools import islice
+from typing import Generic, TypeVar
 
-from actors import Cost, ProtocolError
-from actors.outcome import Outcome
+from actors import ProtocolError
 from runtime.engines.job import Job
 from runtime.engines.results import by_label
 from runtime.experiments.check.case_simulator import CaseRun, CaseSimulator, Failure
 from runtime.experiments.check.case_space import CaseSpace
 from runtime.experiments.check.cases import Case
+from runtime.experiments.check.cycles import StateGraph
 from runtime.experiments.check.doubts import Doubts
+from runtime.experiments.check.judge import OfState
 from runtime.experiments.check.model.local import Ending
 from runtime.experiments.check.model.values import Value
-from runtime.experiments.check.model.world import Choices, Path, S, StateSpace, moves_of
-from runtime.experiments.check.shared_result import SHARED, SharedResult
+from runtime.experiments.check.model.world import Choices, Lasso, Path, S, StateSpace, moves_of
+from runtime.experiments.check.shared_result import Reading, SharedResult, result_of
+from runtime.experiments.check.untimed_story import untimed_story
 from runtime.simulation.result import Simulation
 
 T = TypeVar("T")
 
-_NO_COST = Cost(0, 0, 0, 0, None, 0, 0, ())
 # The cost of things, in units of the time that it takes to explore one state.
 _QUESTION, _RUN = 12, 100
 _NOT_REPEATED = "`simulate` did not repeat a run that the search had made"
+# So many cycles are given to `simulate` at a time, in the hope that ticks can be found for one.
+_LASSOS_TRIED = 8
 
 
 class Accepted:
@@ -40,11 +44,11 @@ class _View:
     """A case with its vertices renamed. The vertices cannot tell, but a property can."""
 
     def __init__(self, case: Case, names: Sequence[int], verdicts: Accepted) -> None:
-        self._names, self._simulator = dict(enumerate(names)), verdicts.simulator
-        self._old = sorted(self._names, key=self._names.__getitem__)
+        self.names, self._simulator = dict(enumerate(names)), verdicts.simulator
+        self._old = sorted(self.names, key=self.names.__getitem__)
         self.case = case = self.of(case)
         seen = case.shape, case.weights
-        self.moments = verdicts.accepted[seen]
+        self.states = {keyword: verdicts.accepted[keyword, seen] for keyword in ("always", "eventually")}
         self.ends = verdicts.accepted[seen, case.inputs]
         self.ends_with_ids = verdicts.accepted[seen, case.inputs, case.ids, case.rng]
 
@@ -53,7 +57,7 @@ class _View:
         return self._simulator.job(self.case)
 
     def of(self, case: Case) -> Case:
-        return case.renamed(self._names, case.shape)
+        return case.renamed(self.names, case.shape)
 
     def arranged(self, by_vertex: Sequence[T]) -> tuple[T, ...]:
         return tuple([by_vertex[v] for v in self._old])
@@ -67,22 +71,47 @@ class Examiner(Generic[S]):
         self._simulator, self._doubts = verdicts.simulator, verdicts.doubts
         self._views = [_View(world.case, names, verdicts) for names in namings]
         world.runner.work += _QUESTION + 2 * len(namings)
-        self._ends: set[tuple[Ending, ...]] = set()
-        self._moments: set[tuple[Value | None, ...]] = set()
+        self._judge, self._space = verdicts.simulator.judge, verdicts.space
+        self._ends: set[Hashable] = set()
+        self._states: dict[OfState, set[Hashable]] = {"always": set(), "eventually": set()}
+
+    @property
+    def judges_cycles(self) -> bool:
+        return bool(self._judge.eventually) or not self._space.endless
 
     def examine(self, state: S, choices: Choices, path: Path | None) -> Failure | None:
-        if choices.is_moment and self._simulator.always:
-            shown = tuple([local.shown for local in self.world.locals(state)])
-            if shown not in self._moments and (failure := self._examine_moment(shown, path)):
-                return failure
+        if (
+            choices.is_moment
+            and self._judge.always
+            and (failure := self._examine_state("always", state, path))
+        ):
+            return failure
         if not choices.is_end:
             return None
+        if self._judge.eventually and (failure := self._examine_state("eventually", state, path)):
+            return failure
         endings = tuple([local.ending for local in self.world.locals(state)])
-        if endings not in self._ends and (failure := self._examine_end(endings, path)):
+        stopped = "stop_after" in self._space.options and self.world.is_stopped(state)
+        if (endings, stopped) not in self._ends and (failure := self._examine_end(endings, stopped, path)):
             return failure
         self._verdicts.ends += 1
         is_due = self._verdicts.ends.bit_count() == 1  # The 1st end, the 2nd, the 4th, the 8th and so on.
         return self._cross_check(endings, path) if is_due else None
+
+    def examine_cycles(self, graph: StateGraph[S], components: list[list[int]]) -> Failure | None:
+        """Any fair cycle fails, or with `endless`, one through a moment that `eventually` refuses."""
+
+        def refused(state: S) -> tuple[_View, str] | None:
+            if self._space.endless:
+                return self._refused("eventually", state)
+            return self._views[0], "the run never ends"
+
+        if not (components and self.judges_cycles):
+            return None
+        for state, lasso in islice(graph.lassos(components, refused), _LASSOS_TRIED):
+            if (why := refused(state)) and (failure := self._confirm_lasso(lasso, *why)):
+                return failure
+        return None
 
     def broken(self, path: Path) -> Failure | None:
         """The last move of the path is a step that failed."""
@@ -93,40 +122,61 @@ class Examiner(Generic[S]):
         timed = next(self.world.timed(moves_of(path)), None)
         return timed and self._run(timed.case).failure
 
-    def _examine_moment(self, shown: tuple[Value | None, ...], path: Path | None) -> Failure | None:
-        space = self._verdicts.space
+    def _examine_state(self, keyword: OfState, state: S, path: Path | None) -> Failure | None:
+        refused = self._refused(keyword, state)
+        return refused and self._confirm(path, *refused)
+
+    def _refused(self, keyword: OfState, state: S) -> tuple[_View, str] | None:
+        """A view in which a property of that keyword refuses the state, and its reason."""
+        shown = tuple([local.shown for local in self.world.locals(state)])
+        if shown in self._states[keyword]:
+            return None
         for view in self._views:
-            if (seen := view.arranged(shown)) in view.moments:
+            if (seen := view.arranged(shown)) in view.states[keyword]:
                 continue
             self.world.runner.work += _QUESTION
             live = {v: value.get() for v, value in enumerate(seen) if value is not None}
-            state = by_label(space.graph(view.case), live)
-            if refusal := self._simulator.refusal_of_moment(space.networkx(view.case), state):
-                return self._confirm(path, view, refusal.reason)
-            view.moments.add(seen)
+            graph, by_labels = self._space.networkx(view.case), by_label(self._space.graph(view.case), live)
+            if refusal := self._judge.of_state(keyword, graph, by_labels):
+                return view, refusal.reason
+            view.states[keyword].add(seen)
         self.world.runner.work += len(self._views) // 4
-        self._moments.add(shown)
+        self._states[keyword].add(shown)
         return None
 
-    def _examine_end(self, endings: tuple[Ending, ...], path: Path | None) -> Failure | None:
+    def _examine_end(self, endings: tuple[Ending, ...], stopped: bool, path: Path | None) -> Failure | None:
         for view in self._views:
-            if (seen := view.arranged(endings)) in view.ends or seen in view.ends_with_ids:
+            arranged = view.arranged(endings)
+            if (seen := (arranged, stopped)) in view.ends or seen in view.ends_with_ids:
                 continue
-            self.world.runner.work += _QUESTION * (1 + len(self._simulator.holds))
+            self.world.runner.work += _QUESTION * (1 + len(self._judge.holds))
             try:
-                sketch: Any = self._sketch(seen, view, path)
+                reading, reason = self._ask_of_end(arranged, stopped, view, path)
             except ProtocolError as error:  # Such as an output that is a coroutine.
                 return self._confirm(path, view, error.reason)
-            if refusal := self._simulator.refusal(view.case, sketch):
-                return self._confirm(path, view, refusal.reason)
-            (view.ends_with_ids if sketch.read_ids else view.ends).add(seen)
+            if reason:
+                return self._confirm(path, view, reason)
+            may_be_either = "stopped" in reading.read and self._may_stop_otherwise(stopped)
+            if may_be_either and self._ask_of_end(arranged, not stopped, view, path)[1]:
+                self._doubts.unknown_read("result.stopped")
+            (view.ends_with_ids if reading.may_depend_on_ids or may_be_either else view.ends).add(seen)
         self.world.runner.work += len(self._views) // 4
-        self._ends.add(endings)
+        self._ends.add((endings, stopped))
         return None
 
-    def _sketch(self, endings: Sequence[Ending], view: _View, path: Path | None) -> SharedResult:
-        def having(status: str) -> tuple[int, ...]:
-            return tuple(v for v, ending in enumerate(endings) if ending.status == status)
+    def _may_stop_otherwise(self, stopped: bool) -> bool:
+        """Whether `stop_after` may find something due that no state holds, such as a restart after it."""
+        options, budgets = self._space.options, self._space.budgets
+        if "stop_after" not in options:
+            return False
+        if "byzantine" in options or (budgets.losses and "adversary" in options):
+            return True
+        return not stopped and any((budgets.restarts, budgets.duplicates, budgets.traitors))
+
+    def _ask_of_end(
+        self, endings: Sequence[Ending], stopped: bool, view: _View, path: Path | None
+    ) -> tuple[Reading, str | None]:
+        """What `holds` read of the runs that end so, and why they refused those, if they did."""
 
         @cache
         def result() -> Simulation | None:
@@ -134,18 +184,17 @@ class Examiner(Generic[S]):
             timed = next(self.world.timed(moves_of(path)), None)
             return timed and self._simulator.result(view.of(timed.case))
 
-        def one_run(name: str) -> Simulation | None:
-            self._doubts.unknown_read(name)
+        def one_run(what: str) -> Simulation | None:
+            self._doubts.unknown_read(what)
             return result()
 
-        outputs = {v: ending.output.get() for v, ending in enumerate(endings) if ending.output is not None}
-        outcome = Outcome(outputs, _NO_COST, having("waiting"), having("down"), having("traitor"))
         given = None
         if self.world.runner.tracked.given:
             values = {v: [value.get() for value in ending.given] for v, ending in enumerate(endings)}
             given = by_label(view.job.graph, values)
-        shared = SHARED - {"stopped"} if "stop_after" in self._verdicts.space.options else SHARED
-        return SharedResult(view.job.gather(outcome), shared, given, one_run)
+        reading = Reading(result_of(view.job, endings, stopped=stopped), given, one_run)
+        refusal = self._judge.of_result(lambda: self._space.networkx(view.case), SharedResult(reading))
+        return reading, refusal and refusal.reason
 
     def _confirm(self, path: Path | None, view: _View, reason: str) -> Failure | None:
         moves = moves_of(path)
@@ -154,11 +203,28 @@ class Examiner(Generic[S]):
             if failure := self._run(view.of(case)).failure:
                 return failure
             if exact:
-                self._doubts.hidden_state(_NOT_REPEATED)
-                break
-        else:
-            self._doubts.untimed(reason)
+                self._doubts.gap_in_model(_NOT_REPEATED)
+                return None
+        self._doubt_untimed(Lasso(moves, ()), view, reason)
         return None
+
+    def _confirm_lasso(self, found: Lasso, view: _View, reason: str) -> Failure | None:
+        """Timeouts of fixed lengths may not fit the cycle that was found, but make one of their own."""
+        for stem in None, found.stem, ():
+            lasso = found if stem is None else self.world.punctual_lasso(stem)
+            for case, _ in self.world.timed(*lasso) if lasso else ():
+                if failure := self._run(view.of(case)).failure:
+                    return failure
+        self._doubt_untimed(found, view, reason)
+        return None
+
+    def _doubt_untimed(self, run: Lasso, view: _View, reason: str) -> None:
+        """No case was found in which `simulate` makes a run that fails."""
+        if not self._space.asynchronous:
+            self._doubts.gap_in_model(_NOT_REPEATED)
+            return
+        tell = partial(untimed_story, self.world, run, view.names, self._space, reason)
+        self._doubts.found_untimed(len(run.stem) + len(run.turn), tell)
 
     def _cross_check(self, endings: Sequence[Ending], path: Path | None) -> Failure | None:
         """Now and then, `simulate` must come to the same end."""
@@ -166,8 +232,8 @@ class Examiner(Generic[S]):
         if timed is None or not timed.exact:
             return None
         result, failure, *_ = self._run(timed.case)
-        if result is not None and failure is None and not _ends_as(result, endings):
-            self._doubts.hidden_state(_NOT_REPEATED)
+        if result is not None and failure is None and not _ends_as(result, endings, self.world.runner.value):
+            self._doubts.gap_in_model(_NOT_REPEATED)
         return failure
 
     def _run(self, case: Case) -> CaseRun:
@@ -176,12 +242,12 @@ class Examiner(Generic[S]):
         return run
 
 
-def _ends_as(result: Simulation, endings: Sequence[Ending]) -> bool:
+def _ends_as(result: Simulation, endings: Sequence[Ending], value: Callable[[object], Value]) -> bool:
     for label, ending in by_label(result.graph, dict(enumerate(endings))).items():
         if (label in result.crashed) != (ending.status == "down") and label not in result.byzantine:
             return False
         if (label in result.outputs) != (ending.output is not None):
             return False
-        if ending.output is not None and not ending.output.may_equal(Value.of(result.outputs[label])):
+        if ending.output is not None and not ending.output.may_equal(value(result.outputs[label])):
             return False
     return True

@@ -48,6 +48,8 @@ def walk(
         except TooLong:
             break
         path, length = Path(path, move), length + 1
+    if world.clock.endless and length == most_moves:
+        return SampledPath(path, length)
     return SampledPath(path, length, examiner.too_long(path) if examiner else None, cut=True)
 
 

@@ -1,4 +1,4 @@
-"""Making the model of each case, and telling which options it cannot follow."""
+"""Making the state space of each case."""
 
 from collections.abc import Hashable, Sequence
 from typing import Any
@@ -8,16 +8,13 @@ from runtime.experiments.check.case_simulator import CaseSimulator
 from runtime.experiments.check.case_space import CaseSpace
 from runtime.experiments.check.cases import Case
 from runtime.experiments.check.doubts import Doubts
-from runtime.experiments.check.fault_keywords import listed_adversaries
 from runtime.experiments.check.model.asynchronous import Asynchronous
 from runtime.experiments.check.model.automaton import Automaton
 from runtime.experiments.check.model.hidden_state import HiddenState
 from runtime.experiments.check.model.step_runner import StepRunner, Tracked
 from runtime.experiments.check.model.synchronous import Synchronous
-from runtime.experiments.check.model.world import StateSpace
+from runtime.experiments.check.model.world import Clock, StateSpace
 from runtime.experiments.check.verdicts import Accepted, Examiner
-from runtime.simulation.adversaries import ReadyMade
-from runtime.simulation.scripts import MessageDelays
 
 # The cost of a new case, in units of the time that it takes to explore one state.
 CASE_WORK = 30
@@ -31,11 +28,12 @@ class StateSpaces:
     ) -> None:
         self.space, self.simulator, self.doubts, self.hidden = space, simulator, doubts, hidden
         tracked = Tracked(
-            shown=bool(simulator.always),
+            shown=simulator.judge.sees_state,
             storage=bool(space.budgets.restarts),
             given="record" in space.options,
         )
         self.runner = StepRunner(tracked, doubts, hidden)
+        self._clock = Clock(space.steady_from, space.endless, "max_rounds" in space.options)
         self._automata: dict[Hashable, Automaton] = {}
         self._verdicts = Accepted(space, simulator, doubts)
 
@@ -45,37 +43,21 @@ class StateSpaces:
         setup, budgets = self.simulator.job(case._replace(traitors=())).setup, self.space.budgets
         kind = Asynchronous if self.space.asynchronous else Synchronous
         automata = [self._automaton(case, setup, v) for v in range(case.shape.n)]
-        world: StateSpace[Any] = kind(case, setup, budgets, automata, self.runner)
+        world: StateSpace[Any] = kind(case, setup, budgets, automata, self.runner, self._clock)
         return Examiner(world, namings or [range(case.shape.n)], self._verdicts)
 
-    def forget(self) -> None:
+    def forget(self, *, merging: bool = True) -> None:
+        """From now on, equal states are merged or not."""
+        self.runner.merges = merging
         self.runner.forget()
         self._automata.clear()
         self._verdicts.accepted.clear()
 
-    def unmodelled(self, case: Case) -> list[str]:
-        """The options that leave a run to chance, to the user's code, or to the ticks of the clock."""
-        space, options = self.space, self.space.options
-        scenario = self.simulator.job(case).scenario
-        names: list[str] = [name for name in ("loss", "delay", "restart") if name in options]
-        if any(crash != (0, None) or space.budgets.traitors for crash in scenario.faults.crashes.values()):
-            names.append("crash")
-        for adversary in listed_adversaries(options):
-            if (
-                space.asynchronous
-                or not isinstance(adversary, ReadyMade)
-                or isinstance(adversary, MessageDelays)
-            ):
-                names.append("adversary")
-                break
-        if space.asynchronous and scenario.late_starts:
-            names.append("start")
-        if space.asynchronous and scenario.stop_after is not None:
-            names.append("stop_after")
-        return names
-
     def _automaton(self, case: Case, setup: Setup, v: int) -> Automaton:
-        """A vertex behaves alike in cases that differ only in their traitors and in the others' inputs."""
+        """A vertex behaves alike in cases that differ only in their traitors and in the others' inputs.
+
+        The shape stands for all that it knows of the graph, such as n, m and the largest degree.
+        """
         key = v, case.shape, case.ids, case.weights, case.rng, case.inputs[v] if case.inputs else None
         if key not in self._automata:
             self._automata[key] = Automaton(setup, v, self.runner)

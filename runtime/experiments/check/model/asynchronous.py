@@ -10,7 +10,9 @@ take several messages in the tick of its crash: "crash", any such steps, "stop",
 neighbours to which those steps sent.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Hashable, Iterator, Sequence
+from contextlib import suppress
+from functools import reduce
 from operator import attrgetter
 from typing import Literal, NamedTuple
 
@@ -25,7 +27,10 @@ from runtime.experiments.check.model.timing import Timeline
 from runtime.experiments.check.model.world import (
     BUDGET_OF,
     STEPS,
+    TURNS,
     Choices,
+    Clock,
+    Lasso,
     Move,
     RemainingFaults,
     StateSpace,
@@ -36,6 +41,7 @@ from runtime.experiments.check.model.world import (
 )
 
 _MOST_IN_FLIGHT = 1000
+_MOST_PUNCTUAL_MOVES = 1000
 _OUTLOOK = attrgetter("outlook")
 _SEEN = attrgetter("seen")
 
@@ -93,9 +99,16 @@ State = tuple[tuple[Station, ...], RemainingFaults]
 
 class Asynchronous(StateSpace[State]):
     def __init__(
-        self, case: Case, setup: Setup, budgets: Budgets, automata: Sequence[Automaton], runner: StepRunner
+        self,
+        case: Case,
+        setup: Setup,
+        budgets: Budgets,
+        automata: Sequence[Automaton],
+        runner: StepRunner,
+        clock: Clock,
     ) -> None:
-        super().__init__(case, setup, budgets, automata, runner)
+        super().__init__(case, setup, budgets, automata, runner, clock)
+        self.reduces = not runner.tracked.shown  # A property of the state can see the order.
         self.state_work = 1 + case.shape.n // 12
         self._fifo = setup.scenario.faults.fifo
         self._initiators = {*setup.initiators, *setup.scenario.late_starts}
@@ -110,7 +123,7 @@ class Asynchronous(StateSpace[State]):
         stations, left = state
         key = tuple(map(_OUTLOOK, stations)), every
         if (turn := self._turns.get(key)) is None:
-            reduced = not every and not self.runner.tracked.shown  # `always` can see the order.
+            reduced = self.reduces and not every
             turn = self._turns[key] = turn_of(key[0], reduced=reduced)
             self.runner.work += sum(self.case.shape.size) if reduced else self.state_work
         free: list[Move] = []
@@ -134,25 +147,67 @@ class Asynchronous(StateSpace[State]):
             stations[receiver] = station.with_letter.get(letter) or self._add_letter(station, letter)
         return tuple(stations), left if budget is None else left.without(budget)
 
-    def timed(self, moves: Sequence[Move]) -> Iterator[Timed]:
-        timeline, state = Timeline(self.case), self.start
-        for move in moves:
-            before = state[0][move.vertex].situation
-            try:
-                sent = self._step(before, move)[1] if move.kind in STEPS else ()
-            except Broken:
-                timeline.add(move, before.local, (), self.lies)
-                break
-            timeline.add(move, before.local, sent, self.lies)
-            try:
-                state = self.after(state, move)
-            except TooLong:
-                break
-        return timeline.cases(self.locals(state))
+    def owed(self, state: State) -> set[Move]:
+        free, costly, *_ = self.choices(state, every=True)
+        return {move for move in free if move.kind != "discard"} | {
+            move for move in costly if move.kind == "timeout"
+        }
+
+    def timed(self, moves: Sequence[Move], turn: Sequence[Move] = ()) -> Iterator[Timed]:
+        timeline, state = Timeline(self.case, self.lateness), self.start
+        with suppress(Broken, TooLong):
+            for part in (moves, *[turn] * TURNS):
+                for move in part:
+                    before, sent = state[0][move.vertex].situation, tuple[tuple[int, bytes], ...]()
+                    try:
+                        sent = self._step(before, move)[1] if move.kind in STEPS else ()
+                    finally:  # A step that is broken takes place too.
+                        timeline.add(move, before.local, sent, self.lies)
+                    state = self.after(state, move)
+                if turn:
+                    timeline.end_turn()
+        return timeline.cases(self.locals(state), endless=self.clock.endless)
+
+    def punctual_lasso(self, stem: Sequence[Move]) -> Lasso | None:
+        state, moves = reduce(self.after, stem, self.start), list(stem)
+        # The ticks until each vertex times out, and the number of moves before each state was met with those.
+        timers = [local.timeout for local in self.locals(state)]
+        met: dict[Hashable, int] = {}
+        with suppress(Broken, TooLong):
+            while (now := (state, *timers)) not in met:
+                met[now] = len(moves)
+                if self.choices(state, every=True).is_end or len(moves) > len(stem) + _MOST_PUNCTUAL_MOVES:
+                    return None
+                is_idle = not any(move.kind != "timeout" for move in self.owed(state))
+                passing = min(filter(None, timers)) if is_idle else 1
+                timers = [timer and timer - passing for timer in timers]
+                for v, station in enumerate(state[0]):
+                    for move in self._due(station.situation, timers[v]):
+                        if move in self.owed(state):
+                            state = self.after(state, move)
+                            moves.append(move)
+                            timers[v] = self.locals(state)[v].timeout
+                if len(moves) == met[now]:
+                    return None
+            return Lasso(moves[: met[now]], moves[met[now] :])
+        return None
+
+    def _due(self, now: Situation, timer: int | None) -> list[Move]:
+        """The steps of a vertex in the next tick, if nothing is late."""
+        if now.starting:
+            return [Move("start", now.vertex)]
+        deliveries = [Move("deliver", now.vertex, letter.sender, letter) for letter in now.mail]
+        return deliveries or ([Move("timeout", now.vertex)] if timer == 0 else [])
 
     def _first_station(self, v: int) -> Station:
         local = self.first_local(v)
-        lies = tuple(InFlight(traitor, packed) for traitor in self.traitors_beside(v) for packed in self.lies)
+        lies = tuple(
+            InFlight(traitor, packed)
+            for traitor in self.traitors_beside(v)
+            if not self.is_lost(0, traitor, v)
+            for packed, times in zip(self.lies, self.budgets.times_listed, strict=True)
+            for _ in range(times)
+        )
         starting = v in self._initiators and local.status == "asleep"
         return self._station(Situation(v, local, lies=lies, starting=starting))
 
@@ -173,7 +228,7 @@ class Asynchronous(StateSpace[State]):
         open_to = frozenset(() if gone else self.setup.topology.neighbors(now.vertex))
         if self._fifo:
             open_to -= {letter.sender for letter in now.mail}
-        busy = now.is_crashing or (is_up and (bool(now.mail) or local.deadline is not None))
+        busy = now.is_crashing or (is_up and (bool(now.mail) or local.timeout is not None))
         return outlook(open_to, busy, urgent, gone, self.automata[now.vertex].honest)
 
     def _add_letter(self, station: Station, letter: InFlight) -> Station:
@@ -209,8 +264,11 @@ class Asynchronous(StateSpace[State]):
             if left.duplicates and not letter.duplicated:
                 costly.append(Move("duplicate", v, letter.sender, letter))
         if is_up:
-            costly += [Move("lie", v, letter.sender, letter) for letter in now.lies]
-        if local.deadline is not None and now.crash != "stepping":
+            for lie in self._next_lies(now.lies):
+                costly.append(Move("lie", v, lie.sender, lie))
+                if left.duplicates and not lie.duplicated:
+                    costly.append(Move("duplicate", v, lie.sender, lie))
+        if local.timeout is not None and now.crash != "stepping":
             costly.append(Move("timeout", v))
         return free, costly
 
@@ -221,6 +279,11 @@ class Asynchronous(StateSpace[State]):
         for letter in mail:
             first.setdefault(letter.sender, letter)
         return list(first.values())
+
+    def _next_lies(self, lies: tuple[InFlight, ...]) -> list[InFlight]:
+        """On an edge that keeps its order, nothing comes between the two copies of a lie."""
+        copying = {lie.sender for lie in lies if lie.duplicated} if self._fifo else ()
+        return [lie for lie in dict.fromkeys(lies) if lie.duplicated or lie.sender not in copying]
 
     def _effect(self, now: Situation, move: Move) -> Effect:
         v = now.vertex
@@ -236,7 +299,10 @@ class Asynchronous(StateSpace[State]):
                 now = now._replace(mail=_replaced(now.mail, move.letter))
             case "duplicate":
                 copy = move.letter._replace(duplicated=True)
-                now = now._replace(mail=self._in_order([*_replaced(now.mail, move.letter, copy, copy)]))
+                if move.other in self.case.traitors:
+                    now = now._replace(lies=_replaced(now.lies, move.letter, copy, copy))
+                else:
+                    now = now._replace(mail=self._in_order([*_replaced(now.mail, move.letter, copy, copy)]))
             case "crash":
                 now = now._replace(crash="begun")
             case "stop":
@@ -254,10 +320,10 @@ class Asynchronous(StateSpace[State]):
     def _step(self, now: Situation, move: Move) -> tuple[Situation, Letters]:
         """A vertex cannot read the clock, so its own steps are simply numbered."""
         local, letter = now.local, move.letter
-        tick = local.deadline if move.kind == "timeout" else local.round + 1
-        assert tick is not None
         mail = () if letter is None else ((letter.sender, letter.packed),)
-        sent, after = self.automata[now.vertex].step(local, tick, mail, now.starting)
+        sent, after = self.automata[now.vertex].step(local, local.depth, mail, now.starting)
+        if self._adversaries:
+            sent = tuple(letter for letter in sent if not self.is_lost(0, now.vertex, letter[0]))
         if move.kind == "deliver":
             now = now._replace(mail=_replaced(now.mail, letter))
         elif move.kind == "lie":

@@ -1,9 +1,13 @@
-"""What a vertex does after each history. A step is run once, and then remembered."""
+"""The states of one vertex, and what it does in each. A step is run once, and then remembered.
+
+Two histories lead to one state if the vertex holds the same after both. Where that cannot be read, each
+history is a state of its own.
+"""
 
 from collections.abc import Hashable
 
 from actors.setup import Setup
-from actors.solo import Life, SoloRun, Wake
+from actors.solo import Life, Solo, SoloRun, Wake
 from actors.wire import Undecodable, decode
 from runtime.experiments.check.model.local import (
     NOTHING,
@@ -15,6 +19,7 @@ from runtime.experiments.check.model.local import (
     Local,
     Status,
     Transition,
+    steps_to,
 )
 from runtime.experiments.check.model.step_runner import StepRunner
 from runtime.experiments.check.model.values import Value
@@ -26,15 +31,17 @@ class Automaton:
     def __init__(self, setup: Setup, v: int, runner: StepRunner) -> None:
         self._setup, self._v, self._runner = setup, v, runner
         self.honest = v not in setup.scenario.faults.byzantine
-        self._at_rest: dict[Hashable, Local] = {}
-        self.first = self._resting(Ending("asleep"), NOTHING, NOTHING, 0)
+        self._states: dict[Hashable, Local] = {}
+        self.first = self._resting(Ending("asleep"), NOTHING, None, 0, None)
 
     def step(self, local: Local, round: int, mail: Letters, initiator: bool = False) -> Transition:
         """`initiator` says how a vertex starts that is asleep. Raises `Broken`."""
-        key = round, mail, initiator
-        if key not in local.steps:
-            local.steps[key] = self._learn(local, Wake(round, dict(mail)), initiator)
-        if (step := local.steps[key]) is None:
+        steps = local.steps
+        key: tuple[Letters, bool, int | None]
+        if (key := (mail, initiator, None)) not in steps and (key := (mail, initiator, round)) not in steps:
+            step, read_round = self._learn(local, Wake(round, dict(mail)), initiator)
+            steps[key := (mail, initiator, round if read_round else None)] = step
+        if (step := steps[key]) is None:
             raise Broken
         return step
 
@@ -47,47 +54,69 @@ class Automaton:
     def _after_life(self, local: Local, status: Status, shown: Value | None) -> Local:
         lived = self._runner.tracked.storage and local.status in ("waiting", "returned")
         lives = local.lives + 1 if lived else local.lives
-        return self._resting(Ending(status, None, local.ending.given), shown, local.storage, lives)
+        return self._resting(
+            local.ending._replace(status=status, output=None), shown, local.storage, lives, local.history
+        )
 
-    def _resting(self, ending: Ending, shown: Value | None, storage: Value, lives: int) -> Local:
+    def _resting(
+        self, ending: Ending, shown: Value | None, storage: Hashable, lives: int, history: History | None
+    ) -> Local:
         key = ending, shown, storage, lives
-        if key not in self._at_rest:
-            self._at_rest[key] = self._as_seen(Local(ending.status, ending, shown, storage, lives))
-        return self._at_rest[key]
+        if key not in self._states:
+            self._states[key] = self._as_seen(
+                Local(ending.status, ending, shown, storage, lives, history=history)
+            )
+        return self._states[key]
 
-    def _learn(self, local: Local, wake: Wake, initiator: bool) -> Transition | None:
-        if local.history is None:
-            life = Life(self._v, initiator, local.lives, local.storage.get())
-        else:
-            life = local.history.life
+    def _learn(self, local: Local, wake: Wake, initiator: bool) -> tuple[Transition | None, bool]:
+        """A step, unless it is broken, and whether it depends on the number of its round."""
+        life = local.this_life.life if local.this_life else self._new_life(local, initiator)
         if (ran := self._runner.run(self._setup, life, local, wake)) is None:
-            return None
-        solo, replay = ran
-        step = replay.steps[-1]
-        after = self._following(local, replay, History(life, local.history, wake, step))
+            return None, not self._setup.scenario.asynchronous
+        solo, run = ran
+        step = run.steps[-1]
+        after = self._following(local, solo, run, History(life, local.this_life, wake, step))
         self._runner.rest(solo, after)
         sent = tuple((receiver, packed) for receiver, packed, _ in step.sent)
-        return Transition(sent, after) if all(map(_can_be_read, {packed for _, packed in sent})) else None
+        readable = all(map(_can_be_read, {packed for _, packed in sent}))
+        return Transition(sent, after) if readable else None, run.read_round
 
-    def _following(self, local: Local, replay: SoloRun, history: History) -> Local:
-        tracked, step = self._runner.tracked, replay.steps[-1]
-        shown, given, storage = local.shown, local.ending.given, NOTHING
+    def _new_life(self, local: Local, initiator: bool) -> Life:
+        if local.history is None or not self._runner.tracked.storage:
+            return Life(self._v, initiator, local.lives)
+        script = [earlier.wake for earlier in steps_to(local.history)]
+        return Life(self._v, initiator, local.lives, (local.history.life, script))
+
+    def _following(self, local: Local, solo: Solo, run: SoloRun, history: History) -> Local:
+        runner, step = self._runner, run.steps[-1]
+        shown, given = local.shown, local.ending.given
         for kind, value in step.events:
-            if kind == "show" and tracked.shown and shown is not None:
-                shown = Value.of(shown.get() | value)
-            elif kind == "output" and tracked.given and (output := Value.of(value)) not in given:
+            if kind == "show" and runner.tracked.shown and shown is not None:
+                shown = runner.value(shown.get() | value)
+            elif kind == "output" and runner.tracked.given and (output := runner.value(value)) not in given:
                 given = (*given, output)
-        if tracked.storage and not (storage := Value.of(replay.storage)).copied:
-            self._runner.doubts.hidden_state("vertex.storage holds an object that is compared by identity")
-        final = Value.of(replay.output[0]) if replay.output else None
-        if step.returned:
-            return self._resting(Ending("returned", final, given), shown, storage, local.lives)
+        storage = runner.name_of_storage(run.storage) if runner.tracked.storage else None
+        final = runner.value(run.output[0]) if run.output else None
         # A result does not say whether an output was returned or left standing.
-        ending = Ending("waiting" if final is None else "returned", final, given)
-        round, depth = history.wake.round, local.depth + 1
-        return self._as_seen(
-            Local("waiting", ending, shown, storage, local.lives, round, step.deadline, depth, history)
+        status: Status = "waiting" if final is None else "returned"
+        ending = Ending(status, final, given, local.ending.cut_short or run.cut_short)
+        if step.returned:
+            return self._resting(ending, shown, storage, local.lives, history)
+        timeout = None if step.deadline is None else step.deadline - history.wake.round
+        after = Local("waiting", ending, shown, storage, local.lives, timeout, local.depth + 1, history)
+        if (held := runner.name_of(solo)) is None:
+            return self._as_seen(after)
+        key = (
+            held,
+            history.life.initiator,
+            ending,
+            shown,
+            storage,
+            local.lives,
+            timeout,
+            after.has_just_restarted,
         )
+        return self._states.setdefault(key, self._as_seen(after))
 
     def _as_seen(self, local: Local) -> Local:
         """Properties see nothing of a vertex that `byzantine` names."""

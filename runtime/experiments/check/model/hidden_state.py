@@ -1,34 +1,39 @@
-"""Noticing state that a protocol keeps outside its vertices: in a global, closure, class or parameter."""
+"""The watch over what a protocol uses besides its vertex: globals, classes, parameters and libraries."""
 
 import inspect
-import itertools
-import sys
-from collections.abc import Iterable, Iterator, Mapping
-from functools import cache
-from types import CodeType, FunctionType, ModuleType
+from collections.abc import Mapping
+from itertools import pairwise
+from types import CodeType
 from typing import Any
 
+from actors import Vertex
 from actors.outcome import global_random_state
-from runtime.engines.digest import Digester, enclosed
+from runtime.experiments.check import followed
 from runtime.experiments.check.doubts import Doubts
-from runtime.simulation.failures import is_own
-from runtime.whose_code import is_users
+from runtime.experiments.check.footprint import Footprint, instructions
 
+# Called with no seed, each of these takes one from the operating system.
+_GENERATORS = ("Random", "RandomState", "default_rng", "seed", "SeedSequence", "MT19937", "PCG64", "Philox")
 # Between two looks comes a step for each so many values that a look has to read.
 # After the first looks, there are fewer.
 _VALUES_PER_STEP, _FIRST_LOOKS, _LATER_STEPS = 16, 300, 11
 
 
 class HiddenState:
-    """It watches all that the `protocol` and the `others`, which go by name, can reach."""
+    """It watches all that the `protocol` and the `others`, which go by name, can footprint.
+
+    Those objects are the `constants`, by id. All vertices and all runs share them, and none may change.
+    """
 
     def __init__(self, protocol: Any, others: Mapping[str, object], doubts: Doubts) -> None:
         self._protocol, self._others, self._doubts = protocol, others, doubts
-        module = getattr(getattr(protocol, "func", protocol), "__module__", None)
-        self._package = (module or "").partition(".")[0]
         self._random = global_random_state()
-        self._digests, self._size = self._read()
+        self._digests, footprint = self._read()
+        self.constants, self._size = footprint.objects, footprint.size
+        # A cache may grow, but what it holds may not change. Each has its digest here, and is kept alive.
+        self._cached: dict[int, tuple[object, str]] = {}
         self._steps = self._looks = 0
+        self._doubt_what_is_used(footprint)
 
     def after_step(self) -> None:
         """A variable may be changed in one step and put back in a later one."""
@@ -46,73 +51,40 @@ class HiddenState:
     def _compare(self) -> None:
         if self._doubts.has_hidden_state:
             return
-        digests = self._read()[0]
+        digests, footprint = self._read()
         if changed := [name for name, digest in digests.items() if digest != self._digests.get(name)]:
             self._doubts.hidden_state(f"{changed[0]} changed during the search")
+        for value in list(footprint.cached):
+            if self._cached.setdefault(id(value), (value, footprint.of(value)))[1] != footprint.of(value):
+                self._doubts.hidden_state("a value in a `functools` cache changed during the search")
+        self._size = footprint.size
 
-    def _read(self) -> tuple[dict[str, str], int]:
-        reader, protocol = _Reader(self._package), self._protocol
+    def _read(self) -> tuple[dict[str, str], Footprint]:
+        footprint, protocol = Footprint(self._protocol), self._protocol
         named = dict(self._others)
         if inspect.isfunction(protocol):
-            named |= {f"the state of `{name}`": value for name, value in reader.variables(protocol)}
+            named |= {f"the state of `{name}`": value for name, value in footprint.variables(protocol)}
         named["the state of the protocol's function"] = protocol
-        return {name: reader.of(value) for name, value in named.items()}, reader.size
+        return {name: footprint.of(value) for name, value in named.items()}, footprint
+
+    def _doubt_what_is_used(self, footprint: Footprint) -> None:
+        for package in sorted(footprint.packages() - followed.PACKAGES):
+            if package == "trio":
+                self._doubts.helper_tasks()
+            else:
+                self._doubts.unfollowed_use(f"`{package}`")
+        if footprint.iterators:
+            self._doubts.unfollowed_use(f"a {type(footprint.iterators[0]).__name__} that all vertices share")
+        names = {name for code in footprint.codes for name in code.co_names}
+        for name in sorted(names.intersection(vars(Vertex)) - followed.VERTEX):
+            if not name.startswith("_"):
+                self._doubts.unfollowed_use(f"vertex.{name}")
+        if "SystemRandom" in names or any(map(_makes_unseeded_generator, footprint.codes)):
+            self._doubts.hidden_state("the protocol makes a random generator that has no seed")
 
 
-class _Reader(Digester):
-    """It follows the user's functions to the variables that they name. `package` counts as the user's."""
-
-    def __init__(self, package: str) -> None:
-        super().__init__()
-        self._package = package
-        self.size = 0
-
-    def of(self, value: Any) -> str:
-        self.size += 1
-        return super().of(value)
-
-    def variables(self, function: FunctionType) -> Iterator[tuple[str, object]]:
-        yield from enclosed(function)
-        if not self._is_users(function.__module__, function.__code__.co_filename):
-            return
-        names = _names(function.__code__)
-        for name in names:
-            if name in function.__globals__:
-                value = function.__globals__[name]
-                if isinstance(value, ModuleType) and self._is_users(value.__name__, _file_of(value)):
-                    value = {member: vars(value).get(member) for member in names}
-                yield name, value
-
-    def function(self, function: FunctionType) -> Iterable[object]:
-        return *self.variables(function), function.__defaults__, function.__kwdefaults__, vars(function)
-
-    def kind(self, kind: type) -> Iterable[object]:
-        module = inspect.getmodule(kind)
-        if kind.__module__ == "builtins" or not self._is_users(kind.__module__, _file_of(module)):
-            return [kind.__qualname__]
-        members = vars(kind).items()
-        own = [(name, member) for name, member in members if name[-1] != "_" or inspect.isfunction(member)]
-        return *own, kind.__bases__
-
-    def other(self, value: Any) -> Iterable[object]:
-        return [repr(value)] if isinstance(value, itertools.count) else super().other(value)
-
-    def _is_users(self, module: str | None, file: str | None) -> bool:
-        """A notebook has no file."""
-        package = (module or "").partition(".")[0]
-        if file is None:
-            return package not in sys.stdlib_module_names
-        return is_own(file) and (is_users(file) or package == self._package)
-
-
-@cache
-def _names(code: CodeType) -> tuple[str, ...]:
-    """Those of its globals and attributes, in its inner functions too."""
-    inner = (
-        name for constant in code.co_consts if isinstance(constant, CodeType) for name in _names(constant)
+def _makes_unseeded_generator(code: CodeType) -> bool:
+    return any(
+        load.argval in _GENERATORS and load.opname != "LOAD_CONST" and (call.opname, call.arg) == ("CALL", 0)
+        for load, call in pairwise(instructions(code))
     )
-    return tuple(dict.fromkeys((*code.co_names, *inner)))
-
-
-def _file_of(module: ModuleType | None) -> str | None:
-    return getattr(module, "__file__", None)

@@ -1,5 +1,6 @@
 """The state of one vertex."""
 
+from collections.abc import Hashable
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
@@ -18,11 +19,15 @@ class Broken(Exception):
 
 
 class Ending(NamedTuple):
-    """All that a run's result says of one vertex. `given` has its outputs in all lives, if those are kept."""
+    """All that a run's result says of one vertex.
+
+    `given` has its outputs in all lives, if those are kept. It is `cut_short` if the synchroniser stopped it.
+    """
 
     status: Status
     output: Value | None = None
     given: tuple[Value, ...] = ()
+    cut_short: bool = False
 
 
 class Transition(NamedTuple):
@@ -32,23 +37,31 @@ class Transition(NamedTuple):
 
 @dataclass(eq=False, slots=True)
 class Local:
-    """A state of one vertex. One that is waiting goes by its history, and any other by what is left of it.
+    """A state of one vertex. Equal states are one object, and `history` is the first that led to it.
 
-    `shown` is None unless it is live and honest. `lives` counts those that are over. `round` is that of its
-    last step, which was number `depth` of this life. Without rounds, only `deadline - round` has a meaning.
+    `shown` is None unless it is live and honest. `storage` is a name for that, and `lives` counts those that
+    are over. `timeout` is how long after its last step it wakes with no mail, and `depth` the number of steps
+    in this life. Unless it is waiting, its history is that of its last life.
     """
 
     status: Status
     ending: Ending
     shown: Value | None = None
-    storage: Value = NOTHING
+    storage: Hashable = None
     lives: int = 0
-    round: int = 0
-    deadline: int | None = None
+    timeout: int | None = None
     depth: int = 0
     history: "History | None" = None
-    # None stands for a step that is broken.
-    steps: dict[tuple[int, Letters, bool], Transition | None] = field(default_factory=dict)
+    # By the mail, how it starts, and the round if the step read that. None stands for a step that is broken.
+    steps: dict[tuple[Letters, bool, int | None], Transition | None] = field(default_factory=dict)
+
+    @property
+    def this_life(self) -> "History | None":
+        return self.history if self.status == "waiting" else None
+
+    @property
+    def has_just_restarted(self) -> bool:
+        return self.lives > 0 and self.depth == 1
 
 
 TRAITOR = Local("traitor", Ending("traitor"))
@@ -63,8 +76,8 @@ class History(NamedTuple):
     step: SoloStep
 
 
-def steps_to(local: Local) -> list[History]:
-    steps, history = [], local.history
+def steps_to(history: History | None) -> list[History]:
+    steps = []
     while history is not None:
         steps.append(history)
         history = history.earlier

@@ -3,8 +3,13 @@
 Within a round the vertices take turns, in order, which changes nothing since mail takes a round. A turn
 begins with any faults on the vertex and on its mail, one move for each. So a state has few moves, and no move
 has more than one fault. Turns that offer no choice are taken at once, and have no state.
+
+From its *horizon* on, no option of a run tells one round from another. Unless the protocol reads the number
+of a round, two states there that differ only in that number are then one, and a fault in the first round
+of silence stands for any later one.
 """
 
+import math
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
@@ -18,7 +23,9 @@ from runtime.experiments.check.model.local import TRAITOR, Broken, Letters, Loca
 from runtime.experiments.check.model.step_runner import StepRunner
 from runtime.experiments.check.model.world import (
     BUDGET_OF,
+    TURNS,
     Choices,
+    Clock,
     Move,
     RemainingFaults,
     StateSpace,
@@ -45,21 +52,28 @@ class DueLetter(NamedTuple):
 class RoundState(NamedTuple):
     """It is the `turn` of a vertex, or the end of the round if that is the number of vertices.
 
-    `mail` has the letters for each vertex, and `copies` the receiver and letter of each duplicate that is yet
-    to arrive. `held` are the last messages of the vertex whose turn it is, if it is crashing. A vertex that
-    has `restarted` in this turn cannot crash in it. The run is `silent` if it would have ended a round ago.
+    `mail` has the letters for each vertex, and `deadlines` the round in which it wakes without any. `copies`
+    has the receiver and letter of each duplicate that is yet to arrive. `held` are the last messages of the
+    vertex whose turn it is, if it is crashing. A vertex that has `restarted` in this turn cannot crash in it.
+    The run is `silent` if it would have ended a round ago.
+
+    For `stop_after` and `max_rounds`, messages that nobody reads keep a run `busy_until` some round, and the
+    copies that have arrived were `held_back` for so many.
     """
 
     round: int
     turn: int
     locals: tuple[Local, ...]
     mail: tuple[tuple[DueLetter, ...], ...]
+    deadlines: tuple[int | None, ...]
     left: RemainingFaults
     crashed: frozenset[int] = frozenset()
     copies: tuple[tuple[int, DueLetter], ...] = ()
     held: Letters = ()
     restarted: bool = False
     silent: bool = False
+    busy_until: int = 0
+    held_back: int = 0
 
 
 class _Draft:
@@ -68,36 +82,78 @@ class _Draft:
     __slots__ = RoundState._fields
 
     def __init__(self, state: RoundState) -> None:
-        self.round, self.turn, self.locals, self.mail = (
-            state.round,
-            state.turn,
-            [*state.locals],
-            [*state.mail],
-        )
-        self.left, self.crashed, self.copies, self.held, self.restarted, self.silent = state[4:]
+        self.round, self.turn = state.round, state.turn
+        self.locals, self.mail, self.deadlines = [*state.locals], [*state.mail], [*state.deadlines]
+        self.left, self.crashed, self.copies, self.held, self.restarted, self.silent = state[5:11]
+        self.busy_until, self.held_back = state[11:]
 
     def finished(self) -> RoundState:
+        locals, mail, deadlines = tuple(self.locals), tuple(self.mail), tuple(self.deadlines)
         faults = self.left, self.crashed, self.copies, self.held, self.restarted, self.silent
-        return RoundState(self.round, self.turn, tuple(self.locals), tuple(self.mail), *faults)
+        return RoundState(
+            self.round, self.turn, locals, mail, deadlines, *faults, self.busy_until, self.held_back
+        )
 
 
 class Synchronous(StateSpace[RoundState]):
     def __init__(
-        self, case: Case, setup: Setup, budgets: Budgets, automata: Sequence[Automaton], runner: StepRunner
+        self,
+        case: Case,
+        setup: Setup,
+        budgets: Budgets,
+        automata: Sequence[Automaton],
+        runner: StepRunner,
+        clock: Clock,
     ) -> None:
-        super().__init__(case, setup, budgets, automata, runner)
-        self._n = n = case.shape.n
+        super().__init__(case, setup, budgets, automata, runner, clock)
+        self._n, scenario = case.shape.n, setup.scenario
+        n = self._n
         self.state_work = 2 + n // 3
-        self._starts = {**dict.fromkeys(setup.initiators, 0), **setup.scenario.late_starts}
+        self._starts = {**dict.fromkeys(setup.initiators, 0), **scenario.late_starts}
         self._liars = [self.traitors_beside(v) if self.lies else [] for v in range(n)]
-        faults = setup.scenario.faults
-        self._adversaries = () if faults.stateful else faults.adversaries
+        self._stop = scenario.stop_after
+        self._max_rounds = math.inf if clock.endless or scenario.max_rounds is None else scenario.max_rounds
+        self._last_round = min(self._max_rounds, math.inf if self._stop is None else self._stop)
+        self._has_last_round = clock.limited or self._stop is not None
+        # A lie that is sent when the adversaries have become steady arrives so much later.
+        steady = (
+            (clock.steady_from or 0) + 1 + max(self.lateness.values(), default=0) if self._adversaries else 0
+        )
+        self._horizon = max(steady, self._stop or 0, *self._starts.values())
         self._letters: dict[tuple[int, int, Letters], list[tuple[int, DueLetter]]] = {}
         # While a run is being timed, the rounds in which a message left on each edge.
         self._sendings: defaultdict[tuple[int, int], list[int]] | None = None
-        self.start = RoundState(
-            _BEFORE_THE_RUN, n, tuple(map(self.first_local, range(n))), ((),) * n, self.first_left
+        first = tuple(map(self.first_local, range(n)))
+        self.start = RoundState(_BEFORE_THE_RUN, n, first, ((),) * n, (None,) * n, self.first_left)
+
+    def key(self, state: RoundState) -> RoundState:
+        """The end of a round is moved back to the horizon. Every cycle passes through such a state."""
+        round = state.round
+        if state.turn < self._n or round < self._horizon or self.runner.read_round or self.clock.limited:
+            return state
+        mail = tuple(
+            [
+                own
+                and tuple([DueLetter(u, 0, max(1, due - round), what, kind) for u, _, due, what, kind in own])
+                for own in state.mail
+            ]
         )
+        deadlines = tuple([deadline and deadline - round for deadline in state.deadlines])
+        copies = tuple([(v, copy._replace(sent=0, due=0)) for v, copy in state.copies])
+        return RoundState(
+            self._horizon,
+            state.turn,
+            state.locals,
+            mail,
+            deadlines,
+            state.left,
+            state.crashed,
+            copies,
+            *state[8:],
+        )
+
+    def is_stopped(self, state: RoundState) -> bool:
+        return self._next_event(state) is not None
 
     def locals(self, state: RoundState) -> Sequence[Local]:
         return state.locals
@@ -135,28 +191,33 @@ class Synchronous(StateSpace[RoundState]):
                     self._go_on(now, v + 1)
             case "restart":
                 now.locals[v], now.restarted = self.automata[v].restarted(now.locals[v]), True
+                now.deadlines[v] = None
             case _:
                 self._change_mail(now, move)
         return now.finished()
 
-    def timed(self, moves: Sequence[Move]) -> Iterator[Timed]:
+    def timed(self, moves: Sequence[Move], turn: Sequence[Move] = ()) -> Iterator[Timed]:
         crashes, restarts, lies = dict[int, ChosenCrash](), list[ChosenRestart](), list[ChosenLie]()
         delays: dict[tuple[int, int, int], tuple[int, ...]] = {}
         state, self._sendings = self.start, defaultdict(list)
+        turns = []
         with suppress(Broken, TooLong):
-            for move in moves:
-                kind, v, other, letter = move
+            for place, move in enumerate([*moves, *list(turn) * TURNS]):
+                if turn and place >= len(moves) and not (place - len(moves)) % len(turn):
+                    turns.append(state.round)
+                kind, v, other, _ = move
+                letter = self._letter_of(state, move) if kind in ("lose", "copy arrives", "lie") else None
                 if kind in ("crash", "crash sending"):
                     crashes[v] = ChosenCrash(v, state.round, None if kind == "crash" else ())
                 elif kind == "reach" and other is not None:
                     crashes[v] = ChosenCrash(v, state.round, (*(crashes[v].reaching or ()), other))
                 elif kind == "restart":
                     restarts.append(ChosenRestart(v, state.round))
-                elif kind == "lose":
+                elif kind == "lose" and letter:
                     delays[letter.sender, v, letter.sent] = ()
-                elif kind == "copy arrives":
+                elif kind == "copy arrives" and letter:
                     delays[letter.sender, v, letter.sent] = 0, state.round - letter.due
-                elif kind == "lie":
+                elif kind == "lie" and letter:
                     lies.append(ChosenLie(letter.sender, v, letter.sent, self.lies.index(letter.packed)))
                 state = self.after(state, move)
         rounds, self._sendings = self._sendings, None
@@ -166,23 +227,25 @@ class Synchronous(StateSpace[RoundState]):
         case = self.case._replace(
             crashes=tuple(crashes.values()), restarts=tuple(restarts), fates=fates or None, lies=tuple(lies)
         )
+        if turns or self.clock.endless:
+            case = case._replace(turns=tuple(turns), until=0 if turns else state.round + 1)
         # A crash keeps no run going, so one that comes before a step may be too late to happen.
         yield Timed(case, all(crash.reaching is not None or crash.round == 0 for crash in case.crashes))
 
     # The moves that a state has.
 
     def _between_rounds(self, state: RoundState) -> Choices:
-        onward, last = [Move("next round", self._n)], self.setup.scenario.stop_after
+        onward, last = [Move("next round", self._n)], self._stop
         if state.round == _BEFORE_THE_RUN:
             return Choices(onward, (), False, False)
         if state.round == last:
             return Choices((), (), True, True)
         upcoming = self._next_event(state)
-        if upcoming is not None and (last is None or upcoming <= last):
+        if upcoming is not None and (last is None or upcoming <= last or self._limit(state) < last):
             return Choices(onward, (), False, True)
         if state.silent or not self._may_be_disturbed(state):
             return Choices((), (), True, True)
-        if upcoming is None:
+        if last is None:
             self.runner.note_prolonged()
         return Choices(onward, (), True, True)
 
@@ -192,8 +255,10 @@ class Synchronous(StateSpace[RoundState]):
             return
         if left.restarts and state.round > 0 and local.status in ("waiting", "down"):
             yield Move("restart", v)
+        # A crash between two steps ends as one does at the end of the first, and so need not be tried. But
+        # `simulate` has no crash during the step of a restart.
         if left.crashes and v not in state.crashed and not state.restarted:
-            if state.round == 0 or _has_just_restarted(local):
+            if state.round == 0 or local.has_just_restarted:
                 yield Move("crash", v)
             if self._takes_step(state, v, arriving):
                 yield Move("crash sending", v)
@@ -202,20 +267,35 @@ class Synchronous(StateSpace[RoundState]):
         v, round, left = state.turn, state.round, state.left
         for letter in arriving if left.losses or left.duplicates else ():
             if letter.kind == "plain" and left.losses:
-                yield Move("lose", v, letter.sender, letter)
+                yield Move("lose", v, letter.sender)
             if letter.kind == "plain" and left.duplicates:
-                yield Move("duplicate", v, letter.sender, letter)
-        for traitor in self._liars[v] if round > 0 and state.locals[v].status != "down" else ():
-            if traitor not in [letter.sender for letter in arriving]:
-                for packed in self.lies:
-                    yield Move("lie", v, traitor, DueLetter(traitor, round - 1, round, packed, "lie"))
+                yield Move("duplicate", v, letter.sender)
+        for traitor in self._liars[v] if state.locals[v].status != "down" else ():
+            sent = round - 1 - self.lateness[traitor, v]
+            if (
+                sent < 0
+                or traitor in [letter.sender for letter in arriving]
+                or self.is_lost(sent, traitor, v)
+            ):
+                continue
+            yield from (Move("lie", v, traitor, packed) for packed in self.lies)
 
     def _arrivals_of_copies(self, state: RoundState, arriving: Sequence[DueLetter]) -> Iterator[Move]:
         """A copy takes its edge for a round, and the messages behind it wait."""
-        for v, copy in state.copies:
+        for place, (v, copy) in enumerate(state.copies):
             on_edge = [letter.kind for letter in arriving if letter.sender == copy.sender]
             if v == state.turn and on_edge in ([], ["plain"]):
-                yield Move("copy arrives", v, copy.sender, copy)
+                yield Move("copy arrives", v, copy.sender, place)
+
+    def _letter_of(self, now: RoundState | _Draft, move: Move) -> DueLetter:
+        """The message that a move adds to this round's mail, or that it loses or duplicates."""
+        kind, v, sender, which = move
+        assert sender is not None
+        if kind == "lie":
+            return DueLetter(sender, now.round - 1 - self.lateness[sender, v], now.round, which, "lie")
+        if kind == "copy arrives":
+            return now.copies[int(which)][1]
+        return next(letter for letter in self._arriving(now, v) if letter.sender == sender)
 
     def _arriving(self, now: RoundState | _Draft, v: int) -> list[DueLetter]:
         """An edge delivers one letter in a round."""
@@ -227,7 +307,7 @@ class Synchronous(StateSpace[RoundState]):
     def _takes_step(self, now: RoundState | _Draft, v: int, arriving: Sequence[DueLetter]) -> bool:
         local = now.locals[v]
         if local.status == "waiting":
-            return local.deadline == now.round or bool(arriving)
+            return now.deadlines[v] == now.round or bool(arriving)
         return local.status == "asleep" and (bool(arriving) or self._is_due_to_start(v, now.round))
 
     def _is_due_to_start(self, v: int, round: int) -> bool:
@@ -241,18 +321,24 @@ class Synchronous(StateSpace[RoundState]):
         if self._liars[v] or (now.left.restarts and now.locals[v].status != "asleep"):
             return True
         in_first_round = now.round == 0 and now.turn < self._n
-        if now.left.crashes and (in_first_round or _has_just_restarted(now.locals[v])):
+        if now.left.crashes and (in_first_round or now.locals[v].has_just_restarted):
             return True
         return bool(now.copies) and any(receiver == v for receiver, _ in now.copies)
 
     def _next_event(self, now: RoundState | _Draft) -> int | None:
         rounds = [letter.due for own in now.mail for letter in own]
         for v, local in enumerate(now.locals):
-            if local.deadline is not None:
-                rounds.append(local.deadline)
+            if (deadline := now.deadlines[v]) is not None:
+                rounds.append(deadline)
             elif local.status == "asleep" and v in self._starts:
                 rounds.append(self._starts[v])
+        if now.busy_until > now.round:
+            rounds.append(now.busy_until)
         return max(min(rounds), now.round + 1) if rounds else None
+
+    def _limit(self, now: RoundState | _Draft) -> float:
+        """The last round that `max_rounds` allows. Those for which copies are held back do not count."""
+        return self._max_rounds + now.held_back + sum(now.round - copy.due for _, copy in now.copies)
 
     # What they lead to.
 
@@ -266,6 +352,8 @@ class Synchronous(StateSpace[RoundState]):
         starts = local.status == "asleep" and self._is_due_to_start(v, now.round)
         mail = tuple([(letter.sender, letter.packed) for letter in arriving])
         sent, now.locals[v] = self.automata[v].step(local, now.round, mail, starts)
+        timeout = now.locals[v].timeout
+        now.deadlines[v] = None if timeout is None else now.round + timeout
         return sent
 
     def _post(self, now: _Draft, v: int, sent: Letters) -> None:
@@ -274,31 +362,32 @@ class Synchronous(StateSpace[RoundState]):
             letters = self._letters[key] = list(self._carried(*key))
         for receiver, letter in letters:
             now.mail[receiver] += (letter,)
+        if sent and self._has_last_round:
+            last = max([now.round + 1, *(letter.due for _, letter in letters)])
+            now.busy_until = max(now.busy_until, last if last > self._last_round else 0)
         if self._sendings is not None:
             for receiver, _ in sent:
                 self._sendings[v, receiver].append(now.round)
 
     def _carried(self, v: int, round: int, sent: Letters) -> Iterator[tuple[int, DueLetter]]:
-        """A ready-made adversary loses a message, or delays all those on an edge alike."""
         for receiver, packed in sent:
-            dues = [round + 1]
-            for adversary in self._adversaries:
-                dues = [due + delay for due in dues for delay in adversary(round, v, receiver, packed)]
-            if dues:
-                yield receiver, DueLetter(v, round, dues[0], packed)
+            if not self.is_lost(round, v, receiver):
+                yield receiver, DueLetter(v, round, round + 1 + self.lateness[v, receiver], packed)
 
     def _crash(self, now: _Draft, v: int, *, sending: bool) -> None:
         sent = self._step(now, v) if sending else ()
-        now.locals[v] = self.automata[v].crashed(now.locals[v])
+        now.locals[v], now.deadlines[v] = self.automata[v].crashed(now.locals[v]), None
         now.crashed |= {v}
-        now.held = tuple(sorted(letter for letter in sent if not self.is_gone(now.locals[letter[0]])))
+        if not self._has_last_round:
+            sent = tuple(letter for letter in sent if not self.is_gone(now.locals[letter[0]]))
+        now.held = tuple(sorted(sent))
         if not sending:
             self._step(now, v)  # Its mail is lost.
         if not now.held:
             self._go_on(now, v + 1)
 
     def _change_mail(self, now: _Draft, move: Move) -> None:
-        v, letter = move.vertex, move.letter
+        v, letter = move.vertex, self._letter_of(now, move)
         own = list(now.mail[v])
         if move.kind == "lose":
             own.remove(letter)
@@ -307,6 +396,8 @@ class Synchronous(StateSpace[RoundState]):
             now.copies = tuple(sorted([*now.copies, (v, letter._replace(kind="copy"))]))
         else:
             own.insert(0, letter)
+            if self.clock.limited:
+                now.held_back += now.round - letter.due
             now.copies = tuple(copy for copy in now.copies if copy != (v, letter))
         own.sort(key=lambda letter: (max(letter.due, now.round), letter.sender))
         now.mail[v] = tuple(own)
@@ -316,9 +407,9 @@ class Synchronous(StateSpace[RoundState]):
             now.round = 0
         else:
             upcoming = self._next_event(now)
-            now.silent = upcoming is None
             now.round = now.round + 1 if upcoming is None or self._may_be_disturbed(now) else upcoming
-        if now.round > (self.setup.scenario.max_rounds or 0):
+            now.silent = upcoming is None and now.round >= self._horizon
+        if now.round > self._limit(now):
             raise TooLong
         self._go_on(now, 0)
 
@@ -341,17 +432,9 @@ class Synchronous(StateSpace[RoundState]):
         byzantine = self.setup.scenario.faults.byzantine
         if byzantine and len(gone.union(byzantine)) == self._n:  # `simulate` then halts them.
             for v in byzantine:
-                now.locals[v] = TRAITOR
+                now.locals[v], now.deadlines[v] = TRAITOR, None
                 gone.add(v)
         for v in gone:
             now.mail[v] = ()
         if now.copies:
             now.copies = tuple(copy for copy in now.copies if copy[0] not in gone)
-
-
-def _has_just_restarted(local: Local) -> bool:
-    """A crash between two steps ends as one does at the end of the first, and so need not be tried.
-
-    But `simulate` has no crash during the step of a restart.
-    """
-    return local.lives > 0 and local.depth == 1

@@ -8,13 +8,13 @@ run.
 """
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from runtime.experiments.check.cases import Case, ChosenCrash, ChosenDelays, ChosenLie, ChosenRestart
 from runtime.experiments.check.model.local import Letters, Local
-from runtime.experiments.check.model.world import STEPS, Move, Timed
+from runtime.experiments.check.model.world import STEPS, TURNS, Move, Timed
 
 # Events are numbered, and this one is the beginning of the run, at tick 0.
 _BEGINNING = 0
@@ -56,10 +56,12 @@ class _TimedCrash:
 
 
 class Timeline:
-    """The events of one run, as its moves are added."""
+    """The events of one run, as its moves are added. The adversaries delay each edge by its `lateness`."""
 
-    def __init__(self, case: Case) -> None:
-        self._case = case
+    def __init__(self, case: Case, lateness: Mapping[tuple[int, int], int]) -> None:
+        self._case, self._lateness = case, lateness
+        # In a run that goes round a cycle, an event at the end of its stem and of each turn.
+        self._turn_ends: list[int] = []
         self._events = 1
         self._bounds: list[_Gap] = []
         # Between two deliveries to one vertex. Without these, the deliveries may share a tick.
@@ -85,19 +87,19 @@ class Timeline:
                 message.arrivals.append(
                     event := self._next_event(v, local, "delivery" if kind == "deliver" else kind)
                 )
-                self._bounds.append(_Gap(message.sent, event, 1))
+                self._bounds.append(_Gap(message.sent, event, 1 + self._lateness[letter.sender, v]))
             case "lie":
                 event = self._next_event(v, local, "delivery")
-                self._bounds.append(_Gap(_BEGINNING, event, 1))
+                self._bounds.append(_Gap(_BEGINNING, event, 1 + self._lateness[letter.sender, v]))
                 self._lies.append((event, ChosenLie(letter.sender, v, 0, lies.index(letter.packed))))
             case "timeout":
                 before = self._last[v]
-                self._bounds.append(_Gap(before, self._next_event(v, local, kind), _timeout(local) or 0))
+                self._bounds.append(_Gap(before, self._next_event(v, local, kind), local.timeout or 0))
             case "restart":
                 self._restarts.append((self._next_event(v, local, kind), v))
             case "lose":
                 self._take(move)
-            case "duplicate":
+            case "duplicate" if other not in self._case.traitors:
                 message = self._take(move)
                 message.on_the_way, message.duplicated = 2, True
             case "crash":
@@ -113,7 +115,13 @@ class Timeline:
             else:
                 self._send(v, sent)
 
-    def cases(self, locals: Sequence[Local]) -> Iterator[Timed]:
+    def end_turn(self) -> None:
+        """Let all later events come in later ticks than those so far."""
+        self._bounds += [_Gap(last, self._events, 0) for last in self._last]
+        self._turn_ends.append(self._events)
+        self._events += 1
+
+    def cases(self, locals: Sequence[Local], *, endless: bool) -> Iterator[Timed]:
         """`locals` are the vertices after the last move. Whatever is still to come happens after that."""
         for v, crash in self._crashes.items():
             if not crash.over:
@@ -121,9 +129,9 @@ class Timeline:
         end = self._events
         bounds = [*self._bounds, *(_Gap(last, end, 0) for last in self._last)]
         timers = [
-            _Gap(end, self._last[v], 1 - timeout)
+            _Gap(end, self._last[v], 1 - local.timeout)
             for v, local in enumerate(locals)
-            if (timeout := _timeout(local)) is not None
+            if local.timeout is not None
         ]
         seen = set()
         for more in (timers + self._separations, timers, self._separations):
@@ -131,6 +139,8 @@ class Timeline:
                 continue
             seen.add(key)
             case, shuffled = self._case_at(ticks, locals), self._is_shuffled(ticks)
+            turns = tuple(ticks[event] for event in self._turn_ends[:TURNS])
+            case = case._replace(turns=turns, until=ticks[end] if endless and not turns else 0)
             holds = all(ticks[b] - ticks[a] >= gap for a, b, gap in timers + self._separations)
             on_time = all(crash.during_step or crash.event == _BEGINNING for crash in self._crashes.values())
             yield Timed(case, exact=holds and on_time and not shuffled)
@@ -149,8 +159,10 @@ class Timeline:
             self._separations.append(_Gap(before, event, 1))
         else:
             self._bounds.append(_Gap(before, event, 1))
-        if (timeout := _timeout(local)) is not None:
-            self._bounds.append(_Gap(event, before, -timeout))
+        if local.timeout is not None:
+            self._bounds.append(_Gap(event, before, -local.timeout))
+        if self._turn_ends:
+            self._bounds.append(_Gap(self._turn_ends[-1], event, 1))
         self._last_kind[v] = kind
         return event
 
@@ -191,10 +203,11 @@ class Timeline:
             sent, v = ticks[message.sent], message.receiver
             receivers[message.sender, sent].add(v)
             is_over = locals[v].status in ("returned", "down", "traitor")
-            later = 1 + max(sent, ticks[self._last[v]] if is_over else ticks[-1])
+            on_time = sent + 1 + self._lateness[message.sender, v]
+            later = max(on_time, 1 + (ticks[self._last[v]] if is_over else ticks[-1]))
             arrivals = [*(ticks[event] for event in message.arrivals), *[later] * message.on_the_way]
-            if arrivals != [sent + 1]:
-                delays = tuple(arrival - sent - 1 for arrival in arrivals)
+            if arrivals != [on_time]:
+                delays = tuple(arrival - on_time for arrival in arrivals)
                 fates.append(ChosenDelays(message.sender, v, message.place, delays))
         crashes = []
         for v, crash in self._crashes.items():
@@ -206,7 +219,9 @@ class Timeline:
             crashes=tuple(crashes),
             restarts=tuple(ChosenRestart(v, ticks[event]) for event, v in self._restarts),
             fates=tuple(fates),
-            lies=tuple(lie._replace(round=ticks[event] - 1) for event, lie in self._lies),
+            lies=tuple(
+                lie._replace(round=ticks[event] - 1 - self._lateness[lie[:2]]) for event, lie in self._lies
+            ),
         )
 
     def _is_shuffled(self, ticks: list[int]) -> bool:
@@ -214,10 +229,6 @@ class Timeline:
         arrivals = [(ticks[event], m.receiver) for m in self._messages for event in m.arrivals]
         arrivals += [(ticks[event], lie.receiver) for event, lie in self._lies]
         return len(set(arrivals)) < len(arrivals)
-
-
-def _timeout(local: Local) -> int | None:
-    return None if local.deadline is None else local.deadline - local.round
 
 
 def _earliest(events: int, bounds: list[_Gap]) -> list[int] | None:

@@ -3,11 +3,11 @@
 import inspect
 import io
 import pickle
+from collections.abc import Mapping
+from copy import deepcopy
 from enum import Enum
 from itertools import count
 from typing import Any
-
-from actors.journal import snapshot
 
 _PLAIN = (type(None), bool, int, float, str)
 _SERIALS = count()
@@ -17,44 +17,64 @@ class Value(bytes):
     """Two are equal only if nothing could tell their objects apart. The bytes are a pickle.
 
     An object that no copy can stand for, such as one that is compared by identity, is not `copied`. It is
-    kept as it is, and its `Value` equals no other.
+    kept as it is, and its `Value` equals no other. The protocol's `constants`, which go by id, are never
+    copied either, so that `is` tells of them what it does in a run.
 
     >>> Value.of([1]) == Value.of([1]) != Value.of([True]), Value.of(object()).copied
     (True, False)
     """
 
     _object: Any
+    _constants: dict[int, object]
     copied: bool
 
     @classmethod
-    def of(cls, thing: object) -> "Value":
+    def of(cls, thing: object, constants: Mapping[int, object] | None = None) -> "Value":
+        if type(thing) in _PLAIN:
+            value = cls(pickle.dumps(thing))
+            value._object, value._constants, value.copied = thing, {}, True
+            return value
+        pickler = _Pickler(buffer := io.BytesIO(), constants or {})
         try:
-            value = cls(pickle.dumps(thing) if type(thing) in _PLAIN else _pickled(thing))
+            pickler.dump(thing)
+            value = cls(buffer.getvalue())
+            value._object, value.copied = deepcopy(thing, dict(pickler.met)), True
         except Exception:
             value = cls(b"unique %d" % next(_SERIALS))
             value._object, value.copied = thing, False
-        else:
-            value._object, value.copied = snapshot(thing), True
+        value._constants = pickler.met
         return value
 
     def get(self) -> Any:
         """The object, for the caller to keep."""
-        return snapshot(self._object) if self.copied else self._object
+        if type(self._object) in _PLAIN or not self.copied:
+            return self._object
+        return deepcopy(self._object, dict(self._constants))
 
     def may_equal(self, other: "Value") -> bool:
         return self == other or not (self.copied or other.copied)
 
 
-def _pickled(thing: object) -> bytes:
-    buffer = io.BytesIO()
-    _Pickler(buffer).dump(thing)
-    return buffer.getvalue()
-
-
 class _Pickler(pickle.Pickler):
-    def __init__(self, buffer: io.BytesIO) -> None:
+    """`met` has the constants that it has come across."""
+
+    def __init__(self, buffer: io.BytesIO, constants: Mapping[int, object]) -> None:
         super().__init__(buffer)
-        self.fast = True  # Or the bytes would depend on which equal parts are one object.
+        self.fast = True  # Or the bytes would depend on which equal texts and tuples are one object.
+        self._constants = constants
+        self.met: dict[int, object] = {}
+        self._mutable: dict[int, tuple[int, object]] = {}
+
+    def persistent_id(self, thing: Any) -> str | None:
+        """A name for a constant, and for a mutable part that comes a second time."""
+        if id(thing) in self._constants:
+            self.met[id(thing)] = thing
+            return f"constant {id(thing)}"
+        if id(thing) in self._mutable:
+            return f"part {self._mutable[id(thing)][0]}"
+        if type(thing).__hash__ is None:
+            self._mutable[id(thing)] = len(self._mutable), thing
+        return None
 
     def reducer_override(self, thing: Any) -> Any:
         if isinstance(thing, type):  # One that was defined in a function cannot be pickled.

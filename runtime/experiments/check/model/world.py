@@ -39,6 +39,9 @@ Kind = Literal[
 # The kinds of move in which a vertex takes a step, in a run without rounds.
 STEPS = ("start", "deliver", "timeout", "lie")
 
+# Two turns of a cycle are compared, and a third keeps the run going beyond them.
+TURNS = 3
+
 BUDGET_OF = {
     "crash": "crashes",
     "crash sending": "crashes",
@@ -49,7 +52,10 @@ BUDGET_OF = {
 
 
 class Move(NamedTuple):
-    """Something that happens at a vertex. `other` is the sender of the `letter`, or a receiver."""
+    """Something that happens at a vertex. `other` is the sender of the `letter`, or a receiver.
+
+    It names no round or tick, so that it means the same in each turn of a cycle.
+    """
 
     kind: Kind
     vertex: int
@@ -110,6 +116,25 @@ class RemainingFaults(NamedTuple):
         return self._replace(**{budget: getattr(self, budget) - 1})
 
 
+class Lasso(NamedTuple):
+    """An endless run: the moves of its `stem`, and then those of one `turn` again and again."""
+
+    stem: Sequence[Move]
+    turn: Sequence[Move]
+
+
+class Clock(NamedTuple):
+    """What makes one round unlike another, besides a run's `Setup`.
+
+    The adversaries are `steady_from` a round, or else are not followed. A run may be `endless`, or be
+    `limited` by a `max_rounds` of the user's.
+    """
+
+    steady_from: int | None
+    endless: bool
+    limited: bool
+
+
 class Timed(NamedTuple):
     """A case for `simulate`. It is `exact` if it must give the run that it was made for."""
 
@@ -127,12 +152,26 @@ class StateSpace(ABC, Generic[S]):
     start: S
     # The time that one of its states takes, in the units of `StepRunner.work`.
     state_work: int
+    # Whether `choices` leaves out moves. Of the runs that have an end, that loses none.
+    reduces = False
 
     def __init__(
-        self, case: Case, setup: Setup, budgets: Budgets, automata: Sequence[Automaton], runner: StepRunner
+        self,
+        case: Case,
+        setup: Setup,
+        budgets: Budgets,
+        automata: Sequence[Automaton],
+        runner: StepRunner,
+        clock: Clock,
     ) -> None:
         self.case, self.setup, self.budgets, self.runner = case, setup, budgets, runner
-        self.automata, n = automata, case.shape.n
+        self.automata, self.clock, n = automata, clock, case.shape.n
+        self._adversaries = () if clock.steady_from is None else setup.scenario.faults.adversaries
+        # The rounds or ticks by which the adversaries delay each message on an edge.
+        self.lateness = {
+            (u, v): sum(max(adversary(0, u, v, b""), default=0) for adversary in self._adversaries)
+            for u, v in case.shape.arcs
+        }
         self.lies = [pack(lie) for lie in budgets.lies]
         for lie, packed in zip(budgets.lies, self.lies, strict=True):
             if setup.bandwidth is not None and 8 * len(packed) > setup.bandwidth:
@@ -155,8 +194,31 @@ class StateSpace(ABC, Generic[S]):
     def locals(self, state: S) -> Sequence[Local]: ...
 
     @abstractmethod
-    def timed(self, moves: Sequence[Move]) -> Iterator[Timed]:
-        """Cases in which `simulate` may begin with these moves, the most promising first."""
+    def timed(self, moves: Sequence[Move], turn: Sequence[Move] = ()) -> Iterator[Timed]:
+        """Cases in which `simulate` may begin with these moves, the most promising first.
+
+        After them, it goes `TURNS` times through the moves of a `turn`.
+        """
+
+    def key(self, state: S) -> S:
+        """One state for all those that have the same future. It serves for `locals` and `owed` too."""
+        return state
+
+    def owed(self, state: S) -> set[Move]:
+        """The moves that a fair run cannot put off for ever. Any step of a vertex settles its timeout."""
+        return set()
+
+    def is_stopped(self, state: S) -> bool:
+        """Whether `stop_after` has cut short the run that ends here."""
+        return any(local.ending.cut_short for local in self.locals(state))
+
+    def punctual_lasso(self, stem: Sequence[Move]) -> Lasso | None:
+        """Without rounds, the run that goes on from some moves with every message and timeout on time."""
+        return None
+
+    def is_lost(self, round: int, sender: int, receiver: int) -> bool:
+        """Whether an adversary loses what is sent then."""
+        return not all(adversary(round, sender, receiver, b"") for adversary in self._adversaries)
 
     def first_local(self, v: int) -> Local:
         """`crash` can be among the options only for vertices that are dead from the beginning."""

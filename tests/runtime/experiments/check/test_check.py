@@ -42,8 +42,8 @@ def test_the_least_graph_and_the_order_of_ids_that_it_needs():
     report = check(local_maxima, dominates)
     found = report.counterexample
     # Only on a path whose ids rise from end to end is an end left with no maximum beside it.
-    assert nx.is_isomorphic(found.graph, nx.path_graph(3))
-    assert (bool(report), list(found.options), found.reason) == (False, ["ids"], "dominates does not hold")
+    assert list(found.graph.edges) == [(0, 1), (1, 2)]
+    assert (bool(report), list(found.options), found.reason) == (False, [], "dominates does not hold")
     assert not dominates(found.graph, repeat(found, local_maxima))
     assert report == check(local_maxima, dominates)
 
@@ -179,7 +179,8 @@ def test_a_broken_rule_an_exception_and_no_end_are_failures(protocol, options, k
     assert f"in {protocol.__name__}" in str(report)
     with pytest.raises(kind) as again:
         simulate(found.graph, protocol, **found.options)
-    assert str(again.value) == found.reason
+    assert str(again.value) == str(found.error)
+    assert found.reason == ("the run never ends" if protocol is chatters else str(found.error))
     assert json.loads(json.dumps(report.to_json()))["counterexample"]["error"] == kind.__name__
 
 
