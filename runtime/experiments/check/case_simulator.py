@@ -212,7 +212,8 @@ class CaseSimulator:
         """Outside trio, so that a property can run a simulation of its own."""
         failure = run.failure if run.result is None else self._judge(case, run, run.result)
         if failure and case.turns and isinstance(failure.error, RoundLimitError) and failure.repeatable:
-            never_ends = replace(failure, reason="the run never ends", goes_round=True)
+            lines = tuple(line for line in failure.lines if "max_rounds" not in line)
+            never_ends = replace(failure, reason="the run never ends", lines=lines, goes_round=True)
             failure = never_ends if _goes_round(case, run) else None
         return run._replace(failure=failure and replace(failure, log=run.log, limits=run.limits))
 
@@ -232,7 +233,7 @@ class CaseSimulator:
             before = [state for round, state in states if round <= first]
             for state in (before[-1], *(state for round, state in states if first < round <= last)):
                 if refusal := judge.of_state("eventually", graph, state):
-                    reason = f"{refusal.reason}, again and again for ever"
+                    reason = f"in a cycle that repeats for ever, {refusal.reason}"
                     return Failure(case, reason, refusal.lines, result, goes_round=True)
         return None
 

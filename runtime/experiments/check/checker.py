@@ -143,7 +143,7 @@ class Checker:
                 *explanation.notes_on_passing(space, simulator, search),
             ]
         else:
-            if shrinker and not shrinker.may_go_on:
+            if shrinker and not (shrinker.may_go_on or failure.goes_round):
                 self._notes.append("shrinking stopped early, to save time; a smaller case may fail too")
             failure = self._repeated(failure)
             self._notes += [note for note in self._doubts.notes if isinstance(note, Caution)]
@@ -198,7 +198,11 @@ class Checker:
         if failure is None:
             return CheckReport(self._name, runs, None, (), 0, tuple(dict.fromkeys(self._notes)))
         found = explanation.counterexample(failure, self._space, self._simulator, self._spelt)
-        of_the_run = failure.result.notes if failure.result else ()
+        of_the_run: tuple[str, ...] = ()
+        if failure.result is not None:  # That a run was left unfinished by the check itself is no news.
+            of_the_run = (
+                failure.result.notes if failure.limits.stop_after is None else failure.result.warnings
+            )
         notes = dict.fromkeys(
             (*self._notes, *explanation.notes_on_failing(failure, self._space), *of_the_run)
         )

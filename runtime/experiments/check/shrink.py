@@ -45,6 +45,8 @@ class Shrinker:
 
     def run(self) -> None:
         """A cycle is small as it is found, and any change to its case would break it."""
+        if self._space.listed:
+            self._find_cycle()  # At once, since each run that shrinking makes would be long.
         if self.failure.goes_round:
             return
         self._simplify()
@@ -52,7 +54,8 @@ class Shrinker:
             self._simplify()
         if self._find_with_sorted_ids():
             self._simplify()
-        self._find_cycle()
+        if not self._space.listed:
+            self._find_cycle()
 
     def _simplify(self) -> None:
         steps = (
@@ -81,15 +84,15 @@ class Shrinker:
 
     def _find_cycle(self) -> None:
         """A run that has reached a check's own limit is best told by the cycle in which it goes round."""
-        case, error = self.failure.case, self.failure.error
-        if (
-            isinstance(error, RoundLimitError)
-            and self.failure.repeatable
-            and "max_rounds" not in self._space.options
-        ):
-            faultless = Case(case.shape, case.ids, case.inputs, case.weights, case.traitors, case.rng)
-            if (failure := self._search.look_again(iter([faultless]), by_states=True)) and failure.goes_round:
-                self.failure = failure
+        failure, case = self.failure, self.failure.case
+        is_long = isinstance(failure.error, RoundLimitError) and failure.repeatable and not failure.goes_round
+        if not is_long or "max_rounds" in self._space.options:
+            return
+        plainest = next(self._space.fillings(case.shape, tuple(sorted(case.ids))))
+        faultless = Case(case.shape, case.ids, case.inputs, case.weights, case.traitors, case.rng)
+        found = self._search.look_again(iter(dict.fromkeys([plainest, faultless])), by_states=True)
+        if found and found.goes_round:
+            self.failure = found
 
     @property
     def may_go_on(self) -> bool:

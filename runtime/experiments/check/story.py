@@ -42,7 +42,7 @@ def steps_of(failure: Failure, telling: Telling) -> list[VerdictStep]:
         steps[_MOST_STEPS:] = [VerdictStep(steps[_MOST_STEPS].time, "and so on")]
     if entered is not None:
         steps = [step._replace(repeats=step.time > entered) for step in steps]
-        last = f"all is as it was after {unit} {entered}, and repeats from there, so {failure.reason}"
+        last = f"all is as it was after {unit} {entered}, and repeats from there for ever"
     elif failure.error is None:
         last = "the run ends" if failure.round is None else failure.reason
     else:

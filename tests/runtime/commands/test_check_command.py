@@ -76,11 +76,9 @@ def check(capsys):
 
 def test_a_counterexample_is_shown_at_the_propertys_line(check):
     status, out, err = check(FAILING[0])
-    imported, note = err.splitlines()
-    assert (status, imported) == (1, "imported")
-    assert note.startswith("note: the ids are not in the order of the labels")
+    assert (status, err) == (1, "imported\n")
     assert out.splitlines()[1] == "dominates does not hold: 1 is left out"
-    assert all(text in out for text in ('mine.py", line 17', "3 vertices, 2 edges", "'mine.py:maxima', ids="))
+    assert all(text in out for text in ('mine.py", line 17', "3 vertices, 2 edges", "'mine.py:maxima')"))
 
 
 @pytest.mark.parametrize("line", FAILING)
@@ -163,7 +161,7 @@ def test_a_replay_that_cannot_be_written_does_not_cost_the_case(check):
             """luby --case '{"format":2,"vertices":1,"edges":[],"ids":[0],"rng":null}'""",
             "copy that whole line",
         ),
-        ("""luby --case '{"format":3,"vertices":1,"edges":[],"ids":[0]}'""", "copy that whole line"),
+        ("""luby --case '{"format":4,"vertices":1,"edges":[],"ids":[0]}'""", "copy that whole line"),
     ],
 )
 def test_bad_usage_is_one_line(check, line, complaint):
