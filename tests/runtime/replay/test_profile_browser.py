@@ -76,6 +76,7 @@ def test_membership_follows_the_picked_size(page, cluster_page):
     assert "· not a member ·" in page["#facts"].text
     type_size(page, 40)
     assert ("Eponine" in page.texts("#chips button"), "· member ·" in page["#facts"].text) == (True, True)
+    assert page["#drawn-share"].text == ""
     page.open("#vertex=Gavroche&size=3")
     assert "· only in the chosen set ·" in page["#facts"].text
 
@@ -83,11 +84,9 @@ def test_membership_follows_the_picked_size(page, cluster_page):
 def test_the_longest_drawn_prefix_has_neighbours_and_says_how_much_of_its_cut_is_drawn(page, monkeypatch):
     monkeypatch.setattr(ending, "MAX_SWEPT", 100)
     monkeypatch.setattr(ending, "MAX_NEARBY", 20)
-    graph = nx.planted_partition_graph(20, 20, 0.5, 0.005, seed=1)
+    graph = nx.planted_partition_graph(20, 20, 0.6, 0.01, seed=1)
     found = runtime.local_cluster(graph, 0, engine="direct", report=page.path)
     page.open()
-    assert page["#drawn-share"].text == ""
-
     type_size(page, 100)
     inside = set(found.prefix(100).members)
     ties = {v: len(inside & set(graph[v])) for v in nx.node_boundary(graph, inside)}
