@@ -26,7 +26,8 @@ def from_sparse(matrix: Any, reading: Reading, *, as_text: bool = False, most: i
     two_mode = reading.two_mode
     _check_shape(matrix.shape, two_mode, most)
     entries = matrix.tocoo(copy=True)
-    entries.sum_duplicates()
+    with np.errstate(over="ignore"):  # An infinite weight is refused later.
+        entries.sum_duplicates()
     # A matrix of blocks stores zeros only to fill them.
     keep_zeros = bool(reading.weight) and matrix.format != "bsr"
     zero = entries.data == 0

@@ -214,7 +214,7 @@ def _check_weights(listing: Listing, name: str, reading: Reading, *, keep: bool)
     if keep and not (finite := np.isfinite(weights)).all():
         first = int(finite.argmin())
         tail, head = (quoted(listing.labels.text(v)) for v in listing.ends[first].tolist())
-        fault = "is missing or not a number" if np.isnan(weights[first]) else "is infinite"
+        fault = "is missing or not a number" if np.isnan(weights[first]) else "is infinite, or above 1.8e308"
         place = f"{name}, {listing.bad_weight_at}" if listing.bad_weight_at else name
         raise InputError(f"{place}: the weight of the edge from {tail} to {head} {fault}")
     if least is not None and not at_least(weights, float(least)).any():

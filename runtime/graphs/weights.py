@@ -54,7 +54,9 @@ def with_exact(rounded: Weights, exact: dict[int, int]) -> Weights:
 def from_array(values: NDArray[Any]) -> Weights:
     """Any numeric array as weights. Floats keep their precision, and a complex gives its modulus."""
     if values.dtype.kind in "fc":
-        return np.abs(values) if values.dtype.kind == "c" else values
+        with np.errstate(over="ignore"):  # An infinite weight is refused later.
+            real = np.abs(values) if values.dtype.kind == "c" else values
+            return real.astype(np.float64) if real.itemsize > 8 else real
     return values.astype(np.int64 if int(values.max(initial=0)) < _WHOLE else np.float64, copy=False)
 
 

@@ -31,7 +31,8 @@ def question(body: Body) -> None:
     elif body.named_ends or body.column(0).measures or not (later := _later(body.rows)):
         perhaps = False
     elif later[0].isdecimal():
-        perhaps = len(set(map(len, body.rows))) > 1 and not (body.header or table.source.wants_weights)
+        rows = body.rows[1:] if body.rows[5:] and len(body.rows[0]) == 2 else body.rows  # It may be counts.
+        perhaps = len(set(map(len, rows))) > 1 and not (body.header or table.source.wants_weights)
     else:
         known = {*column(body.rows, 0), *column(body.rows, 1)}
         # Gephi writes semicolons, and a third word that is hardly ever the same is no kind of edge.

@@ -7,11 +7,15 @@ from functools import lru_cache
 from typing import Any
 
 from runtime.graphs.listing import Listing, two_sides
+from runtime.graphs.readers.bytes.source import Source
 from runtime.graphs.readers.bytes.text import Text
 from runtime.graphs.readers.json_document import parse_json
 from runtime.graphs.readers.named_vertices import NAME_KEYS, Roster
 from runtime.graphs.readers.tables import choice
+from runtime.graphs.readers.tables.body import Body
 from runtime.graphs.readers.tables.columns import named_ends
+from runtime.graphs.readers.tables.heading import find_heading
+from runtime.graphs.readers.tables.pairs import question_named_ends
 from runtime.graphs.readers.tables.table import Table
 from runtime.wording import quoted
 
@@ -23,6 +27,7 @@ class _Number(str):
 
 
 _AS_TYPED: dict[str, Any] = dict.fromkeys(("parse_int", "parse_float", "parse_constant"), _Number)
+_MOST_JUDGED = 1000
 _LINES = re.compile(r"\s*\{.*\}[ \t]*\n\s*\{")
 
 
@@ -56,14 +61,23 @@ def _table(document: Any, text: Text) -> Table | None:
         document, asked = document["edge_index"], True
     if isinstance(document, dict) and "schema" in document and isinstance(document.get("data"), list):
         document, asked = document["data"], True
+    if records := _keyed_records(document, source):
+        document, asked = records, True
     if isinstance(document, dict) and all(isinstance(document.get(key), list) for key in ("columns", "data")):
         names, rows = document["columns"], document["data"]
     elif isinstance(document, list) and document and all(isinstance(item, dict) for item in document):
         nested = any(isinstance(value, dict) for item in document for value in item.values())
-        if nested or (not asked and named_ends(list(document[0]))):
+        if nested and not source.columns:
             return None
+        as_links = not asked and named_ends(list(document[0]))
+        document = document[:_MOST_JUDGED] if as_links else document
         names = list(dict.fromkeys(key for item in document for key in item))
         rows = [list(map(item.get, names)) for item in document]
+        if as_links:
+            table = _as_table(source, names, rows)
+            if len(table.cells) > 1:
+                question_named_ends(Body(table, find_heading(table)))
+            return None
     elif isinstance(document, list) and document and all(isinstance(item, list) for item in document):
         if not asked and min(map(len, document)) <= 3 and not _is_square(document):
             return None
@@ -88,8 +102,33 @@ def _table(document: Any, text: Text) -> Table | None:
         return None
     if not all(isinstance(row, list | tuple) for row in rows):
         return None
+    return _as_table(source, names, rows)
+
+
+def _as_table(source: Source, names: list[Any], rows: list[Any]) -> Table:
     cells = [[_text(value) or "" for value in row] for row in [names, *rows]]
     return Table.of_rows(source, cells, named=True)
+
+
+def _keyed_records(document: Any, source: Source) -> list[dict[str, Any]] | None:
+    """The edges of an object that has each under its id.
+
+    pandas' columns look the same, but there the outer keys name the ends, or are what the options ask for.
+    """
+    if not (isinstance(document, dict) and document and all(isinstance(r, dict) for r in document.values())):
+        return None
+    records, asked = list(document.values()), {*(source.columns or ()), source.weight_name}
+    fields = list(records[0])
+    if (
+        not {*fields, *asked, "nodes", "links", "edges", "graph", "elements"}.isdisjoint(document)
+        or source.format == "transposed"
+    ):
+        return None
+    if named_ends(list(document), sure=True) or all(map(str.isdecimal, fields)):
+        return None
+    # Whoever is asked whether each row is an edge will take a record for a row.
+    by_rows = source.format == "edgelist" and len(records) > len(fields)
+    return records if by_rows or named_ends(fields) or not asked.isdisjoint(fields) else None
 
 
 def _is_square(rows: list[list[Any]]) -> bool:
@@ -153,10 +192,15 @@ def _parts(document: Any, text: Text) -> tuple[list[Any], list[Any], bool, bool]
             and not {"nodes", "links", "edges"} & document.keys()
         ):
             document = document[wrapper]
+    document = _keyed_records(document, text.source) or document
     if isinstance(document, list):
         # Cytoscape.js may have nodes and edges in one list.
         is_node = [
-            isinstance(item, dict) and "data" in item and "source" not in _flat(item) for item in document
+            isinstance(item, dict)
+            and "data" in item
+            and "source" not in _flat(item)
+            and not _ends(tuple(item))
+            for item in document
         ]
         marked = list(zip(document, is_node, strict=True))
         return (
@@ -173,7 +217,9 @@ def _parts(document: Any, text: Text) -> tuple[list[Any], list[Any], bool, bool]
         if isinstance(nodes, dict):
             nodes = [{**(node if isinstance(node, dict) else {}), "id": id} for id, node in nodes.items()]
         links = document.get("links") or document.get("edges", document.get("links"))
-        if columns := _columns(links):
+        if records := _keyed_records(links, text.source):
+            links = records
+        elif columns := _columns(links):
             links = [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
         if isinstance(nodes, list) and isinstance(links, list):
             return nodes, links, directed, False

@@ -7,9 +7,10 @@ from runtime.graphs.readers.extensions import format_by_name
 from runtime.graphs.readers.tables.columns import named_ends
 from runtime.graphs.readers.tables.ends import Ends
 from runtime.graphs.readers.tables.heading import find_heading
-from runtime.graphs.readers.tables.numbers import is_number
+from runtime.graphs.readers.tables.numbers import is_missing, is_number
 from runtime.graphs.readers.tables.rows import rows
 from runtime.graphs.readers.tables.table import Table, column, overlap
+from runtime.graphs.readers.weights import WeightList
 from runtime.wording import quoted
 
 _RELATIONS = frozenset(("pp", "pd", "pr", "rc", "cr", "gl", "pm", "mp", "-", "--", "->", "<->", "=>", "→"))
@@ -46,6 +47,14 @@ def read(table: Table) -> Listing:
     # The format's own rule: if there is a tab anywhere, blanks belong to the names.
     if text and any(b"\t" in chunk for chunk in text.chunks()):
         dialect = replace(dialect, separator="\t")
+    # The format has no place for a weight, so people put it where the relation belongs.
+    middle = [
+        cell for cell in column(table.cells[heading.top if first > 1 else 0 :], 1) if not is_missing(cell)
+    ]
+    weighted = (
+        bool(middle) and all(map(is_number, middle)) and table.source.weight_name in (None, "2", "weight")
+    )
+    weights = WeightList(table.source, typed=text is not None)
     for number, cells in rows(text, dialect, first) if text else table.rows(first):
         source, *rest = filter(None, cells)
         if len(rest) == 1:
@@ -59,5 +68,11 @@ def read(table: Table) -> Listing:
         ends.add_vertex(source)
         for target in rest[1:]:
             ends.add(source, target)
+            if weighted:
+                weights.add(rest[0], number)
     listing = Listing(*ends.finish(), declared=True, format="sif")
+    if weighted:
+        weights.onto(listing)
+        if table.source.wants_weights:
+            table.source.note("took column 2, where SIF has the kind of relation, as the weight")
     return two_sides(listing) if table.source.reading.two_mode else listing

@@ -25,6 +25,7 @@ class Column:
         self.numeric = bool(values) and all(map(is_number, values))
         self.measures = 2 * sum(bool(_FRACTION.fullmatch(v) or _DATE.match(v)) for v in values) > len(values)
         self.values_only = 2 * sum(is_value(v) or v.lower() in MARKS for v in values) > len(values)
+        self.flags = all(value.lower() in MARKS for value in values)
         self.moments = bool(values) and all(map(_MOMENT.fullmatch, values))
         self.category = not self.numeric and 3 * len(values) <= len(rows) + 1
         self.whole = all(cell.isdecimal() and len(cell) < 20 for cell in self.cells)

@@ -1,13 +1,15 @@
 """Read a table by the first of four rules that applies.
 
 1. The options.
-2. What the file declares: a matrix whose rows are named as its columns, a known export, or the ends' names.
+2. What the file declares: a known export, the ends' names, or a matrix that is symmetric or whose rows are
+   named as its columns.
 3. The plain reading: the first two columns are the ends, and the third is the weight.
 4. Where that would be absurd, the likeliest other reading, with a warning.
 
 This file settles the table's shape. pairs.py applies the same rules to the columns of a list of edges.
 """
 
+import re
 from itertools import pairwise, zip_longest
 
 from runtime.graphs.listing import Listing
@@ -63,7 +65,7 @@ def _other_shape(body: Body, frames: list[matrix.Frame]) -> Listing | None:
     named_first = body.named_ends is not None and max(body.named_ends) <= 2
     if not (lists or named_first) and (frame := matrix.likely(frames)):
         listing = matrix.read(table, frame)
-        settled = source.reading.two_mode and frame.labelled
+        settled = source.reading.two_mode if frame.labelled else frame.is_undirected_graph
         return listing if settled else guessed(listing, "the numbers as a matrix")
     if named_as_lists and not body.named_ends:
         return adjlist.read(table)
@@ -91,7 +93,12 @@ def _lies_on_its_side(table: Table) -> bool:
 def _transposed(table: Table) -> Listing:
     rows = (cells for _, cells in table.rows(table.sample[0][0]))
     turned = Table.of_rows(table.source, list(map(list, zip_longest(*rows, fillvalue=""))))
-    table.source.unit = "column"
+    source, earlier = table.source, len(table.source.notes)
+    source.unit = "column"
     listing = edgelist.read(Body(turned, find_heading(turned)))
+    for place, note in enumerate(source.notes[earlier:], earlier):
+        if re.search("--format (?!transposed)|--columns 1,2 or", note):  # That would undo the turning.
+            advice = "if that is wrong, save the table with an edge on each row"
+            source.notes[place] = type(note)(f"{note.rpartition('; ')[0]}; {advice}")
     listing.format = "transposed"
     return listing

@@ -42,7 +42,7 @@ def read(body: Body) -> Listing:
     if whole_graph.lists_every_pair(listing, layout):
         weighed = source.trial(weight=True)
         whole_graph.drop_zeros(listing, listing if source.wants_weights else collect(layout, weighed), layout)
-    if not (body.header or source.format == "noheader" or preamble.line or table.named):
+    if not (body.header or source.format in ("header", "noheader") or preamble.line or table.named):
         whole_graph.judge_first_row(listing, layout)
     whole_graph.judge_last_row(listing, source)
     preamble.apply(listing)
@@ -78,7 +78,9 @@ class _Edges:
         # Rows that are a total or a footnote, unless an edge follows them.
         self._footer: list[Row] = []
         self._names = [body.name(end) for end in layout.ends]
-        self._last = self._narrow = 0
+        # The lines of the last edge, and of the last one that had too few fields.
+        self._last: int | None = None
+        self._narrow: int | None = None
         self._uneven: list[int] = []
         self._commented: list[str] = []
         mark = body.table.text and not source.columns and body.table.separator
@@ -139,7 +141,7 @@ class _Edges:
             return bool(self._footer) and columns.is_credit(labels[0])
         if labels and (labels[0] in self._linked or is_number(labels[0])):
             return False
-        after_a_gap = self._last > 0 and number > self._last + 1
+        after_a_gap = self._last is not None and number > self._last + 1
         apart = self._footer or after_a_gap or not self._body.table.text
         sums = len(labels) == 1 and any(map(is_number, cells))
         return (len(labels) < 2 and bool(apart or sums)) or columns.is_footnote("".join(labels[:1]))
@@ -172,7 +174,7 @@ class _Edges:
 
     def finish(self) -> Listing:
         source, text = self._source, self._body.table.text
-        if text and text.ends_abruptly and len(self._uneven) == 1 and self._narrow == self._last:
+        if text and text.ends_abruptly and self._uneven == [self._narrow] == [self._last]:
             raise source.error("the file is cut short in the middle of a row", self._last)
         if self._footer:
             number, cells = self._footer[0]
@@ -218,7 +220,8 @@ class _Edges:
             slipped = bool(self._header) or not all(map(is_value, extra))
             slipped = slipped and not (spaced and self._integers and all(map(is_number, cells[:2])))
         elif is_number(last) and (self._words or (self._integers and not last.lstrip("-").isdecimal())):
-            raise error(f"a short row: {differs}, and {quoted(last)} is like no other label", number)
+            counts = "; use --format header if it holds counts" if number == self.first else ""
+            raise error(f"a short row: {differs}, and {quoted(last)} is like no other label{counts}", number)
         else:
             slipped, self._narrow = spaced and self._wordy_tail and not self._integers, number
         if slipped:

@@ -56,6 +56,8 @@ def find_heading(table: Table) -> Heading:
             return Heading(place, cells, is_row=True, sure=bool(plain) or source.format == "header")
     titles = next((p for p in range(min(MOST_TITLE_ROWS, len(rows))) if not _is_title(table, p)), 0)
     if source.format == "header":
+        if are_counts(rows[titles], _below(table, titles)):
+            return Heading(titles + 1, [])
         return Heading(titles, rows[titles], is_row=True)
     cells, below = rows[titles], _below(table, titles)
     for names in _commented(table):
@@ -68,6 +70,12 @@ def find_heading(table: Table) -> Heading:
     shown = _above_figures(cells, below) or _by_pandas(cells, below, table.separator)
     guessed = not (shown or columns.series(cells) or sum(map(columns.is_column_name, cells[:20])) > 1)
     return Heading(titles, cells, is_row=True, sure=False, guessed=guessed)
+
+
+def are_counts(cells: list[str], below: list[list[str]]) -> bool:
+    """Whether a first row is `n m` above wider rows, and not the names that R or pandas give two columns."""
+    numbers = len(cells) == 2 and all(map(str.isdecimal, cells)) and cells not in (["0", "1"], ["1", "2"])
+    return numbers and usual_width(below)[0] > 2
 
 
 def _asked_for(table: Table) -> Heading | None:

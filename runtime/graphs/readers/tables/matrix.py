@@ -24,6 +24,7 @@ from runtime.graphs.readers.tables.columns import (
     squashed,
 )
 from runtime.graphs.readers.tables.doubts import question_density
+from runtime.graphs.readers.tables.heading import are_counts
 from runtime.graphs.readers.tables.numbers import (
     MARKS,
     is_amount,
@@ -66,7 +67,13 @@ class Frame:
         self.square, size = table.whole and len(body) == self._width, min(self._width, len(rows))
         self.hollow = all(rows[i][i : i + 1] == ["0"] for i in range(size))
         self.symmetric = all(
-            rows[j][i : i + 1] == [c] for i in range(size) for j, c in enumerate(rows[i][:i])
+            i < len(rows[j]) and _are_equal(rows[j][i], c)
+            for i in range(size)
+            for j, c in enumerate(rows[i][:i])
+        )
+        # Three edges with weights are symmetric by chance too easily, unless the diagonal is empty as well.
+        self.is_undirected_graph = (
+            self.symmetric and (self.square or not table.whole) and (self.hollow or self._width > 3)
         )
 
     def entries(self, cells: list[str]) -> list[str]:
@@ -130,6 +137,8 @@ def frames_of(table: Table) -> Iterator[Frame]:
     for start in range(first, min(1 if table.named else MOST_TITLE_ROWS, len(table.cells) - 1)):
         (_, top), (_, second), below = *table.sample[start : start + 2], table.cells[start + 1 :]
         headed, numbers, last = partial(Frame, table, start + 1), all(map(_is_entry, top[1:])), len(top) - 1
+        if are_counts(top, below) and is_number(second[0]) and abs(float(top[1]) - len(below)) <= 2:
+            return  # This is `n m` above edges with weights.
         if len(second) == len(top) + 1 and len(trimmed(top)) < max(map(len, below)):
             yield headed(["", *trimmed(top)], 0)  # R leaves the corner out.
         for owner in dict.fromkeys((0, last, 1, 2)) if 2 * len(top) > max(len(below), 4) else ():
@@ -247,6 +256,14 @@ def _are_numbered(names: list[str]) -> bool:
     """R, pandas and polars number the columns that have no names."""
     numbers = [re.sub(r"(?i)^(V|X|column_)", "", name) for name in names]
     return any(numbers == [str(base + place) for place in range(len(names))] for base in (0, 1))
+
+
+def _are_equal(one: str, other: str) -> bool:
+    """A computed matrix, such as one of correlations, may be symmetric only up to its last digits."""
+    try:
+        return one == other or (min(len(one), len(other)) > 15 and math.isclose(float(one), float(other)))
+    except ValueError:
+        return False
 
 
 def _is_footnote(cells: list[str]) -> bool:

@@ -18,7 +18,7 @@ MARKS = {"true": 1.0, "false": 0.0, "x": 1.0}
 
 _MISSING = frozenset(("", "-", "?", "na", "n/a", "#n/a", "nan", "null", "none", "<na>", "\\n"))
 _INFINITE = ("inf", "infinity")
-_NUMBER = re.compile(r"[-+−]?(?:\d[\d.,]*|[.,]\d+)(?:[eE][-+]?\d+)?")
+_NUMBER = re.compile(r"[-+−]?(?:\d[\d.,]*|[.,]\d+)(?:[eE][-+−]?\d+)?")
 # MITAB gives scores as method:value, several to a cell.
 _SCORES = re.compile(r"(?:^|\|)([A-Za-z][^:|]*):\"?([-+]?[.\d]+(?:[eE][-+]?\d+)?)(?![^|\"(])")
 _GROUPED = re.compile(r"[-−]?[1-9]\d{0,2}([.,' \xa0\u202f’])\d{3}(?:\1\d{3})*(?:(?!\1)[.,](\d+))?")

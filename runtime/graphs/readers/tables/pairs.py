@@ -33,7 +33,8 @@ class Layout:
         plain = all(n.isprintable() and body.header.count(n) == 1 and not {*',"'} & {*n} and n for n in names)
         if not plain or any(map(str.isdecimal, names)) or body.shifted or "" in body.header[1:]:
             names = list(map(body.number, self.ends))
-        return f"--columns {shlex.quote(','.join(names))}"
+        turned = "--format transposed " if body.table.source.unit == "column" else ""
+        return f"{turned}--columns {shlex.quote(','.join(names))}"
 
 
 def find_layout(body: Body, *, konect: bool = False) -> Layout:
@@ -45,6 +46,7 @@ def find_layout(body: Body, *, konect: bool = False) -> Layout:
             raise source.error("--columns names the same column for both ends")
     else:
         layout = Layout(body, body.named_ends or (0, 1), True) if body.named_ends or konect else _ends(body)
+        question_named_ends(body)
     if body.doubt and not source.columns and max(layout.ends) <= 2:
         source.warn(f"took {layout} as the ends, but {body.doubt}; use --columns 1,2 or --columns 2,3")
     if (beside := body.beside(layout.ends)) and not source.columns:
@@ -65,6 +67,30 @@ def find_layout(body: Body, *, konect: bool = False) -> Layout:
         else:
             source.note(took)
     return layout
+
+
+def question_named_ends(body: Body) -> None:
+    """Warn if a column such as Source, which never meets the other end, may say where each row came from."""
+    if body.named_ends is None:
+        return
+    (first, second), named = body.named_ends, Layout(body, body.named_ends)
+    tails, heads = body.column(first), body.column(second)
+    if tails.shares(heads) or len(body.rows) < 3:
+        return
+    for place in body.filled[:_MOST_UNNAMED_ENDS]:
+        rival, name = body.column(place), body.name(place)
+        if place in named.ends or rival.measures or columns.is_property(name) or columns.is_row_number(name):
+            continue
+        more_varied = not rival.values_only and len(rival.values) > len(tails.values)
+        beside = (place == second - 1 or place < second < first) and (
+            more_varied or _meet(rival, heads, 0.25)
+        )
+        if beside or (not (rival.values_only or tails.distinct) and _meet(rival, heads, 0.25)):
+            body.table.source.warn(
+                f"took {named} as the ends, but they share no label, and column {body.called(place)} may be "
+                f"the first; use {Layout(body, (place, second)).option} if it is, or {named.option} if not"
+            )
+            return
 
 
 def _ends(body: Body) -> Layout:
@@ -226,8 +252,11 @@ def _weight(body: Body, ends: Pair, others: list[int]) -> tuple[int | None, str]
         return body.place(source.columns[2]), ""
     if source.weight_name and not any(row[-1].startswith("{") for row in body.rows):
         return body.place(source.weight_name), ""
-    if not any(body.header) and not (others := [place for place in others if place > max(ends)]):
-        return max(ends) + 1, ""  # Some rows may have a weight that most lack.
+    if not any(body.header):
+        between = [p for p in others if min(ends) < p < max(ends) and len(body.column(p).values) > 1]
+        others = [p for p in others if p > max(ends)] or [p for p in between if body.column(p).numeric]
+        if not others:
+            return max(ends) + 1, ""  # Some rows may have a weight that most lack.
     numeric = [place for place in others if body.column(place).values_only and not body.numbers_rows(place)]
     several = "other columns hold numbers too" if len(numeric) > 1 else ""
     own = others + [place for place in range(body.width) if place not in body.filled]
@@ -235,7 +264,7 @@ def _weight(body: Body, ends: Pair, others: list[int]) -> tuple[int | None, str]
         return own[named], "" if columns.is_surely_weight(body.name(own[named])) else several
     if not numeric:
         return None, ""
-    place = next((place for place in numeric if not columns.is_time(body.name(place))), numeric[0])
+    place = min(numeric, key=lambda p: (columns.is_time(body.name(p)), body.column(p).flags))
     found = body.column(place)
     is_id = columns.is_id(body.name(place)) or (len(body.rows) >= 10 and (found.consecutive or found.moments))
     return place, "it looks like an id or a date" if is_id else several

@@ -25,6 +25,7 @@ _WHOLE = re.compile(r"0|-?[1-9][0-9]{0,14}(?:\.0)?|0\.0|[0-9](?:\.[0-9]+)?[eE]\+
 _NO_NAME = ("", "-", "N/A", "#N/A", "<NA>", "\\N")
 _PERHAPS_NO_NAME = ("NA", "NaN", "nan", "NULL", "null", "None")
 _AS_IT_STANDS = "--format edgelist"
+_COUNTS = "the counts of vertices and edges"
 
 
 def relabel(listing: Listing, labels: Sequence[Any]) -> None:
@@ -88,37 +89,62 @@ def judge_first_row(listing: Listing, layout: Layout) -> None:
     if not len(rest):
         return
     kind, sure, perhaps = "a header", False, False
+    figures = layout.ends == (0, 1) and len(cells) <= 3 and all(c.isdecimal() and len(c) < 19 for c in cells)
+    # Counts are "n m", or "n n m" as in Matrix Market.
+    square = len(cells) == 3 and cells[0] == cells[1]
+    counts = figures and (square or len(cells) != 3 or body.width != 3)
+    n, m = (int(cells[0]), int(cells[2 if square else 1])) if counts else (0, 0)
+    uses = np.bincount(rest.ravel(), minlength=len(labels))
+    apart = not uses[listing.ends[0]].any()
     if not isinstance(labels, NumberLabels):
-        uses = np.bincount(listing.ends.ravel())
-        if (uses[listing.ends[0]] == 1).all() and not any(map(is_number, cells)):
+        if apart and listing.ends[0, 0] != listing.ends[0, 1] and not any(map(is_number, cells)):
             alone = int((uses[rest] == 1).all(axis=1).sum())
             sure = body.table.separator is not None and len(rest) >= _FEW_EDGES and not alone
             perhaps = len(rest) > 1 and alone <= len(rest) / 50
             kind = "a header, since it touches no other row"
     elif cells == ["0", "1", "2"] and len(rest) > 3 and not any(map(str.isdecimal, column(body.rows[1:], 2))):
         kind, perhaps = "the header that pandas writes", True
-    elif layout.ends == (0, 1) and len(cells) <= 3 and all(c.isdecimal() and len(c) < 19 for c in cells):
-        # Counts are "n m", or "n n m" as in Matrix Market.
-        square = len(cells) == 3 and cells[0] == cells[1]
-        n, m, top = int(cells[0]), int(cells[2 if square else 1]), int(labels.values[rest.max()])
-        if cells == ["0", "1", "2"][: body.width] and body.table.separator == "," and rest.min() > 0:
-            # Vertex 0 is in no other row, which is no surprise if the graph is a path.
-            is_path = rest.min() == 1 and len(rest) < len(labels) - 1 and np.bincount(rest.ravel()).max() <= 2
-            kind, perhaps = "the header that pandas writes", not is_path
-        elif square or len(cells) != 3 or body.width != 3:
-            kind = "the counts of vertices and edges"
-            agrees = m == len(rest) or (2 * m == len(rest) and len(rest) >= _FEW_EDGES)
-            used = labels.values[np.unique(rest)] if agrees else labels.values
-            fits = len(rest) > 2 and len(used) == n and used[-1] - used[0] == n - 1
-            sure = agrees and top <= n and (len(rest) >= _FEW_EDGES or len(cells) != body.width or fits)
-            perhaps = (agrees and n >= len(used)) or (top <= n <= top + 1 and m > max(n, len(rest) / 2))
+    elif (
+        figures and cells == ["0", "1", "2"][: body.width] and body.table.separator == "," and rest.min() > 0
+    ):
+        # Vertex 0 is in no other row, which is no surprise if the graph is a path.
+        is_path = rest.min() == 1 and len(rest) < len(labels) - 1 and uses.max() <= 2
+        kind, perhaps = "the header that pandas writes", not is_path
+    elif counts:
+        kind, used = _COUNTS, labels.values[uses > 0]
+        top = int(used[-1])
+        agrees = m == len(rest) or (2 * m == len(rest) and len(rest) >= _FEW_EDGES)
+        fits = len(rest) > 2 and len(used) == n and used[-1] - used[0] == n - 1
+        sure = agrees and top <= n and (len(rest) >= _FEW_EDGES or len(cells) != body.width or fits)
+        perhaps = (agrees and n >= len(used)) or (top <= n <= top + 1 and m > max(n, len(rest) / 2))
+    tell = source.note if sure and isinstance(labels, NumberLabels) else source.warn
+    if counts and not sure and _nearly_counts(n, m, listing, uses):
+        kind, sure, perhaps = _COUNTS, apart and len(rest) >= _FEW_EDGES, True
     if sure or perhaps:
         row = f"{source.unit} {number} ({quoted(' '.join(cells))})"
         took = kind if sure else f"an edge, though it may be {kind}"
-        tell = source.note if sure and isinstance(labels, NumberLabels) else source.warn
         tell(f"took {row} as {took}; use --format header if it is, or --format noheader if not")
     if sure:
         _drop_row(listing, 0)
+
+
+def _nearly_counts(n: int, m: int, listing: Listing, uses: NDArray[np.intp]) -> bool:
+    """Whether the first row nearly counts the other rows and the vertices that they use, in either order."""
+    rows, vertices, known = len(listing.ends) - 1, int(np.count_nonzero(uses)), uses[listing.ends[0]] > 0
+    # Among a few small labels, almost any edge is near the counts.
+    if rows < 3 or (rows < _FEW_EDGES and (known.all() or (known.any() and max(n, m) <= vertices + 1))):
+        return False
+
+    def near(said: int, *found: float) -> bool:
+        """Numbers that are no labels elsewhere may be further off."""
+        return any(abs(said - one) <= (2 if known.any() else max(2, one / 10)) for one in found)
+
+    # A file may list each edge once or from both ends, and so may its count. Vertices may have no edges.
+    return (
+        (near(n, vertices) and near(m, rows, rows / 2, 2 * rows))
+        or (near(m, vertices) and near(n, rows))
+        or (vertices < n <= 2 * vertices and near(m, rows) and not known.any())
+    )
 
 
 def judge_last_row(listing: Listing, source: Source) -> None:

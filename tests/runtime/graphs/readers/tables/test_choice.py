@@ -71,6 +71,15 @@ SHAPES = {
         {k: dict(enumerate(v)) for k, v in columns(edges).items()}
     ),
     "JSON lines": lambda edges, *_: "".join(json.dumps({"src": a, "dst": b}) + "\n" for a, b in edges),
+    "JSON by id": lambda edges, *_: json.dumps(
+        {f"e{i}": {"km": 2.5, "from": a, "to": b} for i, (a, b) in enumerate(edges)}
+    ),
+    "JSON by id, nested": lambda edges, *_: json.dumps(
+        {i: {"from": a, "to": b, "data": {}} for i, (a, b) in enumerate(edges)}
+    ),
+    "JSON by id, under edges": lambda edges, *_: json.dumps(
+        {"edges": {i: {"source": a, "target": b} for i, (a, b) in enumerate(edges)}}
+    ),
     "matrix": matrix(),
     "matrix with blanks": matrix(("name",), separator=";", zero=""),
     "matrix without a corner": matrix((), separator=" "),
@@ -103,9 +112,9 @@ def test_a_random_graph_comes_back_with_a_warning_only_if_its_shape_is_guessed(f
 
 def options_in(message):
     """Each option that the message spells out in full, as keywords."""
-    found = re.findall(r"--(format [a-z]+|columns \S+,[^\s;,]+|two-mode)", message)
-    words = [shlex.split(option.replace("two-mode", "two_mode")) for option in found]
-    return [{name: value[0] if value else True} for name, *value in words]
+    found = re.findall(r"(?:--(?:format [a-z]+|columns \S+,[^\s;,]+|two-mode) ?)+", message)
+    options = [[shlex.split(one) for one in together.split("--")[1:]] for together in found]
+    return [{name.replace("-", "_"): value[0] if value else True for name, *value in one} for one in options]
 
 
 @pytest.mark.parametrize(
@@ -138,6 +147,19 @@ def options_in(message):
         ("0 1 2\n1 2 0.5\n2 3 0.1\n3 4 0.2\n4 1 0.7\n", {"1~2 1~4 2~3 3~4", "0~1 1~2 1~4 2~3 3~4"}),
         ('"row" "col"\n"a" 1 2\n"a" 1 3\n"b" 2 3\n', {"1~2 1~3 2~3", "1~a 2~b"}),
         ("e,a,x\ne,a,y\ne,b,x\ne,b,z\ne,c,z\n", {"a~e b~e c~e"}),
+        ("4 4\n10 20\n20 30\n30 40\n", {"10~20 20~30 30~40", "10~20 20~30 30~40 4"}),
+        (
+            "4 4\n11 10 1\n12 11 2\n13 11 1\n14 13 1\n15 13 2\n",
+            {"10~11 11~12 11~13 13~14 13~15", "10~11 11~12 11~13 13~14 13~15 4"},
+        ),
+        ("3 4\na b\nb c\nc a\n", {"a~b a~c b~c", "3~4 a~b a~c b~c"}),
+        ("gene,Target,Source\na,b,x\nb,c,x\nc,a,y\n", {"a~b a~c b~c", "a~y b~x c~x"}),
+        ("Source,drug,Target\nx,p,a\nx,q,a\nx,q,b\n", {"a~p a~q b~q", "a~x b~x"}),
+        ("tf,mode,Target,Source\np,+,a,x\nq,+,a,x\nq,+,b,x\n", {"a~p a~q b~q", "a~x b~x"}),
+        (
+            json.dumps([{"tf": a, "Target": b, "Source": "x"} for a, b in ("ab", "bc", "ca")]),
+            {"a~b a~c b~c", "a~x b~x c~x"},
+        ),
         ("name,fir,yew\nash,2,6\nelm,2,9\noak,8,1\n", {"2~ash 2~elm 8~oak"}),
     ],
 )
@@ -152,6 +174,7 @@ def test_the_options_that_a_warning_names_settle_it(files, content, graphs):
     ("content", "edges"),
     [
         ("from,to\na,b\nc,\n", "a~b c"),
+        ("3 3\na b 1\nb c 2\nc a 7\n", "a~b a~c b~c"),
         ('a,b\nb,"c\nc,d"\n', "a~b b~c\nc,d"),
         (",1,2,3\n1,4,0,3\n2,0,5,0\n", "L1~R1 L1~R3 L2~R2"),
     ],
@@ -384,3 +407,133 @@ def test_members_of_groups_keep_their_plain_reading(files):
     table = [(draw.randint(1, 30), draw.randint(100, 120), draw.randint(1, 9)) for _ in range(40)]
     content = "user,group,visits\n" + "".join("{},{},{}\n".format(*row) for row in table)
     assert files.edges(content) == files.edges(content, columns="1,2")
+
+
+def turned(write):
+    def write_turned(*given):
+        table = [line.split(",") for line in write(*given).splitlines()]
+        return "".join(",".join(side) + "\n" for side in zip(*table, strict=True))
+
+    return write_turned
+
+
+DOUBTFUL = {
+    **{shape: SHAPES[shape] for shape in GUESSED},
+    "turned, with an index": turned(SHAPES["pandas' index"]),
+    "relations": rows("\t", "", lambda i, a, b, r: (a, "pp", b)),
+    "weights in the middle": rows("\t", "", lambda i, a, b, r: (a, r.random(), b)),
+    "counts": lambda edges, vertices, r: (
+        f"{len(vertices)}\t{len(edges) + 1}\n" + "".join(f"{a}\t{b}\n" for a, b in edges)
+    ),
+}
+
+
+@pytest.mark.parametrize("shape", DOUBTFUL)
+@pytest.mark.parametrize("label", [lambda v: str(7 * v + 300), "HLA-{}".format], ids=["300", "HLA"])
+def test_the_option_that_confirms_a_guess_gives_the_same_graph_without_that_warning(files, shape, label):
+    draw = random.Random(shape)
+    graph = nx.relabel_nodes(nx.connected_watts_strogatz_graph(20, 4, 0.5, seed=draw), label)
+    content = DOUBTFUL[shape]([draw.sample(edge, 2) for edge in graph.edges], list(graph), draw)
+    guess = files.load(content)
+    assert (guess.m, bool(guess.warnings)) == (40, True)
+    for warning in guess.warnings:
+        confirms = re.search(r"use (.*?) if (?:that is right|it is)", warning)
+        settled = files.load(content, **options_in(confirms[1] if confirms else warning)[0])
+        assert warning not in settled.warnings
+        assert (files.spell(settled) == files.spell(guess)) == bool(confirms)
+
+
+def test_advice_that_would_undo_the_turning_is_not_given(files):
+    about_cells, about_shape = files.load("1,2,3,4,5,NA\n2,3,4,5,1,1\n").warnings
+    assert (options_in(about_cells), options_in(about_shape)[0]) == ([], {"format": "transposed"})
+
+
+@pytest.mark.parametrize("first", ["30 61", "31 59", "29 60", "30 120", "60 30", "30 30 58", "45 60"])
+@pytest.mark.parametrize("row", ["{} {}\n", "{} {} 0.5\n", "p{} p{}\n"])
+def test_counts_that_are_a_little_off_are_dropped_with_a_warning(files, first, row):
+    edges = "".join(row.format(100 + 3 * a, 100 + 3 * b) for a, b in nx.circulant_graph(30, [1, 2]).edges)
+    graph = files.load(f"{first}\n{edges}")
+    assert files.spell(graph) == files.edges(edges)
+    assert "as the counts" in graph.warnings[-1]
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "Source,Target,Type,Label\nann,x,Directed,e1\nann,y,Directed,e2\nbob,x,Directed,e3\n",
+        "source,km,target\nann,3,x\nann,4,y\nbob,5,x\n",
+        "source,relation,target\nann,owns,x\nann,sold,y\nann,lost,z\n",
+    ],
+)
+def test_named_ends_of_two_kinds_get_no_warning(files, content):
+    assert files.load(content).warnings == ()
+
+
+@pytest.mark.parametrize("ends", [("from", "to"), ("who", "whom")])
+def test_records_under_ids_take_their_fields_by_name(files, ends):
+    roads = [("a", "b", True, 2.5), ("a", "c", False, 4), ("d", "b", True, 1), ("c", "d", True, 1)]
+    content = json.dumps(
+        {road[0] + road[1]: dict(zip([*ends, "paved", "km"], road, strict=True)) for road in roads}
+    )
+    for options in ({"weight": "km"}, {"columns": [*ends, "km"], "weight": True}):
+        graph = files.load(content, **options)
+        assert (files.spell(graph), graph.neighbor_weights(0), graph.warnings) == (
+            "a~b a~c b~d c~d",
+            (2.5, 4),
+            (),
+        )
+    assert files.load(content, columns=ends, weight=True).neighbor_weights(0) == (2.5, 4)
+
+
+def test_weights_between_the_ends_are_mentioned_and_read(files):
+    content = "a\t0.5\tb\tc\nb\t-2\tc\nd\n"
+    assert "--weighted" in files.notes(content, "g.sif")
+    graph = files.load(content, "g.sif", weight=True)
+    assert (files.spell(graph), graph.neighbor_weights(2), graph.warnings) == ("a~b a~c b~c d", (0.5, -2), ())
+    assert files.load("a 0.5 b\na 2 c\n", columns="1,3", weight=True).neighbor_weights(0) == (0.5, 2)
+
+
+@pytest.mark.parametrize(
+    ("content", "edges"),
+    [
+        ("0 1 1\n1 0 0\n1 0 0\n", "0~1 0~2"),
+        ("p,q,r,s\n1,2,0,0\n2,1,3,0\n0,3,1,0\n0,0,0,1\n", "p~q q~r s"),
+        ("0 0.3333333333333333 0\n0.33333333333333337 0 1\n0 1 0\n", "0~1 1~2"),
+    ],
+)
+def test_a_symmetric_matrix_gets_no_warning(files, content, edges):
+    graph = files.load(content)
+    assert (files.spell(graph), graph.warnings) == (edges, ())
+
+
+def test_a_matrix_that_is_not_symmetric_is_still_a_guess(files):
+    assert "as a matrix" in files.load("0 1 0 0\n0 0 1 0\n0 0 0 1\n1 0 0 0\n").warnings[0]
+
+
+@pytest.mark.parametrize(
+    ("content", "weights"),
+    [
+        ("a b −3\na c −0.5\n", (-3, -0.5)),
+        ("from;to;km\na;b;−1 200\na;c;−0,5\n", (-1200, -0.5)),
+        ('from,to,km\na,b,"−2,192"\na,c,0.5\n', (-2192, 0.5)),
+        ("a b 1e−3\na c 2\n", (0.001, 2)),
+        (",a,b,c\na,0,−3,2\nb,−3,0,0\nc,2,0,0\n", (-3, 2)),
+        ("a b 1.7e308\na c -1.7e308\nb a 1e308\n", (1.7e308, -1.7e308)),
+    ],
+)
+def test_a_typeset_minus_and_the_largest_floats_are_read(files, content, weights):
+    assert files.load(content, weight=True).neighbor_weights(0) == weights
+
+
+@pytest.mark.parametrize("cell", ["2e308", "9" * 400])
+def test_a_weight_past_the_largest_float_is_refused(files, cell):
+    assert "line 2: the weight" in files.refusal(f"a b 1\na c {cell}\n", weight=True)
+
+
+def test_each_option_in_the_warnings_about_records_with_unnamed_ends_gives_their_graph(files):
+    content = json.dumps(
+        {a + b: {"who": a, "whom": b, "km": 0.5} for a, b in ("ab", "bc", "ca", "cd", "de", "eb")}
+    )
+    about_ends, about_shape = files.load(content).warnings
+    for options in (options_in(about_ends)[0], *options_in(about_shape)):
+        assert files.edges(content, **options) == "a~b a~c b~c b~e c~d d~e"
