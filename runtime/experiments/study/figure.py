@@ -69,6 +69,7 @@ def draw(rows: Sequence[Row], varied: Sequence[str], panels: Mapping[str, Sequen
     """`panels` has the bounds of each measure."""
     require_matplotlib()
     import matplotlib
+    from matplotlib.layout_engine import ConstrainedLayoutEngine
 
     from runtime.experiments.study.notebook import NotebookFigure
 
@@ -76,7 +77,7 @@ def draw(rows: Sequence[Row], varied: Sequence[str], panels: Mapping[str, Sequen
     down = math.ceil(len(panels) / across)
     # A label is the user's text, in which a dollar sign is no formula.
     with matplotlib.rc_context({"text.parse_math": False}):
-        figure, legend_lines = NotebookFigure(layout="constrained"), []
+        figure, legend_lines = NotebookFigure(layout=ConstrainedLayoutEngine(wspace=0.05)), []
         for place, (measure, bounds) in enumerate(panels.items()):
             axes = figure.add_subplot(down, across, place + 1)
             entries = _panel(axes, rows, varied, measure, bounds)
@@ -165,6 +166,8 @@ def _styles(curves: Sequence[Curve]) -> list[dict[str, Any]]:
         {
             "color": colors[seconds.index(key[:1])],
             "marker": _MARKERS[seconds.index(key[:1]) % len(_MARKERS)],
+            # Where a variant changes nothing, the larger marker of the first curve still shows beneath it.
+            "ms": 7 if key == keys[0] != keys[-1] else 4,
             "ls": _DASHES[laters.index(key[1:]) % len(_DASHES)],
             **({"mfc": "white"} if laters.index(key[1:]) % 2 else {}),
         }

@@ -9,7 +9,7 @@ _WARNINGS_SHOWN = 3
 _TROUBLES = {
     is_out_of_memory: "ran out of memory, which is no failure of the protocol. They have no counts, and no "
     "table keeps them, so they are tried again; fewer --jobs (jobs=) leave each more room",
-    is_stopped: "were cut short by --stop-after (stop_after=), so their counts are lower than a whole run's. "
+    is_stopped: "stopped short at --stop-after (stop_after=), so their counts are lower than a whole run's. "
     "They are in the medians, and each exponent says how it treats them",
     is_unfinished: "did not finish: vertices were left with no output. Their counts are in the medians and "
     "exponents, which may therefore be too low. To leave them out, give --holds (holds=) a property that "
@@ -38,8 +38,8 @@ def set_warnings(rows: Sequence[Row], columns: Collection[str]) -> Iterator[str]
         row for row in made if "conductance" in columns and own_cell(row, "conductance") is None
     ]:
         yield Caution(
-            f"{len(lacking):,} of {counted(len(rows), 'run')} have no conductance, and are left out of its "
-            "medians: the set of True vertices or the rest has no volume, or a weight is negative. "
+            f"{len(lacking):,} of {counted(len(rows), 'run')} gave no conductance, and so no part of its "
+            "medians: the set of True vertices or the rest has no volume, or weights are negative or huge. "
             f"The first is: {lacking[0]['command']}"
         )
 

@@ -164,3 +164,10 @@ def test_a_lack_of_memory_has_its_own_status(ask):
     Path("hog.py").write_text("async def hog(vertex):\n    return bytearray(1 << 62)\n")
     status, _, err = ask("study hog.py:hog path:2 --csv t.csv")
     assert (status, "out of memory" in err, "failed" in err) == (3, True, False)
+
+
+def test_a_wide_summary_keeps_each_row_on_one_line(ask, monkeypatch):
+    monkeypatch.setenv("COLUMNS", "40")
+    _, out, _ = ask("study {who} path:2 --vary who=protocols.py:talk,luby --repeats 2")
+    assert "protocols.py:talk 0 0 0 to 0 2" in " ".join(out.split())
+    assert "quartiles" not in out

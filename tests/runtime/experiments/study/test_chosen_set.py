@@ -38,7 +38,7 @@ def test_the_empty_and_the_whole_set_have_no_conductance():
     found = study(below, "path:4", vary={"k": [0, 1, 4]}, measure="conductance")
     assert list(map(measured, found.rows)) == [[0, 0, 0, None], [1, 1, 1, 1], [4, 6, 0, None]]
     assert [(line["runs"], line["median"]) for line in found.summary()] == [(0, None), (1, 1), (0, None)]
-    assert found.warnings[0].startswith("2 of 3 runs have no conductance")
+    assert found.warnings[0].startswith("2 of 3 runs gave no conductance")
     assert not study(below, "path:4", vary={"k": [0, 1, 4]}).warnings
 
 

@@ -278,7 +278,7 @@ def test_stopped_runs_are_marked_warned_of_and_left_out_of_the_fit():
     found = study(greatest, "path:{n}", vary={"n": [4, 8, 16, 24, 32]}, stop_after=20, bound="c*n")
     assert column(found, "stopped") == [False, False, False, True, True]
     assert [line["stopped"] for line in found.summary()] == [0, 0, 0, 1, 1]
-    assert [warning[:26] for warning in found.warnings] == ["2 of 5 runs were cut short"]
+    assert [warning[:25] for warning in found.warnings] == ["2 of 5 runs stopped short"]
     [fit] = found.fits()
     assert (fit.exponent, fit.left_out) == (pytest.approx(1), (24, 32))
     assert str(fit).endswith("this leaves out n=24, 32, where runs were stopped")
