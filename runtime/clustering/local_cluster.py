@@ -16,10 +16,10 @@ from protocols.rules.community import CommunityRule
 from protocols.rules.halving import PATIENCE, OneWalk
 from protocols.rules.parameters import Estimator, WalkCap, require_choice
 from protocols.rules.several_seeds import SeedWalks
+from runtime.clustering.connectivity import piece_notes
 from runtime.clustering.direct import attempts_of, choose_estimator, default_estimator
 from runtime.clustering.forecast import forecast
 from runtime.clustering.gather import build_cluster, read_results
-from runtime.clustering.pieces import piece_notes
 from runtime.clustering.query import (
     Goal,
     Query,

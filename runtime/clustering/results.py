@@ -12,8 +12,8 @@ from protocols.rules.community import CommunityRule
 from protocols.rules.cuts import CutRule, Prefix
 from protocols.rules.mass import error_bound
 from protocols.rules.parameters import WITH_TOKENS, Walk
+from runtime.clustering.connectivity import piece_notes
 from runtime.clustering.export import scored_frame, scored_subgraph, write_scores
-from runtime.clustering.pieces import piece_notes
 from runtime.clustering.weights import weighing
 from runtime.engines.results import by_label, json_header
 from runtime.graphs.graph import Graph
@@ -290,9 +290,7 @@ def sweep_order(result: Cluster | Pagerank) -> str:
     ratio = f"score / {'strength' if result.graph.weighted else 'degree'}"
     if isinstance(result, Pagerank):
         return f"by {ratio}, not by score"
-    return "seeds first, then by " + (
-        f"the least {ratio} on the best path from one" if result._connected else ratio
-    )
+    return f"seeds first, then by {ratio}" + (", but each after a neighbour" if result._connected else "")
 
 
 def _seed_ids(result: Cluster | Pagerank) -> list[int]:

@@ -16,7 +16,6 @@ import numpy as np
 from actors import InputError
 from runtime.clustering.seeds import vertex_named
 from runtime.graphs.graph import Graph
-from runtime.graphs.readers import xlsx
 from runtime.graphs.readers.bytes.source import Source, open_source
 from runtime.graphs.readers.bytes.text import PADDING, Text
 from runtime.graphs.readers.detect import binary_format
@@ -40,21 +39,21 @@ def read_seeds(path: str, graph: Graph, heat: str | None) -> tuple[dict[str, flo
         return vertex_named(graph, label_in(cell, graph)) is not None
 
     with open_source(path, printable(path)) as source:
-        layouts = [_Layout.of(table, is_vertex) for table in _tables(source, is_vertex) if table.sample]
-        if not layouts:
+        ways = [_SeedTable.of(table, is_vertex) for table in _tables(source, is_vertex) if table.sample]
+        best = max(ways, key=lambda way: way.found, default=None)
+        if best is None or not (body := best.body()):
             raise source.error("it holds no labels")
-        layout = max(layouts, key=lambda layout: layout.found)
-        body, place = layout.body(is_vertex), layout.heat_place(heat)
-        heats = [None] * len(body) if place is None else _heats(layout, body, place, is_vertex)
+        own_source, place = best.table.source, best.heat_place(heat)
+        heats = [None] * len(body) if place is None else best.heats(body, place)
         seeds: dict[str, float | None] = {}
         for (line, cells), own in zip(body, heats, strict=True):
-            label = label_in(cells[layout.labels], graph)
-            if seeds.setdefault(label, own) != own:
-                raise layout.table.source.error(f"{quoted(label)} has a second heat; keep one", line)
-        if not seeds:
-            raise source.error("it holds no labels")
-        layout.tell(place, is_vertex)
-    return seeds, [type(note)(f"{layout.table.source.name}: {note}") for note in source.notes]
+            label = label_in(cells[best.labels], graph)
+            if seeds.setdefault(label, own) != own and is_vertex(label):
+                raise own_source.error(f"{quoted(label)} has a second heat; keep one", line)
+        best.note_columns(place)
+        if any(way.found and way.table.source is not own_source for way in ways):
+            source.warn("another sheet has labels too, and was not read; save the seeds' sheet alone")
+    return seeds, [type(note)(f"{own_source.name}: {note}") for note in source.notes]
 
 
 def label_in(cell: str, graph: Graph) -> str:
@@ -68,78 +67,82 @@ def label_in(cell: str, graph: Graph) -> str:
 def _tables(source: Source, is_vertex: IsVertex) -> Iterator[Table]:
     """The ways to read the file, of which the first wins a tie."""
     if binary_format(source) == "xlsx":
+        from runtime.graphs.readers import xlsx
+
         for name, cells in xlsx.read_sheets(source)[1].items():
             sheet = source.trial()
             sheet.name, sheet.notes = f"{source.name} (sheet {printable(name)})", source.notes
             yield Table.of_rows(sheet, cells)
         return
     text = Text(source)
-    lines = [
-        [line] if is_vertex(line) or not Dialect().is_comment(line) else []
-        for _, line in text.lines(blank=True)
-    ]
-    lines = [row if row and row[0].strip(PADDING + ",;") else [] for row in lines]
-    labels = sum(map(is_vertex, column(lines, 0)))
-    # In a plain list, the first word of a stray such as "Mary Smith" must not pass for a label.
-    if 2 * labels >= len(column(lines, 0)):
-        yield Table.of_rows(source, lines)
-        return
-    table = Table.of_text(text)
-    if len(table.cells) == 1 and sum(map(is_vertex, table.cells[0])) > 1:
+    lines = [[line] if is_vertex(line) or _says_something(line) else [] for _, line in text.lines(blank=True)]
+    whole_lines, table = Table.of_rows(source, lines), Table.of_text(text)
+    if any(map(is_vertex, column(lines, 0))):
+        yield whole_lines
+    elif len(table.cells) == 1 and sum(map(is_vertex, table.cells[0])) > 1:
         source.note("took each cell of its one line for a label")
         yield Table.of_rows(source, [[cell] for cell in table.cells[0]])
-    if labels:
-        yield Table.of_rows(source, lines)
-    yield table
+    split = [table]
     for dialect in map(Dialect, ("\t", ";", ",", None)):
         with suppress(InputError):  # By the wrong separator, a quote may seem never to close.
-            yield Table(source, partial(rows, text, dialect), text, dialect)
+            split.append(Table(source, partial(rows, text, dialect), text, dialect))
+    # Blanks part only a label from numbers, or a stray such as "Mary Smith" could pass for "Mary".
+    yield from (way for way in split if way.separator or _is_numbers([row[-1] for row in way.cells]))
+    yield whole_lines
 
 
-class _Layout(NamedTuple):
-    """The data of a table begins at row `top` of its sample. Column `labels` has `found` vertices there."""
+def _says_something(line: str) -> bool:
+    return bool(line.strip(PADDING + ",;")) and not Dialect().is_comment(line)
+
+
+def _header_end(above: list[list[str]], label_places: set[int], has_numbers: bool) -> int:
+    """How many of the rows `above` the first vertex are a header and its titles. The others are strays."""
+
+    def may_be_header(row: list[str]) -> bool:
+        named = any(_names_labels(cell) for place, cell in enumerate(row) if place in label_places)
+        return named or (has_numbers and len(row) > 1 and not any(map(is_value, filter(None, row))))
+
+    ends = [end for end, row in enumerate(above, 1) if may_be_header(row)]
+    return max(
+        reversed(ends),
+        key=lambda end: (len(above[end - 1]), any(map(_names_labels, above[end - 1]))),
+        default=0,
+    )
+
+
+class _SeedTable(NamedTuple):
+    """A table whose data begins at row `top` of its sample. Column `labels` has `found` vertices there."""
 
     table: Table
+    is_vertex: IsVertex
     names: list[str]
     top: int
     labels: int
     found: int
 
     @classmethod
-    def of(cls, table: Table, is_vertex: IsVertex) -> "_Layout":
+    def of(cls, table: Table, is_vertex: IsVertex) -> "_SeedTable":
         """The labels are in the column that is named for them, or else the first that can be no heat."""
-        cells = table.cells
-        starts = (
-            p
-            for p, row in enumerate(cells)
-            if any(map(is_vertex, row)) and (is_vertex(row[0]) or not _names_labels(row[0]))
-        )
-        first = next(starts, len(cells) - 1)
-        data = cells[first:]
+
+        def has_seed(row: list[str]) -> bool:
+            return is_vertex(row[0]) or (any(map(is_vertex, row)) and not _names_labels(row[0]))
+
+        first = next((place for place, row in enumerate(table.cells) if has_seed(row)), len(table.cells) - 1)
+        data = table.cells[first:]
         width = max(map(len, data))
-        filled = [place for place in range(width) if column(data, place)]
-        found = {place: sum(map(is_vertex, column(data, place))) for place in filled}
-        has_numbers = any(_is_numbers(column(data, place)) for place in filled[1:])
+        leftmost, *others = (place for place in range(width) if column(data, place))
+        numbers = [place for place in others if _is_numbers(column(data, place))]
+        found = [sum(map(is_vertex, column(data, place))) for place in range(width)]
+        with_vertices = [place for place in range(width) if found[place]]
 
-        def may_be_header(row: list[str]) -> bool:
-            named = any(_names_labels(cell) for p, cell in enumerate(row) if p == filled[0] or found.get(p))
-            return named or (has_numbers and len(row) > 1 and not any(map(is_value, filter(None, row))))
-
-        # Of several such rows, the shorter are titles.
-        headers = [
-            (len(row), any(map(_names_labels, row)), p)
-            for p, row in enumerate(cells[:first])
-            if may_be_header(row)
-        ]
-        top = max(headers)[-1] + 1 if headers else 0
-        names = cells[top - 1] if top else []
+        top = _header_end(table.cells[:first], {leftmost, *with_vertices}, bool(numbers))
+        names = table.cells[top - 1] if top else []
         if len(names) == usual_width(data)[0] - 1 and names[1:]:  # R gives its row names no heading.
             names = ["", *names]
         names = [*names, *[""] * (width - len(names))]
-        named = [place for place in filled if found[place] and _names_labels(names[place])]
-        plain = [p for p in filled if found[p] and (p == filled[0] or not _is_numbers(column(data, p)))]
-        labels = [*named, *plain, *filled][0]
-        return cls(table, names, top, labels, found[labels])
+        named = [place for place in with_vertices if _names_labels(names[place])]
+        labels = [*named, *(place for place in with_vertices if place not in numbers), leftmost][0]
+        return cls(table, is_vertex, names, top, labels, found[labels])
 
     def cells(self, place: int) -> list[str]:
         return column(self.table.cells[self.top :], place)
@@ -147,9 +150,9 @@ class _Layout(NamedTuple):
     def title(self, place: int) -> str:
         return quoted(self.names[place]) if self.names[place] else str(place + 1)
 
-    def body(self, is_vertex: IsVertex) -> list[Row]:
+    def body(self) -> list[Row]:
         """The rows of seeds, each as wide as the table."""
-        table, body = self.table, []
+        table, body, skipped = self.table, [], []
         if self.top:
             line, header = table.sample[self.top - 1]
             above = f", and skipped {counted(self.top - 1, table.source.unit)} above" if self.top > 1 else ""
@@ -158,10 +161,13 @@ class _Layout(NamedTuple):
         for line, cells in list(table.rows(table.sample[self.top][0])):
             cells = [*cells, *[""] * (len(self.names) - len(cells))]
             label = cells[self.labels]
-            if not is_vertex(label) and (not label or is_total(label) or label == self.names[self.labels]):
-                table.source.note(f"skipped {table.source.unit} {line}, which names no seed")
-            else:
+            if self.is_vertex(label) or not (label in ("", self.names[self.labels]) or is_total(label)):
                 body.append((line, cells))
+            else:
+                skipped.append(line)
+        if skipped:
+            unit = table.source.unit
+            table.source.note(f"skipped {counted(len(skipped), unit)} with no seed, from {unit} {skipped[0]}")
         return body
 
     def heat_place(self, asked: str | None) -> int | None:
@@ -185,7 +191,7 @@ class _Layout(NamedTuple):
             )
         return possible[0] if possible else None
 
-    def tell(self, heats: int | None, is_vertex: IsVertex) -> None:
+    def note_columns(self, heats: int | None) -> None:
         """Say which columns were read, if there was a choice."""
         source, took = self.table.source, f"took the seeds from column {self.title(self.labels)}"
         others = [p for p in range(len(self.names)) if p not in (self.labels, heats) and self.cells(p)]
@@ -194,23 +200,22 @@ class _Layout(NamedTuple):
         elif others:
             source.note(f"{took}, all with the same heat")
         for place in others:
-            unread = set(filter(is_vertex, self.cells(place))) - set(self.cells(self.labels))
+            unread = set(filter(self.is_vertex, self.cells(place))) - set(self.cells(self.labels))
             if unread and not _is_numbers(self.cells(place)):
                 source.warn(f"column {self.title(place)} has labels too; for seeds, put all in one column")
 
-
-def _heats(layout: _Layout, body: Sequence[Row], place: int, is_vertex: IsVertex) -> list[float | None]:
-    """A stray needs no heat, since it will be refused or left out."""
-    source, heats = layout.table.source, []
-    cells = [row[place].removesuffix("%").rstrip(PADDING) for _, row in body]
-    for (line, row), cell in zip(body, cells, strict=True):
-        heats.append(parse_weight(cell, source, line) if is_value(cell) else math.nan)
-        if math.isnan(heats[-1]) and is_vertex(label := row[layout.labels]):
-            cause = "is missing" if is_missing(cell) else f"is {quoted(cell)}, and no number"
-            raise source.error(f"the heat of {quoted(label)} {cause}; mend it, or give --heat none", line)
-    notation = Notation(typed=layout.table.text is not None)
-    notation.see(cells, 0)
-    return [None if math.isnan(heat) else heat for heat in notation.settle(np.array(heats), source).tolist()]
+    def heats(self, body: Sequence[Row], place: int) -> list[float | None]:
+        """The numbers of a column. A stray needs none, since it will be refused or left out."""
+        source, heats = self.table.source, []
+        cells = [row[place].removesuffix("%").rstrip(PADDING) for _, row in body]
+        for (line, row), cell in zip(body, cells, strict=True):
+            heats.append(parse_weight(cell, source, line) if is_value(cell) else math.nan)
+            if math.isnan(heats[-1]) and self.is_vertex(label := row[self.labels]):
+                cause = "is missing" if is_missing(cell) else f"is {quoted(cell)}, and no number"
+                raise source.error(f"the heat of {quoted(label)} {cause}; mend it, or give --heat none", line)
+        notation = Notation(typed=self.table.text is not None)
+        notation.see(cells, 0)
+        return [None if math.isnan(x) else x for x in notation.settle(np.array(heats), source).tolist()]
 
 
 def _is_numbers(cells: list[str]) -> bool:

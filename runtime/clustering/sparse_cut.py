@@ -14,9 +14,9 @@ from protocols.clustering.variants import sparse_cut as protocol
 from protocols.rules.cuts import Prefix
 from protocols.rules.parameters import Estimator, WalkCap, require_choice
 from protocols.rules.target import DEFAULT_SIZE
+from runtime.clustering.connectivity import pieces_of
 from runtime.clustering.direct import attempts_of, choose_estimator, default_estimator
 from runtime.clustering.gather import build_cluster, read_results
-from runtime.clustering.pieces import pieces_of
 from runtime.clustering.query import Query, plan_query, target_in
 from runtime.clustering.results import Cluster, describe_cut
 from runtime.clustering.seeds import Seeds

@@ -8,7 +8,7 @@ from runtime.api.clustering import local_cluster
 from runtime.clustering.query import Goal
 from runtime.commands import options as shared
 from runtime.commands.help import heading
-from runtime.commands.many_seeds import answer_seeds
+from runtime.commands.seed_queries import answer_seeds
 
 
 class _Number(click.ParamType[float]):

@@ -8,7 +8,7 @@ from protocols.rules.parameters import TIME
 from runtime.api.clustering import heat_kernel_pagerank
 from runtime.commands import options as shared
 from runtime.commands.help import heading
-from runtime.commands.many_seeds import answer_seeds
+from runtime.commands.seed_queries import answer_seeds
 
 
 @click.command()

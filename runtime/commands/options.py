@@ -1,6 +1,5 @@
 """The options that several commands share. Their ranges are checked by the Python API, in one place."""
 
-import os
 from collections.abc import Callable
 from typing import Any, TypeVar, get_args
 
@@ -180,17 +179,3 @@ def open_graph(options: dict[str, Any], *, quiet: bool = False) -> Graph:
     if not quiet:
         say_notes(graph.notes)
     return graph
-
-
-def refuse_shared_paths(options: dict[str, Any]) -> None:
-    """A file that is written must not be one that is read, or another that is written."""
-    read = [(f"--{name}", options.get(name)) for name in ("inputs", "ids", "seeds")]
-    read += [*(("--schedule", path) for path in options.get("schedule", ())), ("GRAPH", options.get("graph"))]
-    seen = {
-        os.path.realpath(path): role for role, path in read if isinstance(path, str) and os.path.isfile(path)
-    }
-    for name in ("output", "trace", "report"):
-        if (path := options.get(name)) is not None:
-            if (earlier := seen.get(os.path.realpath(path))) is not None:
-                raise click.UsageError(f"--{name} would overwrite {path}, which is also {earlier}")
-            seen[os.path.realpath(path)] = f"--{name}"

@@ -45,7 +45,7 @@ def test_a_column_of_numbers_is_the_heat(read, content):
         ("Jean Valjean\nSmith, J.\n# a remark\n#tag\n", ["Jean Valjean", "Smith, J.", "#tag"]),
         ("Gene symbol\nTP53\nTP53\n'007\n", ["TP53", "007"]),
         ("nobody\nTP53\n", ["nobody", "TP53"]),
-        ("TP53\nMary Smith\n", ["TP53", "Mary Smith"]),
+        ("TP53\nMary Smith\nMary Jones\n", ["TP53", "Mary Smith", "Mary Jones"]),
         ("TP53, MDM2, nobody\n", ["TP53", "MDM2", "nobody"]),
         ("nobody,heat shock protein\nTP53,a guard\n", ["nobody", "TP53"]),
     ],
@@ -58,7 +58,7 @@ def test_a_list_keeps_its_strays_and_loses_its_header(read, content, labels):
     ("content", "seeds"),
     [
         ("0;2,5\n33;0,5\n", {"0": 2.5, "33": 0.5}),
-        ("99,5\n33,2\n", {"99": 5, "33": 2}),
+        ("99,5\n33,2\n99,1\n", {"99": 5, "33": 2}),
         ("TP53,5\nMDM2,2\n", {"TP53": 5, "MDM2": 2}),
         ("node,0\n20.0,5\n33.0,2\n", {"20": 5, "33": 2}),
         (",node\n0,20\n1,33\n", {"20": None, "33": None}),
@@ -107,3 +107,7 @@ def test_a_workbook_is_read_at_the_sheet_with_the_labels(tmp_path):
     seeds, notes = read_seeds(str(tmp_path / "seeds.xlsx"), NAMED, None)
     assert seeds == {"TP53": 2.5, "MDM2": 1}
     assert "(sheet hits)" in notes[0]
+    assert not any(isinstance(note, Caution) for note in notes)
+    book.active.append(["Mary"])
+    book.save(tmp_path / "seeds.xlsx")
+    assert "another sheet" in read_seeds(str(tmp_path / "seeds.xlsx"), NAMED, None)[1][-1]

@@ -101,7 +101,9 @@ def test_a_series_that_could_hold_heats_gets_a_warning(series):
     assert ".to_dict()" in warning
 
 
-@pytest.mark.parametrize("options", [{}, {"estimator": "mass"}, {"engine": "direct"}])
+@pytest.mark.parametrize(
+    "options", [{}, {"estimator": "mass"}, {"engine": "direct"}, {"estimator": "chebyshev"}]
+)
 def test_scores_follow_the_heats(options):
     graph, heats = nx.Graph(nx.karate_club_graph().edges), {0: 5, 33: 1, 16: 1e-9}
     steps = nx.to_numpy_array(graph, range(34))
@@ -109,7 +111,9 @@ def test_scores_follow_the_heats(options):
     exact = np.array([heats.get(v, 0) for v in range(34)]) / 6 @ expm(-3 * (np.eye(34) - steps))
     found = heat_kernel_pagerank(graph, heats, 3, **options)
     assert np.abs([found.scores.get(v, 0) - exact[v] for v in range(34)]).sum() < 0.04
-    assert sum(found.scores.values()) == pytest.approx(1, abs=1e-9)
+    assert sum(found.scores.values()) == pytest.approx(
+        1, abs=0.03 if "chebyshev" in options.values() else 1e-9
+    )
     assert found.parameters["heats"] == pytest.approx([5 / 6, 0, 1 / 6], abs=1e-9)
 
 
@@ -117,6 +121,7 @@ def test_scores_follow_the_heats(options):
     "options",
     [
         {},
+        {"estimator": "chebyshev"},
         {"size": 12, "weight": True},
         {"goal": "conductance", "max_size": 20, "sweep": "threshold"},
         {"phi": 0.4, "size": 12, "estimator": "mass"},
