@@ -5,7 +5,7 @@ Both are made of the public pieces, so a copy of either is the start of a varian
 
 from actors import Vertex
 from protocols.clustering.pieces import plan_walk, sweep_cut, token_walk
-from protocols.clustering.sweep import Sweep
+from protocols.clustering.sweep import SWEEP, Sweep
 from protocols.rules.parameters import EPSILON, TIME, Estimator, diffusion_time
 from protocols.rules.target import plan_target
 
@@ -16,7 +16,7 @@ async def local_cluster(
     size: int | None = None,
     epsilon: float = EPSILON,
     estimator: Estimator = "tokens",
-    sweep: Sweep = "upcast",
+    sweep: Sweep = SWEEP,
 ) -> bool:
     """The paper's Algorithm 2, from one initiator: true at the members of its cluster."""
     n, m = vertex.n, vertex.m

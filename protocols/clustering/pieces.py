@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from actors import InputError, Layer, Mail, ModelError, Vertex, require_whole
 from protocols.clustering.algorithm_1 import Visit
-from protocols.clustering.sweep import Sweep, SweepResult
+from protocols.clustering.sweep import SWEEP, Sweep, SweepResult
 from protocols.clustering.variants.chebyshev import plan_chebyshev
 from protocols.clustering.variants.choice import RegionSweep, choose_sweep_by_heat, choose_walk
 from protocols.clustering.variants.weights import own_scale
@@ -19,6 +19,7 @@ from protocols.rules.parameters import (
     EPSILON,
     MOST_STEPS,
     MOST_TIME,
+    WALK_CAP,
     Estimator,
     Walk,
     WalkCap,
@@ -49,7 +50,7 @@ def plan_walk(
     epsilon: float = EPSILON,
     *,
     estimator: Estimator = "tokens",
-    walk_cap: WalkCap = "tail",
+    walk_cap: WalkCap = WALK_CAP,
     alpha: float | None = None,
     seeds: int = 1,
     resolution: float | None = None,
@@ -220,7 +221,7 @@ async def sweep_cut(
     size: int | None = None,
     volume: int | None = None,
     max_size: int | None = None,
-    sweep: Sweep = "upcast",
+    sweep: Sweep = SWEEP,
     heat: float | None = None,
 ) -> BestCut:
     """Take part in the paper's sweep: order what a walk visited, and find the prefix of least conductance.

@@ -12,6 +12,7 @@ from protocols.rules.cuts import CutRule, Prefix
 from protocols.toolbox.tree import Tree, round_at_leaves
 
 Sweep = Literal["upcast", "sequential", "threshold"]
+SWEEP: Sweep = "upcast"
 
 
 class SweepResult(NamedTuple):

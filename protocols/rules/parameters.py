@@ -18,9 +18,10 @@ WalkCap = Literal["tail", "paper"] | int
 # The estimators that move tokens at random. The others give the same answer on every engine.
 WITH_TOKENS = ("tokens", "pagerank")
 
-# The ε of a walk, and the t of a heat kernel pagerank, unless others are asked for.
+# The ε of a walk, the t of a heat kernel pagerank, and the cap, unless others are asked for.
 EPSILON = 0.1
 TIME = 5.0
+WALK_CAP: WalkCap = "tail"
 
 MOST_TOKENS = 2**62
 # A walk takes a round for each step and a table entry for each round.

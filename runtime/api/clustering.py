@@ -3,8 +3,8 @@
 from functools import partial
 from typing import Any
 
-from protocols.clustering.sweep import Sweep
-from protocols.rules.parameters import EPSILON, TIME, Estimator, WalkCap
+from protocols.clustering.sweep import SWEEP, Sweep
+from protocols.rules.parameters import EPSILON, TIME, WALK_CAP, Estimator, WalkCap
 from runtime.api.calling import Call, awaitable, blocking
 from runtime.api.clustering_docs import with_shared_entries
 from runtime.clustering.local_cluster import plan_cluster
@@ -28,9 +28,9 @@ def local_cluster(
     phi: float | None = None,
     epsilon: float = EPSILON,
     goal: Goal | None = None,
-    sweep: Sweep = "upcast",
+    sweep: Sweep = SWEEP,
     estimator: Estimator | None = None,
-    walk_cap: WalkCap = "tail",
+    walk_cap: WalkCap = WALK_CAP,
     alpha: float | None = None,
     weight: bool | str | None = None,
     rng: int = 0,
@@ -114,7 +114,7 @@ def heat_kernel_pagerank(
     skip_unusable: bool = False,
     epsilon: float = EPSILON,
     estimator: Estimator | None = None,
-    walk_cap: WalkCap = "tail",
+    walk_cap: WalkCap = WALK_CAP,
     alpha: float | None = None,
     weight: bool | str | None = None,
     rng: int = 0,

@@ -2,8 +2,8 @@
 
 from functools import partial
 
-from protocols.clustering.sweep import Sweep
-from protocols.rules.parameters import EPSILON, Estimator, WalkCap
+from protocols.clustering.sweep import SWEEP, Sweep
+from protocols.rules.parameters import EPSILON, WALK_CAP, Estimator, WalkCap
 from runtime.api.calling import Call, awaitable, blocking
 from runtime.api.clustering_docs import with_shared_entries
 from runtime.clustering.results import Cluster
@@ -22,9 +22,9 @@ def sparse_cut(
     jobs: int = 1,
     phi: float | None = None,
     epsilon: float = EPSILON,
-    sweep: Sweep = "upcast",
+    sweep: Sweep = SWEEP,
     estimator: Estimator | None = None,
-    walk_cap: WalkCap = "tail",
+    walk_cap: WalkCap = WALK_CAP,
     alpha: float | None = None,
     weight: bool | str | None = None,
     rng: int = 0,

@@ -4,10 +4,10 @@ import numpy as np
 
 from protocols.rules.cuts import SEED_KEY, heat_key
 from protocols.rules.widest_path import own_key
-from runtime.clustering.region import Edges, Ints, Region
+from runtime.clustering.region import InnerEdges, Ints, Region
 
 
-def by_heat(region: Region, stopped: Ints, length: int) -> tuple[Ints, Edges]:
+def by_heat(region: Region, stopped: Ints, length: int) -> tuple[Ints, InnerEdges]:
     """The paper's order, that of `order_key` or with weights of `heat_key`, and the edges within it."""
     others, room = _warm_others(region, stopped), max(0, length - len(region.seeds))
     strengths = region.strengths
@@ -26,7 +26,7 @@ def by_heat(region: Region, stopped: Ints, length: int) -> tuple[Ints, Edges]:
     return order, region.edges_among(order)
 
 
-def by_widest_path(region: Region, stopped: Ints, length: int) -> tuple[Ints, Edges]:
+def by_widest_path(region: Region, stopped: Ints, length: int) -> tuple[Ints, InnerEdges]:
     """The order of `rules.widest_path`, and the edges within it.
 
     Only the hottest vertices are relaxed. A key that comes out above all the others' own keys is exact, since
@@ -58,7 +58,7 @@ def _warm_others(region: Region, stopped: Ints) -> Ints:
     return warm.nonzero()[0]
 
 
-def _relax(own: Ints, seeds: int, region: Region, numbers: Ints, edges: Edges) -> Ints:
+def _relax(own: Ints, seeds: int, region: Region, numbers: Ints, edges: InnerEdges) -> Ints:
     """Bellman-Ford over the walk's links: the edges of some weight, of which an end has sent."""
     tails, heads, units = edges
     sent = region.senders().take(numbers)
@@ -79,10 +79,12 @@ def _relax(own: Ints, seeds: int, region: Region, numbers: Ints, edges: Edges) -
             tails, heads = tails.take(unsettled), heads.take(unsettled)
 
 
-def _renumbered(edges: Edges, places: Ints, count: int) -> Edges:
+def _renumbered(edges: InnerEdges, places: Ints, count: int) -> InnerEdges:
     """The edges among `places`, by place in that list."""
     renamed = np.full(count, -1)
     renamed[places] = np.arange(len(places))
     tails, heads = renamed.take(edges.tails), renamed.take(edges.heads)
     kept = ((tails | heads) >= 0).nonzero()[0]
-    return Edges(tails.take(kept), heads.take(kept), None if edges.units is None else edges.units.take(kept))
+    return InnerEdges(
+        tails.take(kept), heads.take(kept), None if edges.units is None else edges.units.take(kept)
+    )

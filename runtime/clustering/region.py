@@ -28,7 +28,7 @@ _spare_tables: WeakKeyDictionary[Graph, list[NDArray[np.int32]]] = WeakKeyDictio
 _wholes: WeakKeyDictionary[Graph, Any] = WeakKeyDictionary()
 
 
-class Edges(NamedTuple):
+class InnerEdges(NamedTuple):
     """Edges among some vertices, once in each direction, with both ends given as places in their list."""
 
     tails: Ints
@@ -63,13 +63,13 @@ class Region(ABC):
     def senders(self) -> NDArray[np.bool_]:
         """Whether each vertex has ever sent."""
 
-    def edges_among(self, numbers: Ints) -> Edges:
+    def edges_among(self, numbers: Ints) -> InnerEdges:
         slots, places = self._slots(numbers), np.arange(len(numbers))
         place_of = np.full(len(self.ids) + 1, -1)  # The last is for vertices outside the region.
         place_of[numbers] = places
         heads = place_of.take(self._numbers_of(self._ends.take(slots)))
         inside = (heads >= 0).nonzero()[0]
-        return Edges(
+        return InnerEdges(
             places.repeat(self.degrees.take(numbers)).take(inside),
             heads.take(inside),
             self._units_at(slots.take(inside)) if self.weighted else None,

@@ -102,12 +102,13 @@ def _header_end(above: list[list[str]], label_places: set[int], has_numbers: boo
         named = any(_names_labels(cell) for place, cell in enumerate(row) if place in label_places)
         return named or (has_numbers and len(row) > 1 and not any(map(is_value, filter(None, row))))
 
-    ends = [end for end, row in enumerate(above, 1) if may_be_header(row)]
-    return max(
-        reversed(ends),
-        key=lambda end: (len(above[end - 1]), any(map(_names_labels, above[end - 1]))),
-        default=0,
-    )
+    # The widest such row is the header, and of equally wide ones the last that names the labels.
+    ranked = [
+        (len(row), any(map(_names_labels, row)), end)
+        for end, row in enumerate(above, 1)
+        if may_be_header(row)
+    ]
+    return max(ranked)[-1] if ranked else 0
 
 
 class _SeedTable(NamedTuple):

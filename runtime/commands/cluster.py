@@ -11,7 +11,7 @@ from runtime.commands.help import heading
 from runtime.commands.seed_queries import answer_seeds
 
 
-class _Number(click.ParamType[float]):
+class _WholeOrFloat(click.ParamType[float]):
     """A whole number stays one, since only weights allow any other."""
 
     name = "number"
@@ -32,7 +32,7 @@ class _Number(click.ParamType[float]):
     help="The seed's natural community (the default without --phi), or the least conductance.",
 )
 @click.option("--size", type=int, help="The size σ to aim for; admits σ/2 to 2σ vertices.")
-@click.option("--volume", type=_Number(), help="The volume ς to aim for; admits ς/2 to 2ς.")
+@click.option("--volume", type=_WholeOrFloat(), help="The volume ς to aim for; admits ς/2 to 2ς.")
 @click.option("--max-size", type=int, help="The most vertices, with no lower limit.")
 @click.option("--phi", type=float, help="The conductance φ that the cluster is thought to have.")
 @shared.sweep_option

@@ -5,8 +5,8 @@ from typing import Any, TypeVar, get_args
 
 import click
 
-from protocols.clustering.sweep import Sweep
-from protocols.rules.parameters import EPSILON, Estimator
+from protocols.clustering.sweep import SWEEP, Sweep
+from protocols.rules.parameters import EPSILON, WALK_CAP, Estimator
 from runtime.commands.help import heading
 from runtime.commands.terminal import say_notes
 from runtime.engines.job import Engine, graph_loader
@@ -101,7 +101,7 @@ seed_jobs_option = click.option(
 sweep_option = click.option(
     "--sweep",
     type=click.Choice(get_args(Sweep)),
-    default="upcast",
+    default=SWEEP,
     show_default=True,
     help="The sweep's form.",
 )
@@ -124,7 +124,7 @@ walk_options = stack(
     click.option(
         "--walk-cap",
         type=WholeOr("tail", "paper"),
-        default="tail",
+        default=WALK_CAP,
         show_default=True,
         metavar="tail|paper|N",
         help="The most steps in a walk: from the Poisson tail, by the paper's formula, or N.",
