@@ -129,7 +129,7 @@ class _Writer:
         if (frame := self._frames.read(resumable)) is None:
             return None
         self._dead_cells += frame.dead_cells
-        place = id(frame.code), self._keep(frame.namespace), frame.offset
+        place = id(frame.code), self._keep(frame.namespace), frame.offset, resumable.__name__
         try:
             return place, tuple(frame.live), self._forms(frame.live.values()), self._forms(frame.stack)
         except Opaque as opaque:

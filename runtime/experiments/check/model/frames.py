@@ -90,7 +90,7 @@ class FrameReader:
             place += 1
             if not (type(value) is CellType if is_cell else value is bound[name]):
                 raise Opaque(f"the frame of {code.co_name}, which is not laid out as expected")
-            if name in wanted:
+            if name in wanted or type(value) is CoroutineType:  # One that is never awaited fails the run.
                 live[name] = value
             elif is_cell:
                 dead_cells.append(value)

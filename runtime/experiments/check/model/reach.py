@@ -5,11 +5,14 @@ import dis
 import gc
 import inspect
 import operator
+import pickle
 import sys
 import weakref
 from collections.abc import Iterable, Iterator, Mapping
 from types import BuiltinFunctionType, CodeType, FrameType, FunctionType, ModuleType
 from typing import Any
+
+from runtime.whose_code import is_users
 
 # Their code is trusted to treat equal values alike, and to leave its caller's frame alone.
 _TRUSTED = {*sys.stdlib_module_names, "actors", "runtime", "networkx", "numpy", "scipy", "trio"}
@@ -18,6 +21,7 @@ _PRYING = (
     *(locals, vars, dir, globals, eval, exec, gc, weakref.finalize),
     *(inspect.currentframe, inspect.stack, sys.getrefcount, sys.getsizeof),
 )
+_SEEING_IDENTITY = id, operator.is_, operator.is_not, pickle.dump, pickle.dumps, pickle.Pickler
 _PRYING_NAMES = {"_getframe", "f_locals", "__annotations__", "__del__", "__sizeof__"}
 
 
@@ -41,7 +45,7 @@ class Reach:
                 waiting += self._parts(thing)
             if not waiting:
                 waiting = [member for member in self._named_members() if id(member) not in self.objects]
-        self.compares_identity |= any(id(f) in self.objects for f in (id, operator.is_, operator.is_not))
+        self.compares_identity |= any(id(thing) in self.objects for thing in _SEEING_IDENTITY)
         prying = [thing.__name__ for thing in _PRYING if id(thing) in self.objects]
         self.prying = min([*prying, *(self._attributes & _PRYING_NAMES)], default=None)
 
@@ -92,4 +96,6 @@ class Reach:
 
 
 def _is_trusted(module: object) -> bool:
-    return str(module).partition(".")[0] in _TRUSTED
+    """A file of the user's may have such a name too."""
+    file = getattr(sys.modules.get(str(module)), "__file__", None)
+    return str(module).partition(".")[0] in _TRUSTED and not (file and is_users(file))

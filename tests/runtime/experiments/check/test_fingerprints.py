@@ -8,6 +8,7 @@ import contextlib
 import enum
 import functools
 import itertools
+import pickle
 import random
 import sys
 import types
@@ -338,6 +339,53 @@ async def in_the_identity_of_a_tuple(flag):
 
 
 @lookalike
+async def in_the_identity_of_a_number(flag):
+    first = int("1000")
+    second = first if flag else int("1000")
+    await pause()
+    return are_one(first, second)
+
+
+@lookalike
+async def in_an_alias_that_pickle_sees(flag):
+    first = tuple(range(2))
+    second = first if flag else tuple(range(2))
+    await pause()
+    return pickle.dumps([first, second])
+
+
+async def gives_one():
+    await pause()
+    return 1
+
+
+async def gives_two():
+    await pause()
+    return 2
+
+
+gives_two.__name__ = gives_one.__name__
+
+
+@lookalike
+async def in_the_code(flag):
+    return await (gives_one if flag else gives_two)()
+
+
+async def gives_a_global():
+    await pause()
+    return SHARED
+
+
+gives_another = types.FunctionType(gives_a_global.__code__, {"pause": pause, "SHARED": 0})
+
+
+@lookalike
+async def in_the_globals(flag):
+    return await (gives_a_global if flag else gives_another)()
+
+
+@lookalike
 async def in_being_a_global_tuple(flag):
     mine = SHARED_PAIR if flag else tuple(range(1, 3))
     await pause()
@@ -602,6 +650,23 @@ def test_known_objects_go_by_their_place_and_roots_may_be_aliases():
     assert of([[first]], [first]) == of([[second]], [second]) != of([[second]], [first, second])
     coroutine = paused(holding, closure(storage))
     assert of([coroutine, storage]) != of([coroutine, {}])
+
+
+def test_a_coroutine_that_is_never_awaited_is_not_dead():
+    async def sample(forgotten):
+        await pause()
+
+    of = Fingerprinter([]).of
+    with contextlib.closing(gives_one()) as forgotten:
+        assert of([paused(sample, forgotten)]) != of([paused(sample, None)])
+
+
+def test_a_users_module_is_not_trusted_for_its_name(monkeypatch, tmp_path):
+    module = types.ModuleType("sched")
+    module.__file__ = str(tmp_path / "sched.py")
+    exec("def sample(): return locals()", vars(module))
+    monkeypatch.setitem(sys.modules, "sched", module)
+    assert Fingerprinter([module.sample]).obstacle == "the protocol's use of `locals`"
 
 
 def test_reading_a_frame_keeps_nothing_alive():
