@@ -16,7 +16,8 @@ import numpy as np
 from actors import InputError
 from runtime.clustering.seeds import vertex_named
 from runtime.graphs.graph import Graph
-from runtime.graphs.readers.bytes.source import Source, open_source
+from runtime.graphs.readers.bytes.opening import open_source
+from runtime.graphs.readers.bytes.source import Source
 from runtime.graphs.readers.bytes.text import PADDING, Text
 from runtime.graphs.readers.detect import binary_format
 from runtime.graphs.readers.tables.columns import is_noun, is_total, place_of

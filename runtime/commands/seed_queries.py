@@ -20,7 +20,7 @@ from runtime.commands.terminal import say, say_notes
 from runtime.engines.results import FORMAT
 from runtime.engines.workers import in_workers, require_jobs
 from runtime.graphs.graph import Graph
-from runtime.graphs.readers.bytes.source import open_source
+from runtime.graphs.readers.bytes.opening import open_source
 from runtime.graphs.readers.bytes.text import Text
 from runtime.wording import printable
 
