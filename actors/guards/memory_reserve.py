@@ -10,6 +10,8 @@ import mmap
 _BLOCK = 4 * 2**20
 # To cancel one task takes about 1,450 bytes.
 _PER_VERTEX = 2048
+# The tables of tasks, ours and trio's, may all grow at once before the next look.
+_GROWTH_PER_VERTEX = 512
 
 
 class MemoryReserve:
@@ -19,11 +21,11 @@ class MemoryReserve:
         self._blocks: list[mmap.mmap] = []
 
     def cover(self, vertices: int) -> None:
-        """Hold enough to end so many tasks. Raises `MemoryError` unless another block is free after that."""
+        """Hold enough to end so many tasks. Raises `MemoryError` unless there is room to go on after that."""
         try:
             while len(self._blocks) * _BLOCK < vertices * _PER_VERTEX:
-                self._blocks.append(_block())
-            _block().close()
+                self._blocks.append(_address_space(_BLOCK))
+            _address_space(_BLOCK + vertices * _GROWTH_PER_VERTEX).close()
         except OSError:
             self.release()
             raise MemoryError from None
@@ -32,5 +34,5 @@ class MemoryReserve:
         self._blocks.clear()
 
 
-def _block() -> mmap.mmap:
-    return mmap.mmap(-1, _BLOCK, access=mmap.ACCESS_COPY)
+def _address_space(size: int) -> mmap.mmap:
+    return mmap.mmap(-1, size, access=mmap.ACCESS_COPY)

@@ -674,7 +674,7 @@ def test_reading_a_frame_keeps_nothing_alive():
         held = Mortal(notes := [], "freed")
         await pause()
         held = None  # noqa: F841
-        return notes
+        return list(notes)
 
     Fingerprinter([]).of([coroutine := paused(sample)])
     assert result_of(coroutine) == "['freed']"
