@@ -31,12 +31,12 @@ from runtime.commands.study_summary import print_study, say_failures
 from runtime.commands.terminal import print_json, say, say_notes
 from runtime.engines.job import Engine
 from runtime.experiments.study.columns import LABELS, is_number, is_out_of_memory
-from runtime.experiments.study.design import FUNCTIONS, Call, Design, Dialect, Request, plain_name, seeds_of
+from runtime.experiments.study.design import FUNCTIONS, Design, Request, RunCall, Syntax, plain_name, seeds_of
 from runtime.experiments.study.execution import Plan, Reporter, carry_out
 from runtime.experiments.study.result import Study
 from runtime.experiments.study.table import from_cell
 from runtime.graphs.generators import redrawn
-from runtime.graphs.readers.bytes.source import open_source
+from runtime.graphs.readers.bytes.opening import open_source
 from runtime.graphs.readers.bytes.text import PADDING, Text
 from runtime.simulation.signatures import Protocol
 from runtime.wording import printable, quoted
@@ -121,7 +121,9 @@ def study(protocol: str, graph: str, vary: tuple[str, ...], as_json: bool, **giv
             raise InputError("--seeds varies the seed, so leave out --vary seed")
         varied["seed"] = _seeds_in(options.pop("seeds"))
     request = Request(command, protocol if command == "run" else None, graph, options, params)
-    design = Design(_CommandLine(), request, varied, seeds_of(given["rng"], given["repeats"]), given["holds"])
+    design = Design(
+        _CommandSyntax(), request, varied, seeds_of(given["rng"], given["repeats"]), given["holds"]
+    )
     if given["bound"] and given["plot"] is None:
         raise InputError("--bound is drawn in the figure, so it needs --plot FILE")
     plan = Plan(
@@ -238,14 +240,14 @@ def _seeds_in(path: str) -> dict[Any, str]:
     return {_label("seed", label): label for label in labels}
 
 
-class _CommandLine(Dialect):
+class _CommandSyntax(Syntax):
     def options(self, command: str) -> Collection[str]:
         return [name for name in _flags(command) if name not in (*_NOT_OF_A_RUN, "param")]
 
     def shows(self, label: Any, value: Any) -> bool:
         return True
 
-    def call(self, request: Request, function: Any) -> Call:
+    def call(self, request: Request, function: Any) -> RunCall:
         name, called, graph = request.command, FUNCTIONS[request.command], request.graph
         words = [
             *_words(name, request.options),
@@ -267,7 +269,9 @@ class _CommandLine(Dialect):
         if unused := (options.keys() & request.options.keys()) - taken:
             raise InputError(f"a study takes no {_flag(min(unused))}")
         keywords = {key: value for key, value in options.items() if key in taken and key != "graph"}
-        return Call(called, graph, reading, keywords, shlex.join(["heatsweep", name, *first, graph, *words]))
+        return RunCall(
+            called, graph, reading, keywords, shlex.join(["heatsweep", name, *first, graph, *words])
+        )
 
 
 def _words(command: str, options: dict[str, Any]) -> Iterator[str]:

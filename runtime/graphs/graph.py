@@ -17,13 +17,24 @@ ListedEdge = tuple[int, int, float | None]
 
 
 class Graph(Noted):
-    """A simple undirected graph on the ids 0..n-1, in compressed sparse rows. `load_graph` makes one.
+    """A simple undirected graph in compressed sparse rows, as `load_graph` makes it.
 
-    The neighbours of `v` are `indices[indptr[v]:indptr[v + 1]]`, in increasing order. Ids follow the
-    sorted labels. `notes` says what was merged, dropped or ignored on the way in, and `format` is the name
-    of the format that a file was read as. A graph that was loaded with its weights is `weighted`.
+    Its methods take a vertex by its id, from 0 to n - 1 in the order of the sorted labels.
 
-    >>> from runtime.graphs.load import load_graph
+    Attributes
+    ----------
+    n, m
+        The numbers of vertices and edges.
+    degrees
+        An array of each vertex's degree.
+    format
+        The format that a file was read as, or None.
+    notes, warnings
+        What was merged, dropped or ignored on the way in, and the part of it that was guessed.
+
+    Examples
+    --------
+    >>> from heatsweep import load_graph
     >>> graph = load_graph([("b", "c"), ("a", "b")])
     >>> graph.labels_of(graph.neighbors(graph.find("b")))
     ['a', 'c']
@@ -70,18 +81,22 @@ class Graph(Noted):
 
     @property
     def indptr(self) -> NDArray[np.int64]:
+        """Where each vertex's neighbours begin in `indices`, and at last where they end."""
         return self._indptr
 
     @property
     def indices(self) -> NDArray[np.int32]:
+        """The neighbours of all vertices: those of `v` are `indices[indptr[v]:indptr[v + 1]]`."""
         return self._indices
 
     def neighbors(self, v: int) -> tuple[int, ...]:
+        """The ids of a vertex's neighbours, in increasing order."""
         starts = self._starts
         return tuple(self._ends[starts[v] : starts[v + 1]].tolist())
 
     @property
     def weighted(self) -> bool:
+        """Whether the graph was loaded with its weights."""
         return self._weights is not None
 
     @property
@@ -96,6 +111,7 @@ class Graph(Noted):
         return as_numbers(self._weights[self._starts[v] : self._starts[v + 1]])
 
     def degree(self, v: int) -> int:
+        """The number of a vertex's neighbours."""
         return self._starts[v + 1] - self._starts[v]
 
     @cached_property
@@ -109,6 +125,7 @@ class Graph(Noted):
         return self.labels.label(v)
 
     def labels_of(self, ids: Iterable[int] | Ids) -> list[Hashable]:
+        """The label of each of these ids."""
         return self.labels.labels_of(ids)
 
     def text(self, v: int) -> str:

@@ -62,7 +62,7 @@ _SMALL = 1 << 20
 _STRIDE = 1 << 20
 
 
-class _Layout(NamedTuple):
+class _Sections(NamedTuple):
     """The byte at which each section starts."""
 
     indptr: int
@@ -86,7 +86,7 @@ class _Layout(NamedTuple):
         header: int = _HEADER.size,
         weighted: bool = False,
         alias_bytes: int = 0,
-    ) -> "_Layout":
+    ) -> "_Sections":
         sizes = (
             header,
             8 * (n + 1),
@@ -163,7 +163,7 @@ def map_graph(file: IO[bytes], name: str) -> Graph:
         )
     more = file.read(_MORE_HEADER.size) if version > 1 else b""
     weight_flags = flags & (_INTEGER_WEIGHTS | _FLOAT_WEIGHTS)
-    layout = _Layout.of(
+    layout = _Sections.of(
         n,
         m,
         label_bytes,
@@ -246,7 +246,7 @@ class _Pages:
 class _Texts(Sequence[str]):
     """The labels, decoded one at a time."""
 
-    def __init__(self, pages: _Pages, layout: _Layout, n: int) -> None:
+    def __init__(self, pages: _Pages, layout: _Sections, n: int) -> None:
         self._pages = pages
         self._layout = layout
         self._n = n
@@ -282,7 +282,7 @@ class _Texts(Sequence[str]):
 
 
 class _MappedAliases(Aliases):
-    def __init__(self, pages: _Pages, layout: _Layout, n: int) -> None:
+    def __init__(self, pages: _Pages, layout: _Sections, n: int) -> None:
         self._pages = pages
         self._layout = layout
         self._n = n
@@ -307,7 +307,7 @@ class _MappedGraph(Graph):
     def __init__(
         self,
         pages: _Pages,
-        layout: _Layout,
+        layout: _Sections,
         n: int,
         m: int,
         labels: TextLabels,

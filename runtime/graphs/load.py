@@ -55,19 +55,39 @@ def load_graph(
 ) -> Graph:
     """Make a simple undirected graph from a file, a built-in name or an object in memory.
 
-    `source` is a path, `"-"` for standard input, an open file, a name such as `"karate"` or `"grid:30x30"`, a
-    graph of networkx, igraph or NetworKit, a data frame, a matrix, an array or list of edges, or a loaded
-    graph. Whatever is merged, dropped or ignored is in the graph's `notes`.
+    Parameters
+    ----------
+    source
+        A path, "-" for standard input, an open file, a name such as "karate" or "grid:30x30", a graph of
+        networkx, igraph or NetworKit, a data frame, a matrix, an array or list of edges, or a `Graph`.
+    format
+        A file's format or an array's form, such as "csv", "noheader" or "matrix". None detects it.
+    columns
+        A table's two ends, and perhaps its weight, by name or by number from 1.
+    min_weight
+        The least weight of an edge that is kept.
+    weight
+        True keeps the weights, and a name says which column or attribute has them. The graph carries them
+        into every call that is not given `weight=False`. A repeated edge keeps its largest weight.
+    two_mode
+        Whether the first ends are other vertices than the second, so that user 1 is not film 1.
+    sheet
+        A workbook's sheet, by name or by number from 1.
+    encoding
+        That of a text file, by any name that Python knows. None detects it.
 
-    `format` overrides the detection of a file's format or an array's form. `columns` picks a table's two
-    ends, and perhaps its weight, by name or by number from 1, and `sheet` picks a workbook's sheet.
-    `two_mode` keeps the first ends apart from the second, so that user 1 is not film 1. `encoding` is that of
-    a text file, by any name that Python knows.
+    Returns
+    -------
+    Graph
+        Its `notes` say what was merged, dropped or ignored, and its `warnings` what was guessed.
 
-    `weight=True` keeps the edge weights, and a name says which column or attribute holds them. The graph then
-    carries them into every call, unless that is given `weight=False`. An edge that is listed several times
-    keeps its largest weight. `min_weight` keeps only the edges at or above that weight.
+    Raises
+    ------
+    InputError
+        If the source cannot be read as asked, or has no edges.
 
+    Examples
+    --------
     >>> graph = load_graph([(1, 2), (1, 2), (2, 3), (3, 3)])
     >>> graph, graph.notes
     (<Graph of 3 vertices and 2 edges>, ('dropped 1 self-loop', 'merged 1 repeated edge'))

@@ -32,7 +32,7 @@ class Point(NamedTuple):
 
 
 class Curve(NamedTuple):
-    """`where` has the value of each varied name but the first."""
+    """The points of one line. `where` has the value of each varied name but the first."""
 
     where: dict[str, Any]
     points: list[Point]

@@ -44,8 +44,8 @@ class Run(NamedTuple):
     rng: int
 
 
-class Call(NamedTuple):
-    """`function(load_graph(graph, **reading), **keywords)`, which a user would type as `command`.
+class RunCall(NamedTuple):
+    """One run's call, `function(load_graph(graph, **reading), **keywords)`, which a user types as `command`.
 
     A keyword `output` is no argument, but the file for the result's scores.
     """
@@ -80,7 +80,7 @@ class Request:
     params: dict[str, Any]
 
 
-class Dialect(ABC):
+class Syntax(ABC):
     """How arguments are written: as Python's values, or as the text of a command line."""
 
     @abstractmethod
@@ -92,25 +92,26 @@ class Dialect(ABC):
         """Whether a varied value's label says all that there is to it."""
 
     @abstractmethod
-    def call(self, request: Request, function: Any) -> Call:
+    def call(self, request: Request, function: Any) -> RunCall:
         """The call that a request means, given its protocol's function, on the draw that its `rng` names."""
 
 
 class Design:
-    """`vary` gives each name its values, by the label that stands for each in the table.
+    """The runs that a study asks for, and the call that each makes.
 
+    `vary` gives each name its values, by their labels in the table.
     `holds` is what every result must satisfy, as the user gave it.
     """
 
     def __init__(
         self,
-        dialect: Dialect,
+        syntax: Syntax,
         request: Request,
         vary: Mapping[str, Mapping[Any, Any]],
         rngs: Sequence[int],
         holds: Any = None,
     ) -> None:
-        self.dialect, self.request, self.vary, self.rngs = dialect, request, vary, rngs
+        self.syntax, self.request, self.vary, self.rngs = syntax, request, vary, rngs
         self._holds = holds
         self._found: dict[str, Any] = {}
         self._files_read: dict[Path, ModuleType] = {}
@@ -135,7 +136,7 @@ class Design:
 
     def __reduce__(self) -> tuple[object, ...]:
         """Another process finds named protocols for itself, and with them the types of their parameters."""
-        return _arrived, (added_folders(), self.dialect, self.request, self.vary, self.rngs, self._holds)
+        return _arrived, (added_folders(), self.syntax, self.request, self.vary, self.rngs, self._holds)
 
     @cached_property
     def properties(self) -> list[Property]:
@@ -153,7 +154,7 @@ class Design:
     def labelled_values(self, run: Run) -> dict[str, Any]:
         """The values that a row does not show, since a label stands for them."""
         pairs = zip(self.values(run).items(), run.labels, strict=False)
-        return {name: value for (name, value), label in pairs if not self.dialect.shows(label, value)}
+        return {name: value for (name, value), label in pairs if not self.syntax.shows(label, value)}
 
     def values(self, run: Run) -> dict[str, Any]:
         chosen = {
@@ -161,7 +162,7 @@ class Design:
         }
         return {**chosen, "rng": run.rng}
 
-    def call(self, run: Run) -> Call:
+    def call(self, run: Run) -> RunCall:
         """A graph that is a function of varied names is left for the caller to make, by `make_graph`."""
         request, values = self.request, self.values(run)
         protocol = fill(request.protocol, values)
@@ -171,7 +172,7 @@ class Design:
             {name: fill(value, values) for name, value in placed.items()} for placed in self._placed(function)
         )
         filled = Request(request.command, protocol, graph, {**options, "rng": run.rng}, params)
-        return self.dialect.call(filled, function)
+        return self.syntax.call(filled, function)
 
     def make_graph(self, maker: Callable[..., Any], run: Run) -> Any:
         values = self.values(run)
@@ -188,7 +189,7 @@ class Design:
     def _placed(self, function: Any) -> tuple[dict[str, Any], dict[str, Any]]:
         """The options and parameters, with the varied names that belong among them."""
         options, params = dict(self.request.options), dict(self.request.params)
-        known, parameters, takes_any = self.dialect.options(self.request.command), {}, False
+        known, parameters, takes_any = self.syntax.options(self.request.command), {}, False
         if self.request.command == "run":
             parameters = Protocol(function).parameters
             takes_any = any(p.kind is p.VAR_KEYWORD for p in inspect.signature(function).parameters.values())

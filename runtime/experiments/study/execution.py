@@ -22,16 +22,16 @@ from runtime.experiments.study.columns import (
     is_out_of_memory,
     varied_column,
 )
-from runtime.experiments.study.design import WRITTEN, Call, Design, Run, makes_graphs
+from runtime.experiments.study.design import WRITTEN, Design, Run, RunCall, makes_graphs
 from runtime.experiments.study.figure import check_figure
 from runtime.experiments.study.fingerprint import Fingerprints
-from runtime.experiments.study.graphs import Diameters, Graphs
 from runtime.experiments.study.notes import run_warnings, set_warnings
 from runtime.experiments.study.older_rows import upgraded
 from runtime.experiments.study.ranks import on_ranks
 from runtime.experiments.study.result import Study
+from runtime.experiments.study.run_graphs import Diameters, RunGraphs
 from runtime.experiments.study.runner import Runner
-from runtime.experiments.study.table import Table, columns_of, from_cell, to_cell, versions
+from runtime.experiments.study.table import StoredTable, columns_of, from_cell, to_cell, versions
 from runtime.file_guard import will_read, will_write
 from runtime.graphs.graph import Graph
 from runtime.graphs.load import load_graph
@@ -86,7 +86,7 @@ def carry_out(design: Design, plan: Plan, reporter: Reporter) -> Study:
         table, writes = None, not (world and world.rank)
         if plan.csv is not None and writes:
             prints = Fingerprints(design, plan.measures, properties, loaded)
-            table = Table(plan.csv, list(design.vary), prints, overwrite=plan.overwrite)
+            table = StoredTable(plan.csv, list(design.vary), prints, overwrite=plan.overwrite)
         rows, notes = upgraded(table, design, plan.set_measures, plan.measures) if table else ({}, [])
         if world:
             require_same(world, {"varied values or repeats": runs})
@@ -94,7 +94,7 @@ def carry_out(design: Design, plan: Plan, reporter: Reporter) -> Study:
         notes = [*(loaded.notes if loaded else ()), *design.notes.values(), *notes]
         reporter.tell(notes)
 
-        graphs = Graphs(design, loaded)
+        graphs = RunGraphs(design, loaded)
         work = Runner(design, plan.measures, graphs, any(DIAMETER in bound.columns for bound in bounds))
         missing = [run for run in runs if run not in rows]
         shared = (
@@ -134,7 +134,7 @@ def _missing_measure(measure: str, row: Row, design: Design) -> list[str]:
     return []
 
 
-def _checked_calls(design: Design, runs: Sequence[Run], plan: Plan) -> list[Call]:
+def _checked_calls(design: Design, runs: Sequence[Run], plan: Plan) -> list[RunCall]:
     """Enough of the calls to show every mistake: two repeats at each point."""
     early = set(design.rngs[:2])
     calls = [design.call(run) for run in runs if "rng" in design.vary or run.rng in early]
@@ -154,7 +154,7 @@ def _checked_calls(design: Design, runs: Sequence[Run], plan: Plan) -> list[Call
     return calls
 
 
-def _shared_graph(calls: Sequence[Call]) -> Graph | None:
+def _shared_graph(calls: Sequence[RunCall]) -> Graph | None:
     """The graph, if every run has the same one."""
     first = calls[0]
     same = all(call.source == first.source and not call.reads_attribute for call in calls)

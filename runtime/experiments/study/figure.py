@@ -66,12 +66,12 @@ def save(figure: "Figure", file: BinaryIO, kind: str, dpi: int = 300) -> None:
 
 
 def draw(rows: Sequence[Row], varied: Sequence[str], panels: Mapping[str, Sequence[Bound]]) -> "Figure":
-    """`panels` has the bounds of each measure."""
+    """The figure of some rows. `panels` has the bounds of each measure."""
     require_matplotlib()
     import matplotlib
     from matplotlib.layout_engine import ConstrainedLayoutEngine
 
-    from runtime.experiments.study.notebook import NotebookFigure
+    from runtime.experiments.study.notebook_figure import NotebookFigure
 
     across = min(len(panels), _MOST_ACROSS) if len(panels) != 4 else 2
     down = math.ceil(len(panels) / across)

@@ -10,7 +10,7 @@ from runtime.engines.digest import PLAIN
 from runtime.experiments.holds import Property
 from runtime.experiments.study.caches import CodeDigester
 from runtime.experiments.study.columns import Measures, as_list
-from runtime.experiments.study.design import WRITTEN, Call, Design, Run, fields
+from runtime.experiments.study.design import WRITTEN, Design, Run, RunCall, fields
 from runtime.experiments.study.user_code import Version1Digester, Version2Digester, file_content
 from runtime.graphs.graph import Graph
 from runtime.graphs.load import load_graph
@@ -33,7 +33,7 @@ class Fingerprint(NamedTuple):
 
 
 class Fingerprints:
-    """`current` has each run's fingerprint. `loaded` is the graph, if all runs share one."""
+    """The fingerprint of each run, in `current`. `loaded` is the graph, if all runs share one."""
 
     def __init__(
         self, design: Design, measures: Measures, properties: Sequence[Property], loaded: Graph | None
@@ -99,7 +99,7 @@ def _package(value: object) -> str:
     return (getattr(value, "__module__", None) or "").partition(".")[0]
 
 
-def _settled(design: Design, call: Call) -> dict[str, Any]:
+def _settled(design: Design, call: RunCall) -> dict[str, Any]:
     """The keywords, less the values that a row shows, and the defaults, which a later version may add to."""
     request = design.request
     defaults = {**inspect.signature(load_graph).parameters, **inspect.signature(call.function).parameters}
@@ -140,7 +140,7 @@ def _is_plain(value: object) -> bool:
     return all(isinstance(item, PLAIN) for item in (value if isinstance(value, list | tuple) else [value]))
 
 
-def _graph_content(design: Design, call: Call, loaded: Graph | None) -> object:
+def _graph_content(design: Design, call: RunCall, loaded: Graph | None) -> object:
     """A built-in graph is known by its name as it was written, which leaves out the draw."""
     source = call.graph
     if isinstance(source, str | os.PathLike) and (content := file_content(source)):

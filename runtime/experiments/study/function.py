@@ -13,7 +13,7 @@ from runtime.engines.job import Engine, FilePath
 from runtime.experiments.holds import Holds
 from runtime.experiments.study.bounds import bound_texts
 from runtime.experiments.study.columns import as_list
-from runtime.experiments.study.design import FUNCTIONS, Call, Design, Dialect, Request, plain_name, seeds_of
+from runtime.experiments.study.design import FUNCTIONS, Design, Request, RunCall, Syntax, plain_name, seeds_of
 from runtime.experiments.study.execution import Plan, Reporter, carry_out
 from runtime.experiments.study.result import Bounds, Study
 from runtime.graphs.generators import redrawn
@@ -47,26 +47,53 @@ def study(
     progress: Callable[[int, int], None] | None = None,
     **options: Any,
 ) -> Study:
-    """Run `protocol`, or "cluster" or "hkpr", `repeats` times at every combination of the values in `vary`.
+    """Run a protocol at every combination of some values, for a table, exponents and a figure.
 
-    `options` are the keywords of `simulate`, `local_cluster` or `heat_kernel_pagerank`, and of `load_graph`.
-    A name in `vary` is one of those, a parameter of the protocol, or a `{name}` in `graph`, which may also
-    be a function of varied names and `rng`. Values that are not numbers or text come in a dict by label.
-    Repeat i has `rng + i`, and that draw of a random family.
+    Parameters
+    ----------
+    protocol
+        As in `simulate`, or "cluster" or "hkpr". "{who}" with `vary={"who": [mine, "luby"]}` compares two.
+    graph
+        As in `load_graph`, perhaps with names in braces; or a function of varied names and `rng`.
+    vary
+        The values of each option, parameter of the protocol or `{name}`. The first is the horizontal axis.
+        Other values than numbers and text come in a dict by label. A name that stands in braces goes only
+        there, and to a parameter of that name which has no default.
+    repeats, rng
+        The runs at each point. Repeat i has the seed `rng + i`, and that draw of a random family.
+    measure
+        Columns, phases or functions of a run's result, in a list or in a dict by name. None is the rounds.
+        "size", "volume", "cut" and "conductance" are those of the vertices whose output is True.
+    holds
+        Properties, as in `check`. A run that breaks one, or raises an error, is a row with an "error".
+    bound
+        A formula to draw beside the first measure, such as "c*log2(n)", or a dict from measure to formula.
+    jobs, engine
+        The number of processes, or -1 for all cores. With the engine "mpi", ranks share out the runs.
+    csv, overwrite
+        The table that gets each row. Only the runs that it lacks are made, unless it is overwritten.
+    plot
+        The figure's file: .png, .svg or .pdf.
+    progress
+        A function to call after each run, with the runs done and their total.
+    **options
+        Keywords of `simulate`, `local_cluster` or `heat_kernel_pagerank`, and of `load_graph`. Each run needs
+        its own `trace`, `report` or `output`, as in "run-{n}-{rng}.html". Runs share the functions that they
+        are given, so those should keep no state.
 
-    `measure` is a column, a phase, or a function of a run's result. `bound` is a formula to draw beside the
-    first measure, such as "log2(n)" or "c*D", or a dict from measure to formula. A run that fails is a row
-    with an "error", and so is one whose result breaks a property in `holds`, which is as in `check`.
-    `csv` gets the rows as they finish, and the runs that it has are not made again. `progress(done, total)`
-    is called after each run.
+    Returns
+    -------
+    Study
+        A row for each run, with their summary, fits and figure.
 
-    A name that stands in braces goes only there, and to a parameter of that name which has no default. A
-    text that is only "{name}" stands for the value itself, so `study("{who}", graph, vary={"who": [mine,
-    "luby"]})` compares protocols. With `trace`, `report` or `output`, each run needs a file of its own, as in
-    "run-{n}-{rng}.html". Runs share the functions that they are given, so those should keep no state from
-    one run to the next. Input that no run could use raises one `InputError`. If the figure cannot be
-    written, or no run has the measure, the error has the finished study as its `result`.
+    Raises
+    ------
+    InputError
+        If no run could use the input, or the table is another study's. If the figure cannot be written, or
+        no run has the measure, the error has the finished study as its `result`.
 
+    Examples
+    --------
     >>> found = study("flood", "path:{n}", start=0, vary={"n": [11, 21, 41]})
     >>> [row["rounds"] for row in found.rows]
     [10, 20, 40]
@@ -77,18 +104,18 @@ def study(
     command = next((command for command, known in names.items() if protocol in known), "run")
     own = [name for name in inspect.signature(study).parameters if name != "options"]
     of_a_protocol = ["params"] if command == "run" else []
-    require_keywords("study", options, [*own, *_Python().options(command), *of_a_protocol])
+    require_keywords("study", options, [*own, *_PythonSyntax().options(command), *of_a_protocol])
     params = options.pop("params", None) or {}
     if not isinstance(params, Mapping):
         raise InputError(f"params is a dict from name to value, not {type(params).__name__}")
     options |= {} if engine in (None, "mpi") else {"engine": engine}
     graph = list(graph) if isinstance(graph, Iterator) and not hasattr(graph, "read") else graph
     request = Request(command, protocol if command == "run" else None, graph, options, dict(params))
-    design = Design(_Python(), request, _labelled(vary or {}), seeds_of(rng, repeats), holds)
+    design = Design(_PythonSyntax(), request, _labelled(vary or {}), seeds_of(rng, repeats), holds)
     _require_seed(design)
     shown, measures = _measures(measure)
     plan = Plan(shown, measures, bound_texts(bound), jobs, engine == "mpi", csv, overwrite, plot)
-    return carry_out(design, plan, _Caller(progress))
+    return carry_out(design, plan, _CallerProgress(progress))
 
 
 def _labelled(vary: Mapping[str, Any]) -> dict[str, dict[Any, Any]]:
@@ -165,7 +192,7 @@ def _require_seed(design: Design) -> None:
         raise InputError(f"a study of {request.command} needs a seed: give seed=LABEL, or vary it")
 
 
-class _Python(Dialect):
+class _PythonSyntax(Syntax):
     def options(self, command: str) -> Collection[str]:
         keywords = dict.fromkeys([*inspect.signature(FUNCTIONS[command]).parameters, *_READING])
         not_options = "graph", "protocol", "params", "progress", "gather"
@@ -174,7 +201,7 @@ class _Python(Dialect):
     def shows(self, label: Any, value: Any) -> bool:
         return type(label) is type(value) and label == value
 
-    def call(self, request: Request, function: Any) -> Call:
+    def call(self, request: Request, function: Any) -> RunCall:
         called = FUNCTIONS[request.command]
         keywords = {**request.options, **({"params": request.params} if request.params else {})}
         reading = {name: keywords.pop(name) for name in _READING if name in keywords}
@@ -186,14 +213,14 @@ class _Python(Dialect):
         if request.command == "run":
             Protocol(function).bind(request.params)
             keywords["protocol"] = function
-        return Call(called, graph, reading, keywords, command)
+        return RunCall(called, graph, reading, keywords, command)
 
 
 def _written(function: str, first: list[str], keywords: Mapping[str, Any]) -> str:
     return f"heatsweep.{function}({', '.join([*first, *(f'{k}={_spelt(v)}' for k, v in keywords.items())])})"
 
 
-class _Caller(Reporter):
+class _CallerProgress(Reporter):
     def __init__(self, progress: Callable[[int, int], None] | None) -> None:
         self._progress = progress or (lambda done, total: None)
 

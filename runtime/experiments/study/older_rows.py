@@ -8,14 +8,14 @@ from collections.abc import Sequence
 
 from runtime.experiments.study.columns import Measures, Row, measured_column
 from runtime.experiments.study.design import Design, Run
-from runtime.experiments.study.table import VERSION, Table
+from runtime.experiments.study.table import VERSION, StoredTable
 from runtime.wording import Caution, counted
 
 _LACK_OF_MEMORY = re.compile(r"(^|: )(\w*MemoryError\b|\[Errno 12\]|.*failed to map segment)")
 
 
 def upgraded(
-    table: Table, design: Design, set_measures: Sequence[str], measures: Measures
+    table: StoredTable, design: Design, set_measures: Sequence[str], measures: Measures
 ) -> tuple[dict[Run, Row], list[str]]:
     """The stored rows that need not be made again, and the table's notes with those about older rows."""
     rows, notes, guessed = dict(table.kept), list(table.notes), 0

@@ -25,7 +25,7 @@ from runtime.experiments.study.columns import (
 from runtime.experiments.study.curves import Point, curves_of, is_numeric
 from runtime.experiments.study.figure import check_figure, draw, save
 from runtime.experiments.study.fit import Fit, fit_curve
-from runtime.experiments.study.graphs import Diameters
+from runtime.experiments.study.run_graphs import Diameters
 from runtime.wording import Noted, printable
 
 if TYPE_CHECKING:
@@ -38,9 +38,25 @@ _QUANTILES = {"median": 0.5, "lower_quartile": 0.25, "upper_quartile": 0.75, "le
 
 @dataclass(frozen=True, repr=False)
 class Study(Noted):
-    """`rows` has a dict for each run, all with the same keys, and `varied` the names that were varied.
+    """The result of `study`: a row for each run, with their summary, exponents and figure.
 
-    A `measure` is a column, or a phase's name for its rounds. It defaults to what the study was asked for.
+    A method's `measure` is a column, or a phase for its rounds. None is what the study was asked for.
+
+    Attributes
+    ----------
+    rows
+        A dict for each run, all with the same keys: its varied values, `rng`, counts and "error".
+    varied
+        The names that were varied.
+    notes, warnings
+        What to know about the study, and the part of it which says that figures may mislead.
+
+    Examples
+    --------
+    >>> import heatsweep
+    >>> found = heatsweep.study("luby", "clique:{n}", vary={"n": [3, 5]}, repeats=4, measure="cut")
+    >>> [(line["at"], line["mean"]) for line in found.summary()]
+    [({'n': 3}, 2.0), ({'n': 5}, 4.0)]
     """
 
     rows: list[Row]
@@ -88,7 +104,10 @@ class Study(Noted):
         ]
 
     def fits(self, measure: str | Sequence[str] | None = None) -> list[Fit]:
-        """The exponent of each measure on each curve. There are none unless the first name is a quantity."""
+        """The exponent of each measure on each curve, if the first varied name is a quantity.
+
+        A fit has `measure`, `where`, `exponent`, its 95% `interval`, and the `reason` if there is none.
+        """
         return [
             fit_curve(curve, self.varied[0], column)
             for column in self._columns(measure)
@@ -97,9 +116,10 @@ class Study(Noted):
         ]
 
     def figure(self, measure: str | Sequence[str] | None = None, bound: Bounds = None) -> "Figure":
-        """A matplotlib figure with a panel for each measure. The study's bounds go only with its measures.
+        """A matplotlib figure with a panel for each measure.
 
         A bound goes in the first panel, or in that of the measure which it names, as in "messages=2*m".
+        The study's own bounds go only with its own measures.
         """
         texts = self._bounds if bound is None and measure is None else bound_texts(bound)
         bounds = [Bound(text, self.varied) for text in texts]
@@ -124,7 +144,7 @@ class Study(Noted):
             save(figure, file, kind)
 
     def to_json(self) -> dict[str, Any]:
-        """JSON has no NaN and no infinity, so a measure that gave one is null."""
+        """What `study --json` prints, with None for a measure that gave NaN or infinity."""
         rows = [
             {c: None if isinstance(v, float) and not is_number(v) else v for c, v in r.items()}
             for r in self.rows

@@ -18,8 +18,8 @@ from runtime.experiments.study.columns import (
     read_result,
     varied_column,
 )
-from runtime.experiments.study.design import Call, Design, Run
-from runtime.experiments.study.graphs import Graphs
+from runtime.experiments.study.design import Design, Run, RunCall
+from runtime.experiments.study.run_graphs import RunGraphs
 from runtime.simulation.failures import frames_of, source_line
 from runtime.simulation.instance import find_starts
 from runtime.simulation.result import Simulation
@@ -30,9 +30,11 @@ _LONGEST_ERROR = 2000
 
 @dataclass(frozen=True)
 class Runner:
+    """The function from a run to its row, in a form that can be sent to a worker."""
+
     design: Design
     measures: Measures
-    graphs: Graphs
+    graphs: RunGraphs
     with_diameter: bool
 
     def __call__(self, run: Run) -> tuple[Run, Row]:
@@ -48,7 +50,7 @@ class Runner:
         name = os.fspath(call.graph) if isinstance(call.graph, str | os.PathLike) else None
         return run, {**row, "graph_name": name, "command": call.command}
 
-    def _measured(self, call: Call, run: Run) -> Row:
+    def _measured(self, call: RunCall, run: Run) -> Row:
         output, source = call.keywords.pop("output", None), self.graphs.source(call, run)
         if needs_record(self.design.properties):
             call.keywords["record"] = True
@@ -66,7 +68,7 @@ class Runner:
             row[DIAMETER] = self.graphs.diameter(result.graph)
         return {**row, "warnings": " | ".join(result.warnings) or None}
 
-    def _refusal(self, call: Call, source: Any, result: Simulation) -> str | None:
+    def _refusal(self, call: RunCall, source: Any, result: Simulation) -> str | None:
         """Why the first property that does not hold says so."""
         for holds in self.design.properties:
             first, late = find_starts(result.graph, call.keywords.get("start"))

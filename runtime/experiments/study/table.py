@@ -78,8 +78,8 @@ def columns_of(rows: Sequence[Row]) -> list[str]:
     return [*first, *COUNTS, *sorted(rest, key=lambda column: ("." in column, column)), *RECORD]
 
 
-class Table:
-    """`kept` has the stored rows of the study's runs, and `notes` says what else the file held."""
+class StoredTable:
+    """A study's CSV file. `kept` has the stored rows of its runs, and `notes` says what else it held."""
 
     def __init__(
         self,

@@ -26,7 +26,7 @@ from typing import Any
 import numpy as np
 
 from runtime.engines.digest import Digester, enclosed
-from runtime.experiments.study.sources import Source, files_of, tree_digests
+from runtime.experiments.study.syntax_trees import ModuleFile, files_of, tree_digests
 from runtime.graphs.graph import Graph
 from runtime.whose_code import OUR_FILES, is_users
 
@@ -143,7 +143,7 @@ class Version2Digester(Version1Digester):
 
     def __init__(self, package: str = "") -> None:
         super().__init__(package)
-        self._sources: set[Source] = set()
+        self._sources: set[ModuleFile] = set()
         self.met_users_code = False
 
     def of(self, value: Any) -> str:
@@ -234,7 +234,7 @@ class Version2Digester(Version1Digester):
     def _meet(self, namespace: Mapping[str, Any]) -> None:
         self.met_users_code = True
         if has_file(namespace):
-            self._sources.add(Source(namespace.get("__name__", ""), namespace["__file__"]))
+            self._sources.add(ModuleFile(namespace.get("__name__", ""), namespace["__file__"]))
 
     def _named_by_text(self, code: CodeType, namespace: Mapping[str, object]) -> dict[str, object]:
         """What `globals()["name"]` or `eval("name")` may read."""

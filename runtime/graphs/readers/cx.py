@@ -8,7 +8,7 @@ from typing import Any
 from runtime.graphs.listing import Listing
 from runtime.graphs.readers.bytes.text import Text
 from runtime.graphs.readers.json_document import parse_json
-from runtime.graphs.readers.named_vertices import Roster, typed
+from runtime.graphs.readers.named_vertices import GraphBuilder, typed
 from runtime.wording import quoted
 
 _FIRST_ASPECT = re.compile(
@@ -29,18 +29,18 @@ def read(text: Text) -> Listing:
     aspects = _aspects(text)
     if failure := next((status for status in aspects["status"] if status.get("success") is False), None):
         raise text.error(f"the program that wrote it failed: {quoted(str(failure.get('error')), 200)}")
-    roster = Roster(text.source)
+    builder = GraphBuilder(text.source)
     try:
         for node, attributes in _elements(aspects, "node"):
             id = _text(node.get("id", node.get("@id")))
-            roster.vertex(id, {key.lower(): _text(value) or "" for key, value in attributes.items()}, None)
-            roster.describe(id, attributes)
+            builder.vertex(id, {key.lower(): _text(value) or "" for key, value in attributes.items()}, None)
+            builder.describe(id, attributes)
         for edge, attributes in _elements(aspects, "edge"):
             values = {key: _text(value) for key, value in attributes.items()}
-            roster.edge_with(_text(edge.get("s")), _text(edge.get("t")), values, None)
+            builder.edge_with(_text(edge.get("s")), _text(edge.get("t")), values, None)
     except (AttributeError, KeyError, TypeError):
         raise text.error("its attributes are not as CX and CX2 lay them down") from None
-    return roster.listing()
+    return builder.listing()
 
 
 def _aspects(text: Text) -> _Aspects:

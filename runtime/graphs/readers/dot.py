@@ -8,7 +8,7 @@ from typing import NamedTuple
 from runtime.graphs.limits import MAX_DOT_ATTRIBUTES, MAX_DOT_EDGES, MAX_NESTING
 from runtime.graphs.listing import Listing
 from runtime.graphs.readers.bytes.text import Text
-from runtime.graphs.readers.named_vertices import Roster
+from runtime.graphs.readers.named_vertices import GraphBuilder
 from runtime.wording import quoted
 
 _TOKEN = re.compile(
@@ -85,7 +85,7 @@ class _Parser:
         self._text = text
         self._tokens = _tokens(text)
         self._next = next(self._tokens)
-        self._roster = Roster(text.source, default_weight="1")
+        self._roster = GraphBuilder(text.source, default_weight="1")
         self._nodes: dict[str, _Attributes] = {}
         self._subgraphs: dict[str, dict[str, None]] = {}
         # The members of the subgraphs whose braces are open.

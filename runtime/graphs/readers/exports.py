@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from runtime.graphs.listing import Listing
-from runtime.graphs.readers.named_vertices import Roster
+from runtime.graphs.readers.named_vertices import GraphBuilder
 from runtime.graphs.readers.tables import edgelist
 from runtime.graphs.readers.tables.body import Body
 from runtime.graphs.readers.tables.columns import named_ends, place_of
@@ -68,14 +68,14 @@ def _neo4j(table: Table, heading: Heading) -> Listing:
     """APOC's export of a whole database: the rows of the nodes, and then those of the relationships."""
     if table.source.reading.two_mode:
         raise table.source.error("--two-mode does not apply: each of Neo4j's nodes has an id of its own")
-    roster = Roster(table.source)
-    roster.directed = True
+    builder = GraphBuilder(table.source)
+    builder.directed = True
     for number, cells in table.rows(table.sample[heading.top][0]):
         row = {name: cell for name, cell in zip(map(str.lower, heading.names), cells, strict=False) if cell}
         properties = {name: cell for name, cell in row.items() if name not in _NEO4J_OWN}
         if "_start" in row or "_end" in row:
-            roster.edge_with(row.get("_start"), row.get("_end"), properties, number)
+            builder.edge_with(row.get("_start"), row.get("_end"), properties, number)
         else:
-            roster.vertex(row.get("_id"), {"name": row.get("name") or row.get("title", "")}, number)
-            roster.describe(row.get("_id"), properties)
-    return roster.listing()
+            builder.vertex(row.get("_id"), {"name": row.get("name") or row.get("title", "")}, number)
+            builder.describe(row.get("_id"), properties)
+    return builder.listing()

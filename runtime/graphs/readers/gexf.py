@@ -4,11 +4,11 @@ from collections import defaultdict
 
 from runtime.graphs.listing import Listing
 from runtime.graphs.readers.bytes.text import Text
-from runtime.graphs.readers.named_vertices import Roster, typed
+from runtime.graphs.readers.named_vertices import GraphBuilder, typed
 from runtime.graphs.readers.xml_stream import Element, elements
 
 
-class _Declared:
+class _AttributeDeclarations:
     """The attributes that a file declares for its nodes, or for its edges."""
 
     def __init__(self) -> None:
@@ -26,23 +26,23 @@ class _Declared:
 
 
 def read(text: Text) -> Listing:
-    roster = Roster(text.source)
-    declared: defaultdict[str, _Declared] = defaultdict(_Declared)
+    builder = GraphBuilder(text.source)
+    declared: defaultdict[str, _AttributeDeclarations] = defaultdict(_AttributeDeclarations)
     for element in elements(text, "gexf"):
         tag, get, parent = element.tag, element.attributes.get, element.parent
         if tag == "node":
-            roster.vertex(get("id"), element.attributes, element.line)
-            if roster.describes:
+            builder.vertex(get("id"), element.attributes, element.line)
+            if builder.describes:
                 values, types = declared[tag].defaults | element.found, declared[tag].types
                 own = {title: typed(value, types.get(title)) for title, value in values.items()}
-                roster.describe(get("id"), element.attributes | own)
+                builder.describe(get("id"), element.attributes | own)
         elif tag == "edge":
             # The format gives an edge the weight 1 unless it says otherwise.
             values = {"weight": "1", **declared[tag].defaults, **element.found}
             values["weight"] = get("weight", values["weight"])
-            roster.edge_with(get("source"), get("target"), values, element.line)
+            builder.edge_with(get("source"), get("target"), values, element.line)
             graph = element.inside("graph")
-            roster.directed |= get("type", graph and graph.attributes.get("defaultedgetype")) == "directed"
+            builder.directed |= get("type", graph and graph.attributes.get("defaultedgetype")) == "directed"
         elif tag == "attribute" and parent:
             for kind in [parent.attributes["class"]] if "class" in parent.attributes else ["node", "edge"]:
                 declared[kind].add(element)
@@ -53,4 +53,4 @@ def read(text: Text) -> Listing:
             owner.found[declared[owner.tag].titles.get(id, id)] = get("value", "")
         elif tag == "graph" and get("mode") == "dynamic":
             text.note("the graph changes over time; took every vertex and edge that it ever has")
-    return roster.listing()
+    return builder.listing()

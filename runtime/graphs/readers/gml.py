@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from runtime.graphs.limits import MAX_NESTING
 from runtime.graphs.listing import Listing
 from runtime.graphs.readers.bytes.text import Text
-from runtime.graphs.readers.named_vertices import Roster, typed
+from runtime.graphs.readers.named_vertices import GraphBuilder, typed
 from runtime.wording import quoted
 
 # A string with escaped quotes as Gephi writes it, a plain string, a comment, a word, or any other character.
@@ -16,7 +16,7 @@ _ENTITY = re.compile(r"&#?\w{1,30};")
 
 
 def read(text: Text) -> Listing:
-    roster = Roster(text.source)
+    builder = GraphBuilder(text.source)
     opened: list[tuple[str, int]] = []
     record: dict[str, str] = {}
     described: dict[str, object] = {}
@@ -33,7 +33,7 @@ def read(text: Text) -> Listing:
                 raise text.error("a ] closes nothing", line)
             kind, start = opened.pop()
             if len(opened) == 1 and opened[0][0] == "graph" and graphs == 1:
-                _add(kind, record, described, roster, start)
+                _add(kind, record, described, builder, start)
         elif token == "[":
             opened.append((key, line))
             if len(opened) > MAX_NESTING:
@@ -50,12 +50,12 @@ def read(text: Text) -> Listing:
         else:
             if len(opened) == 2:
                 record.setdefault(key, _value(token))
-                if roster.describes:
+                if builder.describes:
                     described[spelling] = (
                         _value(token) if token[0] == '"' else typed(typed(token, "int"), "float")
                     )
             elif len(opened) == 1 and key == "directed" and graphs == 1:
-                roster.directed = _value(token) == "1"
+                builder.directed = _value(token) == "1"
             key = None
     if opened:
         raise text.error(
@@ -65,7 +65,7 @@ def read(text: Text) -> Listing:
         raise text.error("it has no 'graph [' list")
     if graphs > 1:
         text.note(f"read only the first of the {graphs} graphs in the file")
-    return roster.listing()
+    return builder.listing()
 
 
 def _tokens(text: Text) -> Iterator[tuple[int, str]]:
@@ -87,10 +87,12 @@ def _value(token: str) -> str:
     return _ENTITY.sub(lambda entity: html.unescape(entity[0]), token[1:-1].replace('\\"', '"'))
 
 
-def _add(kind: str, record: dict[str, str], described: dict[str, object], roster: Roster, line: int) -> None:
+def _add(
+    kind: str, record: dict[str, str], described: dict[str, object], builder: GraphBuilder, line: int
+) -> None:
     if kind == "node":
         id = record.get("id", record.get("label"))
-        roster.vertex(id, record, line)
-        roster.describe(id, described)
+        builder.vertex(id, record, line)
+        builder.describe(id, described)
     elif kind == "edge":
-        roster.edge_with(record.get("source"), record.get("target"), record, line)
+        builder.edge_with(record.get("source"), record.get("target"), record, line)

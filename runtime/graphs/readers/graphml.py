@@ -2,7 +2,7 @@
 
 from runtime.graphs.listing import Listing
 from runtime.graphs.readers.bytes.text import Text
-from runtime.graphs.readers.named_vertices import Roster, typed
+from runtime.graphs.readers.named_vertices import GraphBuilder, typed
 from runtime.graphs.readers.xml_stream import elements
 
 # Stands in for a key's id, for the label that yEd draws on a node. XML cannot hold it.
@@ -10,7 +10,7 @@ _DRAWN = "\0"
 
 
 def read(text: Text) -> Listing:
-    roster = Roster(text.source)
+    builder = GraphBuilder(text.source)
     # The name, the type and the defaults of each key, by its id.
     names: dict[str, str] = {_DRAWN: "label"}
     types: dict[str, str] = {}
@@ -29,10 +29,10 @@ def read(text: Text) -> Listing:
                 parent.found[get("key", "")] = element.text
         elif tag == "node" and parent.tag == "graph":
             data = {_DRAWN: ""} | element.found
-            roster.vertex(get("id"), {names.get(key, key).lower(): data[key] for key in data}, element.line)
-            if roster.describes:
+            builder.vertex(get("id"), {names.get(key, key).lower(): data[key] for key in data}, element.line)
+            if builder.describes:
                 data = defaults[tag] | element.found
-                roster.describe(
+                builder.describe(
                     get("id"), {names.get(key, key): typed(data[key], types.get(key)) for key in data}
                 )
         elif tag == "edge" and parent.tag == "graph":
@@ -40,9 +40,9 @@ def read(text: Text) -> Listing:
             values = {names.get(key, key): value for key, value in pairs}
             if "weight" in element.attributes:
                 values.setdefault("weight", element.attributes["weight"])
-            roster.edge_with(get("source"), get("target"), values, element.line)
+            builder.edge_with(get("source"), get("target"), values, element.line)
             default = parent.attributes.get("edgedefault") == "directed"
-            roster.directed |= get("directed", "true" if default else "false") == "true"
+            builder.directed |= get("directed", "true" if default else "false") == "true"
         elif tag == "default":
             parent.found["default"] = element.text
         elif tag == "key":
@@ -57,4 +57,4 @@ def read(text: Text) -> Listing:
             raise text.error("it has hyperedges, which a graph cannot hold", element.line)
     if graphs > 1:
         text.note(f"read only the first of the {graphs} graphs in the file")
-    return roster.listing()
+    return builder.listing()

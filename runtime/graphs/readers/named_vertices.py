@@ -75,7 +75,7 @@ def order_named(
     return labels, places
 
 
-class Roster:
+class GraphBuilder:
     """Collects a file's vertices and edges, in either order. A format may define a `default_weight`."""
 
     def __init__(self, source: Source, default_weight: str | None = None) -> None:

@@ -10,7 +10,7 @@ from runtime.graphs.listing import Listing, two_sides
 from runtime.graphs.readers.bytes.source import Source
 from runtime.graphs.readers.bytes.text import Text
 from runtime.graphs.readers.json_document import parse_json
-from runtime.graphs.readers.named_vertices import NAME_KEYS, Roster
+from runtime.graphs.readers.named_vertices import NAME_KEYS, GraphBuilder
 from runtime.graphs.readers.tables import choice
 from runtime.graphs.readers.tables.body import Body
 from runtime.graphs.readers.tables.columns import named_ends
@@ -20,13 +20,13 @@ from runtime.graphs.readers.tables.table import Table
 from runtime.wording import quoted
 
 
-class _Number(str):
+class _TypedNumber(str):
     """A JSON number as it was typed."""
 
     __slots__ = ()
 
 
-_AS_TYPED: dict[str, Any] = dict.fromkeys(("parse_int", "parse_float", "parse_constant"), _Number)
+_AS_TYPED: dict[str, Any] = dict.fromkeys(("parse_int", "parse_float", "parse_constant"), _TypedNumber)
 _MOST_JUDGED = 1000
 _LINES = re.compile(r"\s*\{.*\}[ \t]*\n\s*\{")
 
@@ -133,7 +133,7 @@ def _keyed_records(document: Any, source: Source) -> list[dict[str, Any]] | None
 
 def _is_square(rows: list[list[Any]]) -> bool:
     return len(rows) > 2 and all(
-        len(row) == len(rows) and all(isinstance(c, _Number) for c in row) for row in rows
+        len(row) == len(rows) and all(isinstance(c, _TypedNumber) for c in row) for row in rows
     )
 
 
@@ -154,8 +154,8 @@ def _columns(document: Any) -> dict[str, list[Any]] | None:
 
 
 def _listing(document: Any, text: Text) -> Listing:
-    roster = Roster(text.source)
-    nodes, links, roster.directed, mirrored = _parts(document, text)
+    builder = GraphBuilder(text.source)
+    nodes, links, builder.directed, mirrored = _parts(document, text)
     nodes = [_flat(node) if isinstance(node, dict) else {"id": node} for node in nodes]
     edges = [_edge(link, place, text) for place, link in enumerate(links, 1)]
 
@@ -165,16 +165,16 @@ def _listing(document: Any, text: Text) -> Listing:
         raise text.error("two nodes have ids that differ only in that one is a number and one is text")
     names = [{key: _text(node[key]) or "" for key in NAME_KEYS if key in node} for node in nodes]
     for id, attributes, node in zip(ids, names, nodes, strict=True):
-        roster.vertex(id, attributes, None)
-        if roster.describes:
-            roster.describe(id, _plain(node))
+        builder.vertex(id, attributes, None)
+        if builder.describes:
+            builder.describe(id, _plain(node))
 
     ends = [end for edge in edges for end in edge[:2]]
     lookup = _references(ends, ids, names, text) if nodes else {}
     for tail, head, fields in edges:
         tail, head = _text(tail), _text(head)
-        roster.edge_with(lookup.get(tail, tail), lookup.get(head, head), fields, None)
-    listing = roster.listing()
+        builder.edge_with(lookup.get(tail, tail), lookup.get(head, head), fields, None)
+    listing = builder.listing()
     listing.mirrored = mirrored
     return listing
 
@@ -272,7 +272,7 @@ def _plain(value: Any) -> Any:
         return {key: _plain(item) for key, item in value.items()}
     if isinstance(value, list):
         return list(map(_plain, value))
-    if isinstance(value, _Number):
+    if isinstance(value, _TypedNumber):
         return int(value) if value.lstrip("-").isdecimal() and len(value) < 600 else float(value)
     return value
 
@@ -282,7 +282,7 @@ def _references(
 ) -> dict[str | None, str | None]:
     """The id that each end stands for, where links name nodes by position or by name instead of by id."""
     wanted = set(map(_text, ends))
-    numbers = all(isinstance(end, _Number) for end in ends)
+    numbers = all(isinstance(end, _TypedNumber) for end in ends)
     by_position: dict[str | None, str | None] = {str(place): id for place, id in enumerate(ids)}
     anonymous = list(by_position) == ids
     if wanted <= set(ids) and (numbers or not anonymous):

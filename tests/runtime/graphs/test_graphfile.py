@@ -114,7 +114,7 @@ def test_a_large_file_is_verified_only_where_it_is_used(tmp_path):
 
 def test_a_neighbour_out_of_range_is_refused_under_a_good_checksum(tmp_path):
     body = bytearray(VERSION_1.read_bytes()[:-4])
-    struct.pack_into("<i", body, graphfile._Layout.of(4, 3, 0, 0).indices, 99)
+    struct.pack_into("<i", body, graphfile._Sections.of(4, 3, 0, 0).indices, 99)
     (tmp_path / "g").write_bytes(body + struct.pack("<I", zlib.crc32(body)))
     with pytest.raises(InputError, match="out of range"):
         load_graph(tmp_path / "g").components()

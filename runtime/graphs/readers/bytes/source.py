@@ -20,8 +20,9 @@ Readable: TypeAlias = str | os.PathLike[str] | IO[Any]
 
 @dataclass
 class Source:
-    """`name` is for messages. `filename` is a hint of the format: inside an archive, the member's name.
+    """An open file's bytes, with the options for reading it and the notes so far.
 
+    `name` is for messages. `filename` is a hint of the format: inside an archive, the member's name.
     `decoded` says that the bytes are UTF-8 made from a stream of text, whatever that text declares.
     `unit` is the word for what an error's number counts, and `doubt` a fact that may explain any error.
     """

@@ -18,6 +18,8 @@ _MOMENT = re.compile(r"(?:19|20)\d\d|1\d{9}(?:\d{3})?")
 
 
 class Column:
+    """The sampled cells of one column, and what kind of value they seem to be."""
+
     def __init__(self, rows: list[list[str]], place: int) -> None:
         self.cells = [row[place] if place < len(row) else "" for row in rows]
         self.values = values = {cell for cell in set(self.cells) if not is_missing(cell)}
@@ -55,9 +57,9 @@ class Column:
 
 
 class Body:
-    """If the body is `shifted`, its header leaves out a first column of row names, as R writes it.
+    """The sampled rows under a heading.
 
-    `doubt` says why that may be wrong.
+    If `shifted`, the header lacks a column of row names, as R writes it. `doubt` says why that may be wrong.
     """
 
     def __init__(self, table: Table, heading: Heading) -> None:

@@ -14,8 +14,9 @@ _FIGURE = re.compile(r"[-+−]?[.,]?\d|(?i:true|false)$")
 
 @dataclass(frozen=True)
 class Heading:
-    """`titles` rows are skipped. `names` come from the next row if `is_row`, or else from any comment.
+    """What stands above a table's data.
 
+    `titles` rows are skipped. `names` come from the next row if `is_row`, or else from any comment.
     A header that is not `sure` gets a note. One that is `guessed` from its wording alone gets a warning.
     """
 

@@ -45,7 +45,7 @@ _MOST_JUDGED = 200
 
 
 class Frame:
-    """Entries stand from sampled row `top` on, under any `header`, and not in column `owner` or `aside`."""
+    """A matrix's place in a table: from row `top` on, under any `header`, without `owner` and `aside`."""
 
     def __init__(
         self, table: Table, top: int, header: list[str], owner: int | None, aside: Sequence[int] = ()

@@ -15,7 +15,7 @@ _MOST_UNNAMED_ENDS = 12
 
 @dataclass
 class Layout:
-    """`named` says that an option or the file gave the ends. `doubt` is why the weight may be wrong."""
+    """The columns of the ends, perhaps `named` by an option or the file, and of the weight, with a doubt."""
 
     body: Body
     ends: Pair

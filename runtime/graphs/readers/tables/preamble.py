@@ -15,7 +15,7 @@ _SNAP_DIRECTED = re.compile(r"#\s*Directed\b", re.IGNORECASE)
 
 
 class Preamble:
-    """`sides` are KONECT's counts of the vertices in each column, and `line` is where the counts stand."""
+    """What the comments declare. `sides` are KONECT's counts of each column's vertices, given in `line`."""
 
     def __init__(self, table: Table) -> None:
         self._table = table

@@ -28,8 +28,9 @@ _TWO_NUMBERS = re.compile(r"\d+ +\d+(?: +[-+.\d]+)*")
 
 @dataclass
 class Table:
-    """`rows(first)` gives the rows from that number on. Only a table of `text` has a dialect and comments.
+    """Rows of cells from any source, with a sample of the first.
 
+    `rows(first)` gives the rows from that number on. Only a table of `text` has a dialect and comments.
     A data frame is `named` if its first row is surely the header. Its first `index` columns are its index,
     and it has its own way to `collect` edges.
     """

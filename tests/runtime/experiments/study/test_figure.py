@@ -58,7 +58,9 @@ def test_each_panel_has_its_own_bounds_and_exponent(bound):
 def test_the_diameter_is_worked_out_only_when_a_bound_needs_it(monkeypatch, tmp_path):
     asked = {"vary": {"k": [3, 5]}, "csv": tmp_path / "t.csv"}
     with monkeypatch.context() as patch:
-        patch.setattr("runtime.experiments.study.graphs.diameter", lambda _: pytest.fail("it was not needed"))
+        patch.setattr(
+            "runtime.experiments.study.run_graphs.diameter", lambda _: pytest.fail("it was not needed")
+        )
         found = study(talk, "grid:{k}x{k}", bound="n", **asked)
         found.figure()
     for figure in (found.figure(bound="D"), study(talk, "grid:{k}x{k}", bound="D", **asked).figure()):

@@ -6,7 +6,7 @@ from typing import Any
 from actors import InputError
 from runtime.engines.digest import Digester
 from runtime.experiments.study.columns import DIAMETER, Row
-from runtime.experiments.study.design import Call, Design, Run, makes_graphs
+from runtime.experiments.study.design import Design, Run, RunCall, makes_graphs
 from runtime.experiments.study.diameter import diameter
 from runtime.graphs.graph import Graph
 from runtime.graphs.load import load_graph
@@ -14,19 +14,19 @@ from runtime.graphs.load import load_graph
 _ADVICE = "give the bound to `study` itself, which works out D beside each run"
 
 
-class Graphs:
-    """`shared` is the graph if all runs have the same. Otherwise the last one is kept for the next run."""
+class RunGraphs:
+    """The graph of each run: the `shared` one if all have the same, or else the last, kept for the next."""
 
     def __init__(self, design: Design, shared: Graph | None) -> None:
         self._design, self._shared = design, shared
         self._last: tuple[object, Graph] | None = None
         self._diameters: dict[str, int] = {}
 
-    def source(self, call: Call, run: Run) -> Any:
+    def source(self, call: RunCall, run: Run) -> Any:
         """The graph as the user gave it, or as their function makes it."""
         return self._design.make_graph(call.graph, run) if makes_graphs(call.graph) else call.graph
 
-    def load(self, source: Any, call: Call) -> Graph:
+    def load(self, source: Any, call: RunCall) -> Graph:
         if self._shared is not None:
             return self._shared
         if makes_graphs(call.graph):
@@ -51,7 +51,7 @@ class Graphs:
 class Diameters:
     """Finds the diameters that the rows of some `runs` lack, by making their graphs again."""
 
-    def __init__(self, graphs: Graphs | None = None, runs: Sequence[Run] = ()) -> None:
+    def __init__(self, graphs: RunGraphs | None = None, runs: Sequence[Run] = ()) -> None:
         self._graphs, self._runs = graphs, runs
 
     def __reduce__(self) -> tuple[object, ...]:

@@ -15,7 +15,7 @@ from runtime.simulation.folders import folder_of
 _DEFINITIONS = (ast.FunctionDef, ast.AsyncFunctionDef, ast.ClassDef)
 
 
-class Source(NamedTuple):
+class ModuleFile(NamedTuple):
     """A module's file, and the name under which it is imported."""
 
     name: str
@@ -23,13 +23,13 @@ class Source(NamedTuple):
 
 
 class _Tree(NamedTuple):
-    """`imports` has each name that may be a module, with a leading dot for each level of a relative one."""
+    """A file's digest, and each name that it may import, with a dot for each level of a relative one."""
 
     digest: str
     imports: tuple[str, ...]
 
 
-def tree_digests(sources: Iterable[Source], is_own: Callable[[str, str], bool]) -> list[str]:
+def tree_digests(sources: Iterable[ModuleFile], is_own: Callable[[str, str], bool]) -> list[str]:
     """Of these files and of every file of the user's that they import, at the top or inside a function."""
     waiting, digests = list(sources), {}
     while waiting:
@@ -45,7 +45,7 @@ def tree_digests(sources: Iterable[Source], is_own: Callable[[str, str], bool]) 
     return sorted(digests.values())
 
 
-def files_of(name: str, folder: str | None = None) -> Iterator[Source]:
+def files_of(name: str, folder: str | None = None) -> Iterator[ModuleFile]:
     """The files that `import name` would run, with `folder` first on the path. Nothing is imported."""
     top, *rest = name.split(".")
     spec: ModuleSpec | None = PathFinder.find_spec(top, [folder]) if folder else None
@@ -54,14 +54,14 @@ def files_of(name: str, folder: str | None = None) -> Iterator[Source]:
             spec = find_spec(top) or spec
     while spec is not None:
         if spec.has_location and spec.origin:
-            yield Source(top, spec.origin)
+            yield ModuleFile(top, spec.origin)
         if not rest or spec.submodule_search_locations is None:
             return
         part = rest.pop(0)
         top, spec = f"{top}.{part}", PathFinder.find_spec(part, list(spec.submodule_search_locations))
 
 
-def _imported_by(source: Source, imported: str) -> Iterator[Source]:
+def _imported_by(source: ModuleFile, imported: str) -> Iterator[ModuleFile]:
     package = source.name if Path(source.file).stem == "__init__" else source.name.rpartition(".")[0]
     with suppress(ImportError):  # A relative import outside a package.
         yield from files_of(resolve_name(imported, package), folder_of(*source))

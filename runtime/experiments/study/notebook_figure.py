@@ -1,4 +1,4 @@
-"""Importing this module imports matplotlib."""
+"""A figure that a notebook shows. It stands apart because it imports matplotlib."""
 
 import io
 
@@ -6,7 +6,7 @@ from matplotlib.figure import Figure
 
 
 class NotebookFigure(Figure):
-    """A figure that a notebook shows. A plain one is shown only once pyplot has been used."""
+    """A figure with its own PNG, since a plain one is shown only once pyplot has been used."""
 
     def _repr_png_(self) -> bytes:
         image = io.BytesIO()
