@@ -30,6 +30,14 @@ _king = partial(
     check, f"{_EXAMPLES}/phase_king.py:phase_king", "consensus", inputs=[0, 1], traitors=1, lies=[0, 1]
 )
 
+_ring = partial(
+    check,
+    f"{_EXAMPLES}/stabilising_ring.py:ring",
+    eventually=f"{_EXAMPLES}/stabilising_ring.py:one_privilege",
+    graphs=["cycle:4"],
+    ids="sorted",
+)
+
 PAXOS, LOCK = "Paxos, 3 acceptors and 2 proposers", "Ricart–Agrawala lock, 4 vertices"
 RIGHT: dict[str, Callable[..., CheckReport]] = {
     PAXOS: _paxos,
@@ -40,6 +48,8 @@ RIGHT: dict[str, Callable[..., CheckReport]] = {
     "Two-phase commit, 4 vertices, 1 crash": _commit,
     "FloodSet, 4 vertices, 2 crashes, 3 rounds": partial(_flood_set, params={"rounds": 3}),
     "Phase King, 5 vertices, 1 traitor": partial(_king, graphs=["clique:5"]),
+    "Bracha's broadcast, 4 vertices": partial(check, textbook.bracha, "agreement", ["clique:4"], **_ASYNC),
+    "Dijkstra's ring, 4 vertices, 4 values": partial(_ring, inputs=range(4), params={"values": 4}),
 }
 WRONG: dict[str, Callable[..., CheckReport]] = {
     "Paxos that ignores what was accepted": partial(_paxos, params={"slip": "ignores what was accepted"}),
@@ -53,6 +63,7 @@ WRONG: dict[str, Callable[..., CheckReport]] = {
     "Two-phase commit that aborts on a timeout": partial(_commit, params={"slip": "aborts on a timeout"}),
     "FloodSet, 4 vertices, 2 crashes, 2 rounds": partial(_flood_set, params={"rounds": 2}),
     "Phase King, 4 vertices, 1 traitor": partial(_king, graphs=["clique:4"]),
+    "Dijkstra's ring, 4 vertices, 3 values": partial(_ring, inputs=range(3), params={"values": 3}),
 }
 _IN_PROMELA = {PAXOS: "paxos.pml", LOCK: "lock.pml"}
 

@@ -108,6 +108,34 @@ def in_order(graph: Any, result: Simulation) -> bool:
     return bool(received == "abc" if sent_all else "abc".startswith(received))
 
 
+async def bracha(vertex: Vertex) -> Any:
+    """Bracha's reliable broadcast of 1 from vertex 0, on a clique of which less than a third are traitors."""
+    traitors = (vertex.n - 1) // 3
+    voters = {(kind, value): set[int]() for kind in ("echo", "ready") for value in (0, 1)}
+    said = set[str]()
+
+    def say(kind: str, value: int) -> None:
+        if kind not in said:
+            said.add(kind)
+            voters[kind, value].add(vertex.id)
+            vertex.broadcast((kind, value))
+
+    if vertex.id == 0:
+        vertex.broadcast(("initial", 1))
+        say("echo", 1)
+    while True:
+        sender, (kind, value) = await next_message(vertex)
+        if kind != "initial":
+            voters[kind, value].add(sender)
+        elif sender == 0:
+            say("echo", value)
+        if 2 * len(voters["echo", value]) > vertex.n + traitors or len(voters["ready", value]) > traitors:
+            say("echo", value)
+            say("ready", value)
+        if len(voters["ready", value]) > 2 * traitors:
+            return value
+
+
 async def two_phase_commit(vertex: Vertex, slip: str = "") -> bool:
     """On a star, 0 commits if every input is true. The others wait for its word, however long that takes."""
     if vertex.id > 0:

@@ -187,7 +187,7 @@ def _values(flag: str, text: str) -> list[Any]:
         return [convert(part.strip(), Any) for part in text.split(",") if part.strip()]
     try:
         return list(json.loads(text))
-    except ValueError:
+    except (ValueError, RecursionError):
         raise InputError(f"{flag} takes values such as 0,1, or a JSON list, not {quoted(text)}") from None
 
 

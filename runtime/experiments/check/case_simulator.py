@@ -27,6 +27,7 @@ from runtime.simulation.signatures import Protocol
 
 # A run that never ends costs its whole limit, so a check's limits are lower than those of `simulate`.
 _MOST_ROUNDS, _MOST_MESSAGES = 10_000, 20_000
+_MESSAGES_PER_PAIR = 500  # Of a vertex and an edge.
 # With `endless`, a run is followed for so many rounds, or ticks, beyond what its case asks for.
 _ROUNDS_FOLLOWED, _TICKS_FOLLOWED = 50, 300
 _HERE = os.path.dirname(__file__)
@@ -159,7 +160,7 @@ class CaseSimulator:
 
     def _log(self, case: Case, *, strict: bool = False) -> Log:
         n, m = case.shape.size
-        return Log(max(_MOST_MESSAGES, 500 * n * m), strict=strict)
+        return Log(max(_MOST_MESSAGES, _MESSAGES_PER_PAIR * n * m), strict=strict)
 
     async def _within_room(self, case: Case, limits: Limits, log: Log | None) -> CaseRun:
         """Without rounds, a run is also ended where its messages become too many."""

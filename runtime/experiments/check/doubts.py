@@ -96,9 +96,9 @@ class Doubts:
         )
 
     def warned(self, warning: str) -> None:
-        """A run's own warnings are about chance that `rng` does not fix."""
+        """A run has a warning of its own, such as one about chance that `rng` does not fix."""
         self.about_model = self.about_rng = True
-        self._add("hidden state", warning)
+        self._add("runs with a warning", warning)
 
     def found_untimed(self, length: int, tell: Callable[[], str]) -> None:
         if self.untimed is None or length < self.untimed[0]:

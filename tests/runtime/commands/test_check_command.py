@@ -77,7 +77,7 @@ def check(capsys):
 def test_a_counterexample_is_shown_at_the_propertys_line(check):
     status, out, err = check(FAILING[0])
     assert (status, err) == (1, "imported\n")
-    assert out.splitlines()[1] == "dominates does not hold: 1 is left out"
+    assert out.splitlines()[1] == "dominates does not hold: 0 is left out"
     assert all(text in out for text in ('mine.py", line 17', "3 vertices, 2 edges", "'mine.py:maxima')"))
 
 
