@@ -56,6 +56,8 @@ class Verdict(NamedTuple):
 def describe_verdict(verdict: Verdict, drawn: DrawnGraph) -> dict[str, Any]:
     slots = {v: slot for slot, v in enumerate(drawn.vertices)}
     return {
+        # No vertex is to blame for the limit at which the replay of an endless run stops.
+        **({"blamed": []} if any(step.repeats for step in verdict.steps) else {}),
         "title": f"Counterexample to {clipped(verdict.protocol)}",
         "verdict": clipped(verdict.reason, _SENTENCE_WIDTH),
         "steps": [

@@ -20,7 +20,7 @@ function diagramKey() {
     happens("crash", "crash in step") && sign("✕", "down", "crash"),
     happens("restart") && entry("none", "restart", "restart"),
     happens("timeout") && entry("#ffe2b3", "timeout", "timeout"),
-    run.steps?.some(({ repeats }) => repeats) && entry("var(--cycle)", "cycle", "repeats for ever"),
+    endless && entry("var(--cycle)", "cycle", "repeats for ever"),
     run.verdict && entry(CUT, "line", "the failure"),
     happens("return") && sign("⊥", "down", "return"),
   ];

@@ -126,10 +126,11 @@ function caption(recorded) {
   };
   const last = round === run.rounds;
   return [
-    last && run.kind === "failure" && "the run fails",
+    last && (endless ? "the replay stops" : run.kind === "failure" && "the run fails"),
     news(true, "crashes", "crash"),
     news(false, "restarts", "restart"),
-    counts.filter(Boolean).join(", ") || (last ? run.kind !== "failure" && "the end" : "no messages"),
+    counts.filter(Boolean).join(", ") ||
+      (last ? run.kind !== "failure" && !endless && "the end" : "no messages"),
     ...[...new Set(recorded.map(({ phase }) => phase))].slice(0, 4),
   ];
 }

@@ -4,6 +4,8 @@ const run = JSON.parse(byId("data").textContent);
 const vertices = run.labels.map((_, v) => v);
 const seeds = new Set(run.seeds);
 const byzantine = new Set(run.byzantine);
+// Whether this is a counterexample that never ends. Its replay is stopped, which is not why it fails.
+const endless = Boolean(run.steps?.some(({ repeats }) => repeats));
 // What the clock counts.
 const ROUND = run.asynchronous ? "tick" : "round";
 

@@ -14,8 +14,7 @@ function writeSummary() {
       .map((text) => html("li", {}, text)),
   );
 
-  // The replay of an endless run is stopped, which is not why it fails.
-  if (run.kind === "failure" && !run.steps?.some(({ repeats }) => repeats)) {
+  if (run.kind === "failure" && !endless) {
     const who = run.blamed.map((v) => `Vertex ${run.labels[v]}, ${ROUND}`)[0] ?? capitalized(ROUND);
     byId("failure").textContent =
       `${who} ${whole(run.rounds)}: ${run.failure}${run.where && ` (${run.where})`}`;

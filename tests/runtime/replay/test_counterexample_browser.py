@@ -122,7 +122,7 @@ def test_steps_come_in_the_diagrams_order_with_whole_numbers_and_a_marked_cycle(
     assert page.texts("#step-list li")[-5:] == ["gets 1", "loses 11", "gets 2", "gets 12", "and so on"]
     assert page.texts("#step-list .repeats") == ["gets 2", "gets 12"]
     assert page.texts(".row.repeats code") == ["2", "12"]
-    assert "repeats for ever" in page["#signs"].text
+    assert ("repeats for ever" in page["#signs"].text, page.texts(".note.fails")) == (True, [])
     room, wanted = page.run("""
     const list = document.getElementById("step-list");
     const pen = document.createElement("canvas").getContext("2d");
