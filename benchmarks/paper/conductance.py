@@ -140,7 +140,7 @@ def draw(rows: list[Row]) -> "Figure":
         sizes = points_of([row for row in own if row["guesses"] > 1], "phi", "n")
         guesses.plot([p.x for p in sizes], np.log2([p.median for p in sizes]), color="black", ls="--", lw=1.2)
         label_axes(quality, name if name == RING else f"dense, in {name}", "φ", "conductance found")
-        label_axes(walk, "The walk's rounds ~ (1/φ)^…", "φ", "rounds")
+        label_axes(walk, "Walk, with its power of 1/φ", "φ", "rounds")
         label_axes(rounds, "All rounds", "φ", "rounds")
         label_axes(guesses, "Guesses of the search", "φ", "guesses")
     shared_legend(figure, 3)

@@ -85,7 +85,8 @@ def test_runs_with_tokens_are_compared_under_this_sampler():
 def test_a_released_run_keeps_its_result_and_counts(command, released):
     now = record.result_of(command)
     assert isinstance(now["notes"], list)
-    free_to_change = {key: released[key] for key in ("notes", "versions") if key in released}
+    assert set(now["warnings"]) <= set(now["notes"])
+    free_to_change = {key: released[key] for key in ("notes", "warnings", "versions") if key in released}
     assert as_released(now | free_to_change, released) == released
     for key in {"scores", "outputs"} & released.keys():
         assert list(now[key]) == list(released[key])
