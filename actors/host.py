@@ -15,7 +15,7 @@ from actors.inbox import Inbox, Mail, choose_how_to_wait
 from actors.life import live, vertex_of
 from actors.models import model_of
 from actors.naming import renamed
-from actors.surroundings import Surroundings
+from actors.shared_parts import SharedParts
 from actors.vertex import Vertex
 
 T = TypeVar("T")
@@ -34,9 +34,9 @@ class Host:
     _nursery: trio.Nursery
     _helpers: HelperWatch
 
-    def __init__(self, around: Surroundings) -> None:
-        self._around = around
-        self._vertex_type = model_of(around.setup.scenario).vertex_type
+    def __init__(self, shared: SharedParts) -> None:
+        self._shared = shared
+        self._vertex_type = model_of(shared.setup.scenario).vertex_type
         self._waves = self._steps = 0
         self._reserve = MemoryReserve()
 
@@ -47,14 +47,14 @@ class Host:
         A Ctrl-C half-way through starting or waking a task would corrupt trio's scheduler. So here it waits
         for the next checkpoint, which is at most a wave of vertices away.
         """
-        referee = self._around.referee
+        referee = self._shared.referee
         choose_how_to_wait()
         with relaxed_collector():
             try:
                 async with trio.open_nursery() as self._nursery:
                     self._nursery.start_soon(self._watch_for_stalls)
                     try:
-                        with minding_helpers(self._around, self._nursery, self.waiting_at) as self._helpers:
+                        with minding_helpers(self._shared, self._nursery, self.waiting_at) as self._helpers:
                             result = await drive()
                     finally:
                         self._reserve.release()
@@ -67,7 +67,7 @@ class Host:
             else:
                 error = referee.failure
             finally:
-                self._around.stragglers.close()
+                self._shared.stragglers.close()
             if error is not None:
                 raise error
             return result
@@ -77,8 +77,8 @@ class Host:
 
         Returns the number of vertices that woke for the first time.
         """
-        around, naming = self._around, self._around.setup.scenario.naming
-        awake, returned, crashed = around.roster.awake, around.roster.returned, around.roster.crashed
+        shared, naming = self._shared, self._shared.setup.scenario.naming
+        awake, returned, crashed = shared.roster.awake, shared.roster.returned, shared.roster.crashed
         woken, room, new = 0, WAVE, list[Vertex]()
         for v, messages in mail:
             if naming is not None and messages:
@@ -87,9 +87,9 @@ class Host:
                 if messages is not None:
                     inbox.deliver(messages)
             elif v not in returned and v not in crashed:
-                inbox = Inbox(around.barrier, around.referee, v, messages)
-                around.roster.begin_life(inbox)
-                new.append(self._vertex_type(around, inbox, messages is None or v in starting))
+                inbox = Inbox(shared.barrier, shared.referee, v, messages)
+                shared.roster.begin_life(inbox)
+                new.append(self._vertex_type(shared, inbox, messages is None or v in starting))
             room -= 1
             if not room:
                 woken, room, new = woken + self._start(new), WAVE, []
@@ -100,7 +100,7 @@ class Host:
 
     async def ring(self, alarms: list[Inbox]) -> None:
         """Wake those whose deadline has come with no mail."""
-        round, room = self._around.barrier.round, WAVE
+        round, room = self._shared.barrier.round, WAVE
         for inbox in alarms:
             if inbox.deadline == round:
                 inbox.deliver({})
@@ -112,7 +112,7 @@ class Host:
 
     def waiting_at(self, v: int) -> tuple[Frame, ...]:
         """The calls in which a vertex's own task is suspended."""
-        if (inbox := self._around.roster.awake.get(v)) is None:
+        if (inbox := self._shared.roster.awake.get(v)) is None:
             return ()
         if inbox.reader is not None and inbox.reader.parent_nursery is self._nursery:
             return suspended_stack(inbox.reader.coro)
@@ -125,8 +125,8 @@ class Host:
         """Give each a task. Returns how many have had no earlier life."""
         if not new:
             return 0
-        roster = self._around.roster
-        self._around.barrier.expect_steps(len(new))
+        roster = self._shared.roster
+        self._shared.barrier.expect_steps(len(new))
         with self._helpers.starting(len(new)):
             for vertex in new:
                 self._nursery.start_soon(live, vertex, name="vertex")
@@ -145,20 +145,20 @@ class Host:
         self._steps += count
         if self._steps >= WAVE:
             self._steps = 0
-            self._reserve.cover(len(self._around.roster.awake))
+            self._reserve.cover(len(self._shared.roster.awake))
 
     @enable_ki_protection
     async def _watch_for_stalls(self) -> None:
         """A vertex may await other things than mail, but not hold up its round for ever."""
-        around, barrier = self._around, self._around.barrier
+        shared, barrier = self._shared, self._shared.barrier
         before, seconds = None, 0
         while seconds < STALL_SECONDS:
             await trio.sleep(1)
             now = barrier.round, barrier.running, self._waves
             before, seconds = now, seconds + 1 if now == before and barrier.running else 0
-        busy = [v for v, inbox in around.roster.awake.items() if inbox.reader is None]
+        busy = [v for v, inbox in shared.roster.awake.items() if inbox.reader is None]
         with_helpers = [vertex_of(task) for task in self._nursery.child_tasks if task.child_nurseries]
         v = min(busy or [vertex._index for vertex in with_helpers if vertex is not None])
         reason = f"held up the round for {STALL_SECONDS} s, awaiting something other than a later round"
-        label = around.setup.topology.label(v)
-        around.referee.fail(v, VertexError(reason, label, barrier.round, self.waiting_at(v)))
+        label = shared.setup.topology.label(v)
+        shared.referee.fail(v, VertexError(reason, label, barrier.round, self.waiting_at(v)))

@@ -18,17 +18,17 @@ class Layer:
     @property
     def fifo(self) -> bool:
         """Whether the model keeps the messages on an edge in order."""
-        return self._vertex._around.setup.scenario.faults.fifo
+        return self._vertex._shared.setup.scenario.faults.fifo
 
     @property
     def weighted(self) -> bool:
         """Whether an edge of this vertex weighs other than 1. Unlike `Vertex.weights`, it keeps nothing."""
-        weights = self._vertex._around.setup.topology.neighbor_weights(self._vertex._index)
+        weights = self._vertex._shared.setup.topology.neighbor_weights(self._vertex._index)
         return weights.count(1) < len(weights)
 
     @property
     def run_is_over(self) -> bool:
-        return self._vertex._around.referee.over
+        return self._vertex._shared.referee.over
 
     def refuse(self, reason: str) -> NoReturn:
         """End the run with a `ModelError`, even if the protocol catches it."""
@@ -40,7 +40,7 @@ class Layer:
 
     def note_timeout(self, timeout: int) -> None:
         """Tell the replay that a wait in the layer's own rounds has run out."""
-        if self._vertex._around.in_detail:
+        if self._vertex._shared.in_detail:
             self._vertex._note("timeout", timeout)
 
     async def let_helpers_finish(self) -> None:
@@ -50,14 +50,14 @@ class Layer:
 
     def report_stop(self) -> None:
         """Say that the layer cut its protocol short, so that the run's result says `stopped`."""
-        self._vertex._around.roster.note_cut_short()
+        self._vertex._shared.roster.note_cut_short()
 
     def rely_on_links(self) -> None:
         """Say that the layer needs each message to arrive once, so that a run with faults is warned of."""
-        self._vertex._around.referee.suspect("relies on links", self._vertex._index)
+        self._vertex._shared.referee.suspect("relies on links", self._vertex._index)
 
     def require_one_initiator(self, piece: str) -> None:
         """Refuse a run that starts at several vertices, which no one of them could notice."""
-        setup = self._vertex._around.setup
+        setup = self._vertex._shared.setup
         if (count := len(setup.initiators) + len(setup.scenario.late_starts)) > 1:
             raise ModelError(f"{piece} needs one initiator, but the run has {count:,}; name one with --start")

@@ -17,25 +17,25 @@ _VERTEX: ContextVar[Vertex] = ContextVar("vertex")
 
 async def live(vertex: Vertex) -> None:
     """The task of one vertex. It is open to Ctrl-C, or the protocol's own loops would not be."""
-    around, v = vertex._around, vertex._index
-    if around.referee.over:
+    shared, v = vertex._shared, vertex._index
+    if shared.referee.over:
         return
     _VERTEX.set(vertex)
     try:
-        output = await around.setup.scenario.faults.byzantine.get(v, around.setup.program)(vertex)
+        output = await shared.setup.scenario.faults.byzantine.get(v, shared.setup.program)(vertex)
         if vertex._wait is not None:
             vertex._refuse_unawaited()
     except (Exception, SystemExit) as error:
-        around.referee.fail(v, _failure(vertex, error))
+        shared.referee.fail(v, _failure(vertex, error))
     except BaseException as error:
-        if around.referee.over and isinstance(error, Cancelled):
+        if shared.referee.over and isinstance(error, Cancelled):
             return  # The nursery would keep each task's frames until the last has ended.
-        around.referee.end_run()
+        shared.referee.end_run()
         raise
     else:
-        if not around.referee.over and around.roster.awake.get(v) is vertex._inbox:
-            around.roster.finish(v, output)
-            around.barrier.check_in()
+        if not shared.referee.over and shared.roster.awake.get(v) is vertex._inbox:
+            shared.roster.finish(v, output)
+            shared.barrier.check_in()
     if vertex._shows_storage:
         vertex._note_storage()
 
@@ -57,17 +57,17 @@ class Running(NamedTuple):
 
     @property
     def label(self) -> Hashable:
-        return self.vertex._around.setup.topology.label(self.v)
+        return self.vertex._shared.setup.topology.label(self.v)
 
     def fail(self, error: ProtocolError) -> None:
         """End the run with this round. The step itself goes on."""
-        self.vertex._around.referee.fail(self.v, error)
+        self.vertex._shared.referee.fail(self.v, error)
 
 
 def running_vertex() -> Running | None:
     """The step that called this, if one did. It also works in a warning's hook and in a signal's handler."""
     vertex = _VERTEX.get(None)
-    return None if vertex is None else Running(vertex, vertex._around.barrier.round)
+    return None if vertex is None else Running(vertex, vertex._shared.barrier.round)
 
 
 def _failure(vertex: Vertex, error: BaseException) -> ProtocolError:
@@ -76,7 +76,7 @@ def _failure(vertex: Vertex, error: BaseException) -> ProtocolError:
             vertex._refuse_unawaited()
         except ProtocolError as unawaited:
             return unawaited
-    step = Running(vertex, vertex._around.barrier.round)
+    step = Running(vertex, vertex._shared.barrier.round)
     cause = first_of(error)
     if type(cause) is ModelError and cause.vertex is None:  # A layer such as the synchroniser has rules too.
         return ModelError(cause.reason, step.label, step.round, raising_stack(cause))

@@ -16,7 +16,7 @@ from actors.cost import Cost
 from actors.errors import ModelError
 from actors.inbox import Inbox, Mail
 from actors.setup import Scenario
-from actors.surroundings import Surroundings
+from actors.shared_parts import SharedParts
 from actors.vertex import Vertex
 
 _NO_ROUNDS = "the asynchronous model has no rounds, and so no {}"
@@ -49,8 +49,8 @@ class AsynchronousVertex(Vertex):
 
     __slots__ = ("_queue",)
 
-    def __init__(self, around: Surroundings, inbox: Inbox, initiator: bool) -> None:
-        super().__init__(around, inbox, initiator)
+    def __init__(self, shared: SharedParts, inbox: Inbox, initiator: bool) -> None:
+        super().__init__(shared, inbox, initiator)
         # This tick's messages that it has yet to take, with the next one last.
         self._queue: Pairs = []
 
@@ -78,7 +78,7 @@ class AsynchronousVertex(Vertex):
                 return {}
             self._queue = pairs if len(pairs) == 1 else self._shuffled(pairs)[::-1]
         sender, message = self._queue.pop()
-        if self._around.in_detail:
+        if self._shared.in_detail:
             self._note("take", self._end_of(sender))
         return {sender: message}
 
@@ -87,8 +87,8 @@ class AsynchronousVertex(Vertex):
         turns = [sender for sender, _ in pairs]
         if turns[0] == turns[-1]:
             return pairs
-        around = self._around
-        random.Random(f"{around.setup.rng} {self._index} {around.barrier.round}").shuffle(turns)
+        shared = self._shared
+        random.Random(f"{shared.setup.rng} {self._index} {shared.barrier.round}").shuffle(turns)
         queues = {sender: iter(list(own)) for sender, own in groupby(pairs, itemgetter(0))}
         return [next(queues[sender]) for sender in turns]
 

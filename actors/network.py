@@ -30,7 +30,7 @@ from actors.observers import Progress as Progress
 from actors.outcome import Outcome as Outcome
 from actors.outcome import global_random_state, pool_outcome
 from actors.setup import Setup
-from actors.surroundings import Surroundings
+from actors.shared_parts import SharedParts
 from actors.transport import Transport
 from actors.wire import Undecodable
 
@@ -58,10 +58,10 @@ class Network:
         self._setup, self._transport, self._progress = setup, transport, progress
         self._observers = Observers(observers, transport)
         observed = self._observers.want_events
-        self._around = Surroundings(setup, observed=observed, in_detail=observed)
-        self._host = Host(self._around)
+        self._shared = SharedParts(setup, observed=observed, in_detail=observed)
+        self._host = Host(self._shared)
         self._model = model_of(setup.scenario)
-        self._environment = Environment(self._around, transport)
+        self._environment = Environment(self._shared, transport)
         self._meter, self._arrivals = Meter(), Arrivals()
         self._machines = (
             LinkMeter(machines, setup.topology.n, setup.bandwidth, setup.rng) if machines else None
@@ -77,29 +77,29 @@ class Network:
         waiting, waiting_at = await self._host.run(self._run_rounds)
         drew_globally = random_state != global_random_state()
         return pool_outcome(
-            self._around, self._transport, self._cost(), waiting, waiting_at, drew_globally, self._stopped
+            self._shared, self._transport, self._cost(), waiting, waiting_at, drew_globally, self._stopped
         )
 
     async def _run_rounds(self) -> tuple[list[int], tuple[Frame, ...]]:
         """Gives the honest vertices that are left waiting with no output, and where the first one waits."""
-        around = self._around
+        shared = self._shared
         self._environment.begin(0)
         initiators = self._transport.own(self._setup.initiators)
         self._arrivals.initiators = await self._host.wake(zip(initiators, repeat(None)))
         delivered = False
         while True:
-            await around.barrier.settle()
-            if around.referee.over or self._has_failed() or (upcoming := self._end_round(delivered)) is None:
+            await shared.barrier.settle()
+            if shared.referee.over or self._has_failed() or (upcoming := self._end_round(delivered)) is None:
                 break
             await self._begin_round(*upcoming)
             delivered = upcoming.delivery is not None
         byzantine = self._setup.scenario.faults.byzantine
-        waiting = sorted(around.roster.awake.keys() - around.roster.standing.keys() - byzantine.keys())
+        waiting = sorted(shared.roster.awake.keys() - shared.roster.standing.keys() - byzantine.keys())
         return waiting, self._host.waiting_at(waiting[0]) if waiting else ()
 
     async def _begin_round(self, round: int, phase: str, delivery: Delivery | None) -> None:
         """Move the clock, and wake those who have mail, are due to start, or have waited for this round."""
-        alarms = self._around.barrier.advance(round)
+        alarms = self._shared.barrier.advance(round)
         starting = self._environment.begin(round)
         mail: Iterable[tuple[int, Mail | None]] = zip(starting, repeat(None))
         if delivery is not None:
@@ -111,15 +111,15 @@ class Network:
     @disable_ki_protection  # It touches no task, and it calls the user's adversary and observers.
     def _end_round(self, delivered: bool) -> _NextRound | None:
         """Meter and carry what the steps have sent. Gives None if the run is over."""
-        around, now = self._around, self._around.barrier.round
-        sent = self._environment.leaving(now, Post(around.outbox.take()))
+        shared, now = self._shared, self._shared.barrier.round
+        sent = self._environment.leaving(now, Post(shared.outbox.take()))
         if now == self._setup.scenario.stop_after:
             self._stopped, sent = any(self._transport.share(bool(sent))), Post()
-        busiest, for_here = self._exchange(sent, eventful=around.roster.take_news() or delivered)
+        busiest, for_here = self._exchange(sent, eventful=shared.roster.take_news() or delivered)
         try:
             if busiest is not None:
                 self._environment.carry(now, sent, for_here)
-            self._observers.tell_events(now, around.journal)
+            self._observers.tell_events(now, shared.journal)
             upcoming = self._after_silence() if busiest is None else (now + 1, busiest)
             if upcoming is None:
                 return None
@@ -130,10 +130,10 @@ class Network:
             self._meter.elapse(phase, round - now)
             post = self._environment.arriving(round)
             return _NextRound(
-                round, phase, post.sort(around.roster.returned, self._model.mail_type) if post else None
+                round, phase, post.sort(shared.roster.returned, self._model.mail_type) if post else None
             )
         except Undecodable as bad:
-            around.referee.fail(
+            shared.referee.fail(
                 bad.sender, ModelError(bad.reason, self._setup.topology.label(bad.sender), now)
             )
             return None
@@ -147,7 +147,7 @@ class Network:
             self._meter.book_rounds()
         if not any(traffic):
             return None, for_here
-        round, rows = self._around.barrier.round, sorted(chain(*traffic), key=attrgetter("lowest_sender"))
+        round, rows = self._shared.barrier.round, sorted(chain(*traffic), key=attrgetter("lowest_sender"))
         busiest = self._meter.charge(rows, max(loads))
         if self._machines:
             self._machines.charge(all_crossings)
@@ -161,7 +161,7 @@ class Network:
 
         A crash keeps no run going. But one that comes first may cancel that event, so the clock stops there.
         """
-        own = self._around.barrier.next_alarm(), *self._environment.pending()
+        own = self._shared.barrier.next_alarm(), *self._environment.pending()
         kinds = zip(*self._transport.share(own), strict=True)
         alarm, arrival, start, crash = (
             min([e for e in kind if e is not None], default=None) for kind in kinds
@@ -177,13 +177,13 @@ class Network:
     @disable_ki_protection
     def _has_failed(self) -> bool:
         """If observers want events, they are told of the failing round, in which all processes then end."""
-        around = self._around
-        if around.journal is None or not self._observers.want_events:
-            return around.referee.failure is not None
-        if failed := any(self._transport.share(around.referee.failure is not None)):
-            for letter in Post(around.outbox.take()).letters():
-                around.journal.note(letter[0], "unsent", letter)
-            self._observers.tell_events(around.barrier.round, around.journal)
+        shared = self._shared
+        if shared.journal is None or not self._observers.want_events:
+            return shared.referee.failure is not None
+        if failed := any(self._transport.share(shared.referee.failure is not None)):
+            for letter in Post(shared.outbox.take()).letters():
+                shared.journal.note(letter[0], "unsent", letter)
+            self._observers.tell_events(shared.barrier.round, shared.journal)
         return failed
 
     def _end_early(self, phase: str, sent: Post) -> None:
@@ -191,29 +191,29 @@ class Network:
         stop_after = self._setup.scenario.stop_after
         if stop_after is not None and stop_after == self._last_round:
             self._stopped = True
-            self._meter.elapse(phase, stop_after - self._around.barrier.round)
+            self._meter.elapse(phase, stop_after - self._shared.barrier.round)
         else:
             self._fail_at_limit(sent)
 
     def _fail_at_limit(self, sent: Post) -> None:
         """Blame the first sender that is still awake, or else the first to wait for a round."""
-        around, round = self._around, self._around.barrier.round
-        sender = next((letter[0] for letter in sent.letters() if letter[0] in around.roster.awake), None)
-        alarm = around.barrier.next_alarm()
+        shared, round = self._shared, self._shared.barrier.round
+        sender = next((letter[0] for letter in sent.letters() if letter[0] in shared.roster.awake), None)
+        alarm = shared.barrier.next_alarm()
         own = None
         if sender is not None:
             own = round, sender, self._host.waiting_at(sender)
         elif alarm is not None:
             own = alarm.round, alarm.vertex, self._host.waiting_at(alarm.vertex)
-        counts, blamed = zip(*self._transport.share((len(around.roster.awake), own)), strict=True)
+        counts, blamed = zip(*self._transport.share((len(shared.roster.awake), own)), strict=True)
         limit = f"{self._setup.scenario.max_rounds} {self._model.unit}"
         reason = f"the run has not ended at its limit of {limit} (max rounds)"
         if first := min(filter(None, blamed), default=None):
             _, v, frames = first
             reason += f"; this is one of {sum(counts)} still awake"
-            around.referee.fail(v, RoundLimitError(reason, self._setup.topology.label(v), round, frames))
+            shared.referee.fail(v, RoundLimitError(reason, self._setup.topology.label(v), round, frames))
         else:
-            around.referee.fail(
+            shared.referee.fail(
                 NOBODY, RoundLimitError(f"{reason}; a message or a start is still due", None, round)
             )
 

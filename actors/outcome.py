@@ -13,7 +13,7 @@ from actors.cost import Cost
 from actors.guards.blame import Frame
 from actors.guards.referee import Suspect, Suspicion
 from actors.journal import Entry, in_order
-from actors.surroundings import Surroundings
+from actors.shared_parts import SharedParts
 from actors.transport import Transport
 
 _VERTICES_NAMED = 5
@@ -81,7 +81,7 @@ def _comparable(state: object) -> object:
 
 
 def pool_outcome(
-    around: Surroundings,
+    shared: SharedParts,
     transport: Transport,
     cost: Cost,
     waiting: list[int],
@@ -89,7 +89,7 @@ def pool_outcome(
     drew_globally: bool,
     stopped: bool,
 ) -> Outcome:
-    roster, byzantine = around.roster, around.setup.scenario.faults.byzantine
+    roster, byzantine = shared.roster, shared.setup.scenario.faults.byzantine
     outputs = {**roster.standing, **roster.returned}
     for v in byzantine:
         outputs.pop(v, None)
@@ -98,11 +98,11 @@ def pool_outcome(
         crashed=len(roster.crashed.difference(byzantine)),
         waiting=Census(len(waiting), tuple(waiting[:_VERTICES_NAMED])),
         waiting_at=waiting_at,
-        suspects=around.referee.suspects,
+        suspects=shared.referee.suspects,
         drew_globally=drew_globally,
         standing=any(v not in roster.returned and v not in byzantine for v in roster.standing),
         cut_short=roster.cut_short,
-        drew=around.generators.used,
+        drew=shared.generators.used,
     )
     shares = transport.share(own)
     first_to_wait = min(shares, key=lambda share: (not share.waiting.size, share.waiting.lowest))
@@ -121,23 +121,23 @@ def pool_outcome(
         all_waiting=Census(
             sum(share.waiting.size for share in shares), _lowest(share.waiting.lowest for share in shares)
         ),
-        never_woken=_never_woken(around, transport, shares),
+        never_woken=_never_woken(shared, transport, shares),
         waiting_at=first_to_wait.waiting_at,
         suspects=_pool_suspects([share.suspects for share in shares]),
         drew_globally=any(share.drew_globally for share in shares),
-        history=_pool_history(around, transport, cost.rounds),
+        history=_pool_history(shared, transport, cost.rounds),
         standing=any(share.standing for share in shares),
         stopped=stopped or any(share.cut_short for share in shares),
         drew=any(share.drew for share in shares),
     )
 
 
-def _never_woken(around: Surroundings, transport: Transport, shares: Sequence[_ProcessSummary]) -> Census:
-    n, byzantine = around.setup.topology.n, around.setup.scenario.faults.byzantine
+def _never_woken(shared: SharedParts, transport: Transport, shares: Sequence[_ProcessSummary]) -> Census:
+    n, byzantine = shared.setup.topology.n, shared.setup.scenario.faults.byzantine
     size = n - len(byzantine) - sum(share.outputs + share.crashed + share.waiting.size for share in shares)
     if not size:
         return Census()
-    asleep = (v for v in transport.own(range(n)) if around.roster.is_asleep(v) and v not in byzantine)
+    asleep = (v for v in transport.own(range(n)) if shared.roster.is_asleep(v) and v not in byzantine)
     return Census(size, _lowest(transport.share(list(islice(asleep, _VERTICES_NAMED)))))
 
 
@@ -153,10 +153,10 @@ def _pool_suspects(shares: Sequence[Mapping[Suspicion, Suspect]]) -> dict[Suspic
     return suspects
 
 
-def _pool_history(around: Surroundings, transport: Transport, round: int) -> list[Entry] | None:
-    if around.journal is None or around.journal.history is None:
+def _pool_history(shared: SharedParts, transport: Transport, round: int) -> list[Entry] | None:
+    if shared.journal is None or shared.journal.history is None:
         return None
     by_vertex = defaultdict[int, list[Entry]](list)
-    for entry in around.journal.history:
+    for entry in shared.journal.history:
         by_vertex[entry.vertex].append(entry)
     return in_order(chain.from_iterable(transport.pool(dict(by_vertex), round).values()))

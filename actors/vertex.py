@@ -21,7 +21,7 @@ from actors.inbox import Inbox, Mail
 from actors.journal import Kind, snapshot
 from actors.naming import renamed
 from actors.outbox import Clash
-from actors.surroundings import Surroundings
+from actors.shared_parts import SharedParts
 from actors.wire import Batch, Letter, id_bits
 
 _UNPACKABLE = (TypeError, ValueError, OverflowError, RecursionError)
@@ -47,7 +47,6 @@ class Vertex:
     """
 
     __slots__ = (
-        "_around",
         "_ends",
         "_inbox",
         "_index",
@@ -56,6 +55,7 @@ class Vertex:
         "_neighbors",
         "_rng",
         "_rng_deleted",
+        "_shared",
         "_shows_storage",
         "_wait",
         "_wait_code",
@@ -67,12 +67,12 @@ class Vertex:
     _input: Any
     _weights: Mapping[int, float]
 
-    def __init__(self, around: Surroundings, inbox: Inbox, initiator: bool) -> None:
-        self._around, self._inbox, self._initiator = around, inbox, initiator
+    def __init__(self, shared: SharedParts, inbox: Inbox, initiator: bool) -> None:
+        self._shared, self._inbox, self._initiator = shared, inbox, initiator
         self._index = index = inbox.owner
         # What this vertex calls its neighbours, and beside that their indices in the graph.
-        self._neighbors = self._ends = ends = around.setup.topology.neighbors(index)
-        if (naming := around.setup.scenario.naming) is not None:
+        self._neighbors = self._ends = ends = shared.setup.topology.neighbors(index)
+        if (naming := shared.setup.scenario.naming) is not None:
             name = naming.names_at(index).__getitem__
             self._ends = tuple(sorted(ends, key=name))
             self._neighbors = tuple(map(name, self._ends))
@@ -102,7 +102,7 @@ class Vertex:
         >>> simulate([("b", "a")], protocol).outputs
         {'a': 0, 'b': 1}
         """
-        if (naming := self._around.setup.scenario.naming) is None:
+        if (naming := self._shared.setup.scenario.naming) is None:
             return self._index
         if (id := naming.id_of(self._index)) is None:
             self._refuse(ModelError, "read its id, but the vertices are anonymous; this protocol needs ids")
@@ -119,7 +119,7 @@ class Vertex:
         >>> simulate("path:3", protocol, ids="anonymous").outputs[1]
         (True, (0, 1))
         """
-        naming = self._around.setup.scenario.naming
+        naming = self._shared.setup.scenario.naming
         return naming is not None and naming.id_of(self._index) is None
 
     @property
@@ -133,7 +133,7 @@ class Vertex:
         >>> simulate("path:8", protocol).outputs[0]
         3
         """
-        naming = self._around.setup.scenario.naming
+        naming = self._shared.setup.scenario.naming
         return id_bits(self.n) if naming is None else naming.bits
 
     @property
@@ -189,7 +189,7 @@ class Vertex:
         try:
             return self._weights
         except AttributeError:
-            setup, v = self._around.setup, self._index
+            setup, v = self._shared.setup, self._index
             weights = dict(zip(setup.topology.neighbors(v), setup.topology.neighbor_weights(v), strict=True))
             if setup.scenario.naming is not None:
                 weights = renamed(setup.scenario.naming, v, weights)
@@ -208,7 +208,7 @@ class Vertex:
         {0: 'yes', 1: None}
         """
         if not hasattr(self, "_input"):
-            self._input = deepcopy(self._around.setup.scenario.inputs.get(self._index))
+            self._input = deepcopy(self._shared.setup.scenario.inputs.get(self._index))
         return self._input
 
     @property
@@ -222,7 +222,7 @@ class Vertex:
         >>> simulate("path:3", protocol).outputs[0]
         3
         """
-        return self._around.setup.topology.n
+        return self._shared.setup.topology.n
 
     @property
     def m(self) -> int:
@@ -235,7 +235,7 @@ class Vertex:
         >>> simulate("path:3", protocol).outputs[0]
         2
         """
-        return self._around.setup.topology.m
+        return self._shared.setup.topology.m
 
     @property
     def max_degree(self) -> int:
@@ -248,7 +248,7 @@ class Vertex:
         >>> simulate("path:3", protocol).outputs[0]
         (1, 2)
         """
-        return self._around.setup.max_degree
+        return self._shared.setup.max_degree
 
     @property
     def bandwidth(self) -> int | None:
@@ -261,7 +261,7 @@ class Vertex:
         >>> simulate("path:2", protocol, bandwidth=64).outputs[0]
         64
         """
-        return self._around.setup.bandwidth
+        return self._shared.setup.bandwidth
 
     @property
     def initiator(self) -> bool:
@@ -289,7 +289,7 @@ class Vertex:
         >>> simulate("path:2", protocol, start={0: 0, 1: 5}).outputs
         {0: 0, 1: 5}
         """
-        return self._around.setup.scenario.late_starts.get(self._index, 0 if self._initiator else None)
+        return self._shared.setup.scenario.late_starts.get(self._index, 0 if self._initiator else None)
 
     @property
     def round(self) -> int:
@@ -304,7 +304,7 @@ class Vertex:
         >>> simulate("path:2", protocol).outputs[0]
         1
         """
-        return self._around.barrier.round
+        return self._shared.barrier.round
 
     # What it keeps and gives.
 
@@ -324,8 +324,8 @@ class Vertex:
         if self._rng is None:
             if self._rng_deleted:
                 self._refuse(VertexError, "read its rng after `del vertex.rng`")
-            around, v = self._around, self._index
-            self._rng = around.generators.new(v, around.roster.earlier_lives.get(v, 0))
+            shared, v = self._shared, self._index
+            self._rng = shared.generators.new(v, shared.roster.earlier_lives.get(v, 0))
         return self._rng
 
     @rng.deleter
@@ -346,8 +346,8 @@ class Vertex:
         >>> simulate("path:2", count_lives, restart={0: 3}).outputs
         {0: 2, 1: 1}
         """
-        self._shows_storage = self._around.in_detail
-        return self._around.roster.storage_of(self._index)
+        self._shows_storage = self._shared.in_detail
+        return self._shared.roster.storage_of(self._index)
 
     @property
     def output(self) -> Any:
@@ -362,12 +362,12 @@ class Vertex:
         >>> simulate("path:2", protocol).outputs[0]
         'ready'
         """
-        return self._around.roster.standing.get(self._index)
+        return self._shared.roster.standing.get(self._index)
 
     @output.setter
     def output(self, value: Any) -> None:
-        if not self._around.referee.over:
-            self._around.roster.set_output(self._index, value)
+        if not self._shared.referee.over:
+            self._shared.roster.set_output(self._index, value)
 
     def show(self, **state: object) -> None:
         """Show values in the replay and in `Simulation.state`, until they are shown again.
@@ -386,8 +386,8 @@ class Vertex:
         >>> simulate("path:2", protocol, record=True).state(0)
         {0: {'colour': 0}, 1: {'colour': 1}}
         """
-        journal = self._around.journal
-        if journal is None or self._around.referee.over:
+        journal = self._shared.journal
+        if journal is None or self._shared.referee.over:
             return
         state = {name: snapshot(value) for name, value in state.items()}
         journal.note(self._index, "show", state)
@@ -452,7 +452,7 @@ class Vertex:
         """
         if (end := self._end_of(neighbor)) is None:
             self._refuse_stranger(neighbor, message)
-        if clash := self._around.outbox.post((self._index, (end,), self._pack(message), self._inbox.phase)):
+        if clash := self._shared.outbox.post((self._index, (end,), self._pack(message), self._inbox.phase)):
             self._refuse_clash(clash)
 
     def broadcast(self, message: object) -> None:
@@ -471,7 +471,7 @@ class Vertex:
         6
         """
         letter = self._index, self._ends, self._pack(message), self._inbox.phase
-        if self._ends and (clash := self._around.outbox.post(letter)):
+        if self._ends and (clash := self._shared.outbox.post(letter)):
             self._refuse_clash(clash)
 
     def send_each(self, neighbors: Iterable[int], messages: Iterable[object]) -> None:
@@ -504,11 +504,11 @@ class Vertex:
             for neighbor, message in zip(neighbors, messages, strict=True):
                 self.send(neighbor, message)  # It also explains whatever is wrong.
             return
-        if clash := self._around.outbox.post(letter):
+        if clash := self._shared.outbox.post(letter):
             self._refuse_clash(clash)
 
     def _pack(self, message: object) -> bytes:
-        outbox = self._around.outbox
+        outbox = self._shared.outbox
         if self._wait is not None:
             self._refuse_unawaited()
         try:
@@ -525,7 +525,7 @@ class Vertex:
 
     def _pack_each(self, messages: tuple[object, ...]) -> list[bytes] | None:
         """None if `_pack` would refuse any."""
-        outbox = self._around.outbox
+        outbox = self._shared.outbox
         try:
             packed = list(map(outbox.pack, messages))
         except _UNPACKABLE:
@@ -589,8 +589,8 @@ class Vertex:
             self._note_storage()
         if self._inbox.unread is not None:
             self._inbox.unread = None
-            self._around.referee.suspect("unread mail", self._index)
-        self._wait = wait = self._park(self._around.barrier.round + 1)
+            self._shared.referee.suspect("unread mail", self._index)
+        self._wait = wait = self._park(self._shared.barrier.round + 1)
         return wait
 
     def receive(self, until: int | None = None, *, timeout: int | None = None) -> Awaitable[Mail]:
@@ -636,8 +636,8 @@ class Vertex:
         self._note("storage", {brief(key): excerpt(value) for key, value in items})
 
     def _note(self, kind: Kind, value: object) -> None:
-        assert self._around.journal is not None
-        self._around.journal.note(self._index, kind, value)
+        assert self._shared.journal is not None
+        self._shared.journal.note(self._index, kind, value)
 
     def _mail_by(self, until: int | None, deadline: int | None = None) -> Coroutine[Any, Any, Mail]:
         """The wait for mail that ends at `until` or at the `deadline` of a timeout, whichever is first."""
@@ -646,15 +646,15 @@ class Vertex:
             return self._give(unread)
         if until is not None:
             deadline = operator.index(until) if deadline is None else min(operator.index(until), deadline)
-        if deadline is None or deadline > self._around.barrier.round:
+        if deadline is None or deadline > self._shared.barrier.round:
             return self._park(deadline)
         return self._give({})
 
     async def _mail_within(self, timeout: int, until: int | None) -> Mail:
-        around, self._wait = self._around, None
-        mail = await self._mail_by(until, around.barrier.round + timeout)
-        if not mail and around.journal is not None:
-            around.journal.note(self._index, "timeout", timeout)
+        shared, self._wait = self._shared, None
+        mail = await self._mail_by(until, shared.barrier.round + timeout)
+        if not mail and shared.journal is not None:
+            shared.journal.note(self._index, "timeout", timeout)
         return mail
 
     def _checked_timeout(self, timeout: Any, unit: str | None = None, remark: str = "") -> int:
@@ -667,8 +667,8 @@ class Vertex:
     @enable_ki_protection  # A task that is interrupted half-way to its sleep would be woken when it is gone.
     async def _park(self, deadline: int | None) -> Mail:
         self._wait = None
-        if self._around.referee.over:
-            await self._around.stragglers.turn_away(self._inbox)
+        if self._shared.referee.over:
+            await self._shared.stragglers.turn_away(self._inbox)
         if self._inbox.reader is not None:
             self._refuse(VertexError, "two tasks of one vertex wait for mail at once")
         return await self._inbox.wait(deadline)
@@ -676,8 +676,8 @@ class Vertex:
     @enable_ki_protection
     async def _give(self, mail: Mail) -> Mail:
         self._wait = None
-        if self._around.referee.over:
-            await self._around.stragglers.turn_away(self._inbox)
+        if self._shared.referee.over:
+            await self._shared.stragglers.turn_away(self._inbox)
         if not mail:
             await self._inbox.pause()
         return mail
@@ -685,11 +685,11 @@ class Vertex:
     # Refusing.
 
     def _refuse_clash(self, clash: Clash) -> None:
-        if self._around.referee.over:  # No round ends any more, and a straggler must get to its next wait.
+        if self._shared.referee.over:  # No round ends any more, and a straggler must get to its next wait.
             return
         self._refuse(
             ModelError,
-            f"a second message to {self._around.setup.topology.label(clash.receiver)!r} in one round "
+            f"a second message to {self._shared.setup.topology.label(clash.receiver)!r} in one round "
             f"({8 * len(clash.second)} bits after {8 * len(clash.first)}); "
             "an edge carries one per round and direction",
         )
@@ -713,10 +713,10 @@ class Vertex:
         self, kind: type[ProtocolError], reason: str, frames: tuple[Frame, ...] | None = None
     ) -> NoReturn:
         """End the run, even if the protocol catches the error."""
-        around = self._around
-        label = around.setup.topology.label(self._index)
-        error = kind(reason, label, around.barrier.round, frames or protocol_stack())
-        around.referee.fail(self._index, error)
+        shared = self._shared
+        label = shared.setup.topology.label(self._index)
+        error = kind(reason, label, shared.barrier.round, frames or protocol_stack())
+        shared.referee.fail(self._index, error)
         raise error from None
 
 

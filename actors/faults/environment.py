@@ -7,7 +7,7 @@ from actors.arrays.post import Post
 from actors.cost import FaultCount
 from actors.faults.lifetimes import Lifetimes
 from actors.faults.links import Arrival, links_for
-from actors.surroundings import Surroundings
+from actors.shared_parts import SharedParts
 from actors.transport import Transport
 
 
@@ -25,10 +25,10 @@ class Environment:
     A round calls `begin`, `leaving` and `carry`; the next round with work then calls `arriving`.
     """
 
-    def __init__(self, around: Surroundings, transport: Transport) -> None:
-        self._faults, self._transport = around.setup.scenario.faults, transport
-        self._lifetimes = Lifetimes(around.setup, around.roster, transport)
-        self._links = links_for(around, transport)
+    def __init__(self, shared: SharedParts, transport: Transport) -> None:
+        self._faults, self._transport = shared.setup.scenario.faults, transport
+        self._lifetimes = Lifetimes(shared.setup, shared.roster, transport)
+        self._links = links_for(shared, transport)
         # With no links to hold them, the letters that arrive in the next round.
         self._on_time = Post()
 

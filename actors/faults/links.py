@@ -15,7 +15,7 @@ from actors.arrays.post import Post
 from actors.faults.chance import Chance
 from actors.faults.plan import USUAL_DELAY
 from actors.observers import Fate
-from actors.surroundings import Surroundings
+from actors.shared_parts import SharedParts
 from actors.transport import Transport
 from actors.wire import Letter
 
@@ -32,8 +32,8 @@ class Arrival(NamedTuple):
     phase: str
 
 
-def links_for(around: Surroundings, transport: Transport) -> "Links | None":
-    scenario, faults = around.setup.scenario, around.setup.scenario.faults
+def links_for(shared: SharedParts, transport: Transport) -> "Links | None":
+    scenario, faults = shared.setup.scenario, shared.setup.scenario.faults
     delay = (
         USUAL_DELAY if scenario.asynchronous and not (faults.delay or faults.adversaries) else faults.delay
     )
@@ -41,13 +41,13 @@ def links_for(around: Surroundings, transport: Transport) -> "Links | None":
         return None
     chance = None
     if faults.loss or delay:
-        chance = Chance(faults.loss, delay, around.setup.rng, asynchronous=scenario.asynchronous)
+        chance = Chance(faults.loss, delay, shared.setup.rng, asynchronous=scenario.asynchronous)
     placing: Placing | None = None
     if scenario.asynchronous and faults.fifo:
         placing = _InOrder()
     elif not scenario.asynchronous and faults.adversaries:  # Chance alone never lets two messages meet.
-        placing = _OneInARound(lambda: around.barrier.round)
-    return Links(around, transport, chance, placing)
+        placing = _OneInARound(lambda: shared.barrier.round)
+    return Links(shared, transport, chance, placing)
 
 
 class Links:
@@ -58,9 +58,9 @@ class Links:
     """
 
     def __init__(
-        self, around: Surroundings, transport: Transport, chance: Chance | None, placing: Placing | None
+        self, shared: SharedParts, transport: Transport, chance: Chance | None, placing: Placing | None
     ) -> None:
-        self._faults, self._journal = around.setup.scenario.faults, around.journal
+        self._faults, self._journal = shared.setup.scenario.faults, shared.journal
         self._transport, self._chance, self._placing = transport, chance, placing
         self._held: dict[int, list[Letter]] = {}
         self._rounds: list[int] = []

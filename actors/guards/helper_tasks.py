@@ -19,7 +19,7 @@ from trio.lowlevel import Task, add_instrument, current_task, enable_ki_protecti
 from actors.errors import ModelError
 from actors.guards.blame import Frame, suspended_stack
 from actors.life import Running, vertex_of
-from actors.surroundings import Surroundings
+from actors.shared_parts import SharedParts
 from actors.vertex import Vertex
 
 WaitingAt = Callable[[int], tuple[Frame, ...]]
@@ -52,14 +52,14 @@ class _VertexTask:
 class _StepWatch(trio.abc.Instrument):
     """An instrument that watches the steps of the vertices that have helpers."""
 
-    def __init__(self, around: Surroundings, waiting_at: WaitingAt) -> None:
-        self._around, self._waiting_at = around, waiting_at
+    def __init__(self, shared: SharedParts, waiting_at: WaitingAt) -> None:
+        self._shared, self._waiting_at = shared, waiting_at
         self.members: dict[Task, _VertexTask] = {}
         # The letters posted and the state of the vertex's rng, before the step that is under way.
         self._before: tuple[int, object] | None = None
 
     def adopt(self, task: Task, parent: Task, vertex: Vertex) -> None:
-        round = self._around.barrier.round
+        round = self._shared.barrier.round
         if parent not in self.members:
             self.members[parent] = first = _VertexTask(vertex, set(), round)
             first.family.add(first)
@@ -70,11 +70,11 @@ class _StepWatch(trio.abc.Instrument):
         if (member := self.members.get(task)) is None:
             return
         member.ready = True
-        self._around.barrier.expect_steps(1)
+        self._shared.barrier.expect_steps(1)
         waker = None
         with suppress(RuntimeError):  # Timers and I/O wake a task between two steps.
             waker = self.members.get(current_task())
-        round_ended = member.round != self._around.barrier.round or member.vertex._inbox.reader is not None
+        round_ended = member.round != self._shared.barrier.round or member.vertex._inbox.reader is not None
         if waker in member.family and not member.reading:
             member.in_no_round = member.in_no_round and waker is member
         else:
@@ -83,27 +83,27 @@ class _StepWatch(trio.abc.Instrument):
     def before_task_step(self, task: Task) -> None:
         if member := self.members.get(task):
             member.ready = False
-            self._before = len(self._around.outbox), _rng_state(member.vertex)
+            self._before = len(self._shared.outbox), _rng_state(member.vertex)
 
     def after_task_step(self, task: Task) -> None:
         if (member := self.members.get(task)) is None:
             return
-        member.round, member.reading = self._around.barrier.round, member.vertex._inbox.reader is task
+        member.round, member.reading = self._shared.barrier.round, member.vertex._inbox.reader is task
         if self._before is not None:  # None in the step in which the vertex started its first helper.
             before, self._before = self._before, None
             self._judge_step(task, member, *before)
-            self._around.barrier.check_in()
+            self._shared.barrier.check_in()
         if getattr(task.coro, "cr_frame", None) is None:
             member.family.discard(self.members.pop(task))
 
     def _judge_step(self, task: Task, member: _VertexTask, letters: int, rng_state: object) -> None:
         step = Running(member.vertex, member.round)
-        if member.in_no_round and len(self._around.outbox) > letters:
+        if member.in_no_round and len(self._shared.outbox) > letters:
             frames = suspended_stack(task.coro) or self._waiting_at(step.v)
             step.fail(ModelError(_SENT_IN_NO_ROUND, step.label, step.round, frames))
         if rng_state != _rng_state(member.vertex):
             if member.raced:
-                self._around.referee.suspect("racing draws", step.v)
+                self._shared.referee.suspect("racing draws", step.v)
             for other in member.family:
                 other.raced = other.raced or other.ready
         member.raced = False
@@ -148,10 +148,10 @@ _STEPS: ContextVar[_StepWatch] = ContextVar("steps")
 
 @contextmanager
 def minding_helpers(
-    around: Surroundings, vertices: trio.Nursery, waiting_at: WaitingAt
+    shared: SharedParts, vertices: trio.Nursery, waiting_at: WaitingAt
 ) -> Iterator[HelperWatch]:
     """`vertices` is the nursery of the vertices' own tasks."""
-    steps = _StepWatch(around, waiting_at)
+    steps = _StepWatch(shared, waiting_at)
     spawns, token = HelperWatch(vertices, steps), _STEPS.set(steps)
     add_instrument(spawns)
     try:
