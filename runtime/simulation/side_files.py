@@ -10,7 +10,7 @@ from actors import InputError
 from actors.transport import Transport
 from runtime.file_guard import will_read
 from runtime.graphs.graph import Graph
-from runtime.graphs.readers.bytes.source import open_source
+from runtime.graphs.readers.bytes.opening import open_source
 from runtime.graphs.readers.bytes.text import Text
 from runtime.simulation.json_object import own_values, read_object
 from runtime.simulation.output_cells import is_as_written, saved_outputs
