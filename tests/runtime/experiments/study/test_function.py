@@ -284,6 +284,8 @@ def test_stopped_runs_are_marked_warned_of_and_left_out_of_the_fit():
     assert str(fit).endswith("this leaves out n=24, 32, where runs were stopped")
     pytest.importorskip("matplotlib")
     assert found.figure().axes[0].lines[-1].get_xydata().tolist() == [[24, 20], [32, 20]]
+    mostly = study(greatest, "path:{n}", vary={"n": [4, 10, 20]}, stop_after=5, bound="c*n").figure()
+    assert "c·n, c = 1" in [text.get_text() for text in mostly.legends[0].get_texts()]
 
 
 def test_runs_that_were_all_stopped_have_no_exponent_for_their_length():
