@@ -188,7 +188,7 @@ def set_table(members: set[Any] | frozenset[Any]) -> tuple[bytes, bytes, int]:
     """
     raw = _SetObject.from_address(id(members))
     size = 2 * ctypes.sizeof(ctypes.c_ssize_t) * (raw.mask + 1)
-    words = memoryview(ctypes.string_at(raw.table, size)).cast("n")
+    words = memoryview(ctypes.string_at(raw.table, size)).cast("P")
     return bytes(map(bool, words[::2])), words[1::2].tobytes(), raw.finger
 
 

@@ -72,7 +72,7 @@ class Reach:
         yield from (function.__closure__, function.__defaults__, function.__kwdefaults__, vars(function))
         by_dataclass = function.__code__.co_qualname.startswith("__create_fn__.")
         if not by_dataclass and not _is_trusted(function.__globals__.get("__name__")):
-            yield from self._code_parts(function.__code__, function.__builtins__ | function.__globals__)
+            yield from self._code_parts(function.__code__, vars(builtins) | function.__globals__)
 
     def _code_parts(self, code: CodeType, namespace: Mapping[str, object]) -> Iterator[object]:
         for constant in code.co_consts:
