@@ -6,7 +6,8 @@ from importlib import import_module
 from actors import InputError
 from runtime.graphs.graph import Graph
 from runtime.graphs.listing import Listing
-from runtime.graphs.readers.bytes.source import Readable, Source, open_source
+from runtime.graphs.readers.bytes.opening import Readable, open_source
+from runtime.graphs.readers.bytes.source import Source
 from runtime.graphs.readers.bytes.text import Text, judge_encoding
 from runtime.graphs.readers.detect import binary_format, is_json, table_format, text_format
 from runtime.graphs.readers.tables.rows import Dialect

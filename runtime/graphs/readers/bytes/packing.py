@@ -12,13 +12,12 @@ from tempfile import SpooledTemporaryFile
 from typing import IO, TYPE_CHECKING, Any
 
 from actors import InputError
+from runtime.graphs.readers.bytes.source import Source
 from runtime.graphs.readers.extensions import format_by_name
 from runtime.wording import counted, listed, printable, quoted
 
 if TYPE_CHECKING:
     from _typeshed import SupportsRead
-
-    from runtime.graphs.readers.bytes.source import Source
 
 _IN_MEMORY = 16 << 20
 _MOST_LAYERS = 3
@@ -52,7 +51,7 @@ def spooled(stream: "SupportsRead[bytes]", limit: int | None = None) -> Iterator
         yield copy
 
 
-def unpack(source: "Source", stack: ExitStack) -> None:
+def unpack(source: Source, stack: ExitStack) -> None:
     """Replace the source's file by what it holds. An .npz or .xlsx file is a zip archive, and stays one."""
     limit = source.most_unpacked
     for layer in range(_MOST_LAYERS + 1):
@@ -70,13 +69,13 @@ def unpack(source: "Source", stack: ExitStack) -> None:
             source.file = stack.enter_context(spooled(stream, limit))
 
 
-def too_large(source: "Source", remedy: str = "unpack it first") -> InputError:
+def too_large(source: Source, remedy: str = "unpack it first") -> InputError:
     limit = f"the limit of {source.most_unpacked >> 20:,} MiB"
     return source.error(f"it unpacks to more than {limit}; if that is right, {remedy}")
 
 
 @contextmanager
-def damaged(source: "Source", kind: str) -> Iterator[None]:
+def damaged(source: Source, kind: str) -> Iterator[None]:
     """Turn a decoder's failure into an `InputError`. They raise a dozen unrelated types on damaged data."""
     try:
         yield
@@ -94,7 +93,7 @@ def damaged(source: "Source", kind: str) -> Iterator[None]:
         raise source.error(f"its {kind} data is {printable(cause)}") from None
 
 
-def _open(kind: str, source: "Source", stack: ExitStack, limit: int) -> Any:
+def _open(kind: str, source: Source, stack: ExitStack, limit: int) -> Any:
     if kind == "gzip":
         import gzip
 
@@ -133,7 +132,7 @@ def _open(kind: str, source: "Source", stack: ExitStack, limit: int) -> Any:
     return stack.enter_context(archive.open(member))
 
 
-def _choose(source: "Source", members: list[str]) -> str:
+def _choose(source: Source, members: list[str]) -> str:
     """The one graph among an archive's files. Public data sets come with read-me files and node tables."""
     names = {member: PurePosixPath(member).name.lower() for member in members}
     likely = [member for member in members if not _PAPERWORK.match(names[member])]
