@@ -45,16 +45,12 @@ class CodeDigester(Version2Digester):
 
 def _uncached(value: object, state: object) -> object:
     """The state of a value without its caches. Pickle gives None for a state that is empty."""
-    cached = _cached_attributes(type(value))
+    members = (item for base in type(value).__mro__ for item in vars(base).items())
+    cached = {name for name, member in members if isinstance(member, cached_property)}
+    cached |= {name for kind, name in _PYTHONS_CACHES.items() if isinstance(value, kind)}
     if cached and isinstance(state, dict):
         return {name: item for name, item in state.items() if name not in cached} or None
     return state
-
-
-def _cached_attributes(kind: type) -> frozenset[str]:
-    members = (item for base in kind.__mro__ for item in vars(base).items())
-    names = [name for name, member in members if isinstance(member, cached_property)]
-    return frozenset(names + [name for base, name in _PYTHONS_CACHES.items() if issubclass(kind, base)])
 
 
 def _memos(steps: Steps, scope: Mapping[str, object]) -> set[str]:
