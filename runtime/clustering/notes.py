@@ -28,7 +28,14 @@ CROWDED = 2 / 3
 
 
 def walk_notes(walk: Walk) -> Iterator[str]:
-    if walk.cut_short > walk.epsilon / 4 * (1 + 1e-9):
+    if walk.cut_short <= walk.epsilon / 4 * (1 + 1e-9):
+        return
+    if walk.estimator == "chebyshev":
+        yield Caution(
+            f"the walk cap of {walk.cap} steps left out {walk.cut_short:.1%} of the series for time "
+            f"{walk.time:.3g}; --walk-cap tail takes enough steps"
+        )
+    else:
         yield Caution(
             f"the walk cap of {walk.cap} steps cut short {walk.cut_short:.1%} of the walks, whose mean "
             f"length is {walk.time:.3g}; the tail cap cuts at most {walk.epsilon / 4:.1%} (--walk-cap tail)"
@@ -39,8 +46,8 @@ def error_notes(walk: Walk, loss: Mapping[str, float]) -> Iterator[str]:
     if walk.estimator == "chebyshev":
         if loss["error_bound"] > walk.epsilon:
             yield Caution(
-                f"the L1 error is up to {loss['error_bound']:.2g}, as the walk cap is low or the weights are "
-                "very unequal; --estimator mass needs fewer digits, and --walk-cap tail has enough steps"
+                f"the L1 error is up to {loss['error_bound']:.2g}, as the walk cap is too low or the weights "
+                "are too unequal for chebyshev; use --walk-cap tail, or --estimator mass"
             )
     elif loss.get("left_behind", 0) > walk.epsilon / 2:
         yield Caution(

@@ -65,6 +65,7 @@ def test_the_bound_holds_for_a_cap_that_is_too_low_and_for_a_clusters_coarse_wal
     graph = GRAPHS[name]
     capped = direct(graph, [0], 80, walk_cap=12)
     assert l1_distance(capped.scores, exact(graph, [0], 80)) <= capped.parameters["error_bound"] + 1e-9
+    assert "% of the series" in capped.warnings[0]
     assert "L1 error is up to" in capped.warnings[-1]
     found = hs.local_cluster(
         load(graph), 0, size=4, phi=0.1, epsilon=0.5, estimator="chebyshev", engine="direct"
