@@ -205,7 +205,12 @@ class _Stepper:
             inbox.unread,
             inbox.phase,
         ]
-        held += getattr(vertex, "_input", None), vertex._rng_deleted, rng and repr(rng.bit_generator.state)
+        held += (
+            vertex.neighbors,
+            getattr(vertex, "_input", None),
+            vertex._rng_deleted,
+            rng and repr(rng.bit_generator.state),
+        )
         return held, [vertex, self._around, inbox, vertex.weights, rng or vertex]
 
     def _start(self, mail: Mail | None) -> Coroutine[Any, Any, None]:

@@ -6,8 +6,12 @@
 With rounds, four vertices need four values. With `--inputs 0,1,2 --param values=3` it never settles.
 """
 
+from typing import Any
 
-async def ring(vertex, values: int):
+from heatsweep import Vertex
+
+
+async def ring(vertex: Vertex, values: int) -> None:
     """The input is the value with which a vertex begins. Each vertex watches the one before it."""
     own = vertex.input
     while True:
@@ -20,7 +24,7 @@ async def ring(vertex, values: int):
             own = before
 
 
-def one_privilege(graph, state):
+def one_privilege(graph: Any, state: dict[Any, dict[str, int]]) -> bool:
     """Vertex 0 is privileged if it equals the last, and any other if it differs from the one before it."""
     values = [state[v]["value"] for v in sorted(state)]
     privileged = [v for v in range(len(values)) if (values[v] == values[v - 1]) == (v == 0)]

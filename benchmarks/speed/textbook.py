@@ -108,7 +108,7 @@ def in_order(graph: Any, result: Simulation) -> bool:
     return bool(received == "abc" if sent_all else "abc".startswith(received))
 
 
-async def bracha(vertex: Vertex) -> Any:
+async def bracha(vertex: Vertex) -> None:
     """Bracha's reliable broadcast of 1 from vertex 0, on a clique of which less than a third are traitors."""
     traitors = (vertex.n - 1) // 3
     voters = {(kind, value): set[int]() for kind in ("echo", "ready") for value in (0, 1)}
@@ -133,7 +133,7 @@ async def bracha(vertex: Vertex) -> Any:
             say("echo", value)
             say("ready", value)
         if len(voters["ready", value]) > 2 * traitors:
-            return value
+            vertex.output = value
 
 
 async def two_phase_commit(vertex: Vertex, slip: str = "") -> bool:

@@ -189,7 +189,7 @@ class CaseSimulator:
 
         def gather(outcome: Outcome) -> Simulation:
             if outcome.drew:
-                self._doubts.chance("the protocol draws from vertex.rng")
+                self._doubts.draws()
             return job.gather(outcome)
 
         try:

@@ -10,14 +10,16 @@ from runtime.wording import Caution
 class Doubts:
     """`notes` explains each. While there are none, a search that comes to its end is exhaustive.
 
-    `sampled` names what only sampling varies. `about_rng` says that `rng` is among those, and `about_model`
-    that remembered steps cannot tell how a run ends, so that `simulate` has to run each sample. `untimed`
-    tells of the shortest run that would fail if timeouts could fire at any moment, and has its length.
+    `sampled` names what only sampling varies. `about_rng` says that `rng` is among those, `drew` that the
+    protocol drew from it, and `about_model` that remembered steps cannot tell how a run ends, so that
+    `simulate` has to run each sample. `untimed` tells of the shortest run that would fail if timeouts could
+    fire at any moment, and has its length.
     """
 
     notes: dict[str, None] = field(default_factory=dict)
     sampled: dict[str, None] = field(default_factory=dict)
     about_rng: bool = False
+    drew: bool = False
     about_model: bool = False
     untimed: tuple[int, str] | None = None
 
@@ -31,6 +33,10 @@ class Doubts:
     def chance(self, source: str) -> None:
         self.about_rng = True
         self._add("rng", f"{source}, so `rng` was only sampled")
+
+    def draws(self) -> None:
+        self.drew = True
+        self.chance("the protocol draws from vertex.rng")
 
     def fixed_options(self, names: list[str]) -> None:
         options = " and ".join(f"`{name}`" for name in names)

@@ -17,8 +17,8 @@ RNGS = 2**20
 _WORK_REMEMBERED = 500_000
 # The fewest moves for which a schedule may be unfair.
 _LEAST_PATIENCE = 120
-# With `endless`, a sample is left after so many moves.
-_ENDLESS_MOVES = 500
+# With `endless`, a sample has no fault or delay after so many moves.
+_ENDLESS_MOVES = 200
 
 
 class Sampler:
@@ -40,7 +40,8 @@ class Sampler:
         if not self._space.has_choices:
             return self._simulator.run(self.plain_case(shape)).failure
         case = self._space.draw(shape, self._random)
-        by_simulate = self._doubts.about_model or shape.n in self._too_long
+        never_repeats = self._space.endless and self._doubts.drew
+        by_simulate = self._doubts.about_model or never_repeats or shape.n in self._too_long
         if by_simulate or self._doubts.about_rng:
             case = case._replace(rng=self._random.randrange(RNGS))
         if by_simulate:
@@ -58,10 +59,11 @@ class Sampler:
         options = self._space.options
         own_delays = options.keys() & {"delay", "adversary"}
         scripted = not self._space.asynchronous or (not own_delays and self._random.random() < 0.5)
-        if not scripted and not self._space.budgets:
+        if not (self._space.budgets or (scripted and self._space.asynchronous)):
             return case
         examiner = self._examiner(case)
-        done = walk(examiner.world, self._scheduler(examiner), 50 + 2 * self._simulator.last_size, None)
+        most_moves = _ENDLESS_MOVES if self._space.endless else 50 + 2 * self._simulator.last_size
+        done = walk(examiner.world, self._scheduler(examiner), most_moves, None)
         self._lengths[case.shape.n] = done.length
         if (timed := next(examiner.world.timed(moves_of(done.path)), None)) is None:
             return case

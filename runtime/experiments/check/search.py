@@ -26,8 +26,8 @@ WORK, _WORK_ON_OUR_GRAPHS = 2_000_000, 500_000
 _LARGER_SHARE = 0.1
 # Where only `rng` is left to vary, the most draws for each case while larger graphs are waiting.
 _DRAWS_PER_CASE = 50
-# Sampling finds most slips sooner. So after this share of the exploring comes half of the sampling.
-_FIRST_SHARE = 1 / 20
+# Sampling finds most slips sooner, so the two take turns: these shares of each, then up to half, then all.
+_FIRST_SHARE, _FIRST_RUNS = 1 / 20, 1 / 10
 _STATES_PER_REPORT = 2000
 # Cases that are one run each go to `simulate` so many at a time.
 _BATCH = 16
@@ -118,6 +118,13 @@ class StagedSearch:
         asked = self._simulator.judge.every
         return bool(self._space.listed) and any(one not in properties.BY_NAME.values() for one in asked)
 
+    @property
+    def _prefers_samples(self) -> bool:
+        """With chance there will be no proof, and sampling is the better search, unless cycles matter."""
+        by_chance = self._doubts.about_model or self._doubts.about_rng
+        has_cycles = self._simulator.judge.eventually and not self._doubts.drew
+        return self._counts_work and by_chance and not has_cycles
+
     def _doubt_options(self) -> None:
         options = self._space.options
         for name in sorted(options.keys() - followed.OPTIONS_OF_ONE_RUN):
@@ -164,26 +171,29 @@ class StagedSearch:
             self._doubts.fixed_options(names)
             effort = 0
         exploring = self._exploring(stage, tier, effort)
-        first = int(effort * _FIRST_SHARE)
+        first, half = int(effort * _FIRST_SHARE), effort // 2
         self._explore(stage, exploring, first)
-        if not self.is_settled(stage):
-            self._sample(stage, shapes, runs // 2 - stage.runs)
-        # With doubts there will be no proof, and sampling is the better search.
-        if effort and not (self._counts_work and (self._doubts.about_model or self._doubts.about_rng)):
-            half = (effort - first) // 2
-            self._explore(stage, exploring, half)
+        self._sample_up_to(stage, shapes, int(runs * _FIRST_RUNS))
+        self._explore(stage, exploring, 0 if self._prefers_samples else half - first)
+        self._sample_up_to(stage, shapes, runs // 2)
+        if effort and not self._prefers_samples:
             if self._doubts.untimed and not space.endless:
                 # Of the paths to a merged state only one was timed, and another may have ticks.
-                self._worlds.forget(merging=False)
+                self._worlds.forget()
+                self._worlds.runner.merges = False
                 exploring = self._exploring(stage, tier, effort)
-            self._explore(stage, exploring, effort - first - half)
+            self._explore(stage, exploring, effort - half)
             # This tells whether any state is left.
             self.failure = self.failure or next(exploring, None)
-        if not self.is_settled(stage):
-            self._sample(stage, shapes, runs - stage.runs)
+        self._sample_up_to(stage, shapes, runs)
         if not (stage.complete or self._doubts.sampled):
             self.ran_out = True
         self._worlds.forget()
+        self._worlds.runner.merges = True
+
+    def _sample_up_to(self, stage: SizeCoverage, shapes: Iterator[Shape], runs: int) -> None:
+        if not self.is_settled(stage):
+            self._sample(stage, shapes, runs - stage.runs)
 
     @property
     def kept_apart(self) -> str | None:

@@ -2,8 +2,8 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Sequence
-from functools import cache, cached_property, partial
-from itertools import islice
+from functools import cache, cached_property, partial, reduce
+from itertools import accumulate, islice
 from typing import Generic, TypeVar
 
 from actors import ProtocolError
@@ -111,6 +111,18 @@ class Examiner(Generic[S]):
         for state, lasso in islice(graph.lassos(components, refused), _LASSOS_TRIED):
             if (why := refused(state)) and (failure := self._confirm_lasso(lasso, *why)):
                 return failure
+        return None
+
+    def examine_sequel(self, path: Path | None) -> Failure | None:
+        """Ask `eventually` of the cycle into which a run goes if it has no further fault or delay."""
+        world = self.world
+        if not self._judge.eventually or (lasso := world.punctual_lasso(moves_of(path))) is None:
+            return None
+        for state in accumulate(
+            lasso.turn, world.after, initial=reduce(world.after, lasso.stem, world.start)
+        ):
+            if world.choices(state).is_moment and (why := self._refused("eventually", state)):
+                return self._confirm_lasso(lasso, *why)
         return None
 
     def broken(self, path: Path) -> Failure | None:

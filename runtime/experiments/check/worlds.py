@@ -31,6 +31,7 @@ class StateSpaces:
             shown=simulator.judge.sees_state,
             storage=bool(space.budgets.restarts),
             given="record" in space.options,
+            cycles=space.endless,
         )
         self.runner = StepRunner(tracked, doubts, hidden)
         self._clock = Clock(space.steady_from, space.endless, "max_rounds" in space.options)
@@ -46,9 +47,7 @@ class StateSpaces:
         world: StateSpace[Any] = kind(case, setup, budgets, automata, self.runner, self._clock)
         return Examiner(world, namings or [range(case.shape.n)], self._verdicts)
 
-    def forget(self, *, merging: bool = True) -> None:
-        """From now on, equal states are merged or not."""
-        self.runner.merges = merging
+    def forget(self) -> None:
         self.runner.forget()
         self._automata.clear()
         self._verdicts.accepted.clear()

@@ -26,6 +26,7 @@ from runtime.experiments.check.model.step_runner import StepRunner
 from runtime.experiments.check.model.timing import Timeline
 from runtime.experiments.check.model.world import (
     BUDGET_OF,
+    MOST_PUNCTUAL_MOVES,
     STEPS,
     TURNS,
     Choices,
@@ -41,7 +42,6 @@ from runtime.experiments.check.model.world import (
 )
 
 _MOST_IN_FLIGHT = 1000
-_MOST_PUNCTUAL_MOVES = 1000
 _OUTLOOK = attrgetter("outlook")
 _SEEN = attrgetter("seen")
 
@@ -176,7 +176,7 @@ class Asynchronous(StateSpace[State]):
         with suppress(Broken, TooLong):
             while (now := (state, *timers)) not in met:
                 met[now] = len(moves)
-                if self.choices(state, every=True).is_end or len(moves) > len(stem) + _MOST_PUNCTUAL_MOVES:
+                if self.choices(state, every=True).is_end or len(moves) > len(stem) + MOST_PUNCTUAL_MOVES:
                     return None
                 is_idle = not any(move.kind != "timeout" for move in self.owed(state))
                 passing = min(filter(None, timers)) if is_idle else 1

@@ -30,6 +30,7 @@ class Tracked(NamedTuple):
     shown: bool
     storage: bool
     given: bool
+    cycles: bool
 
 
 class StepRunner:
@@ -78,7 +79,13 @@ class StepRunner:
 
     def name_of(self, solo: Solo) -> Hashable | None:
         """A name for all that a waiting vertex holds, or None if it has to go by its history."""
-        if not self.merges or solo.needs_trio or self._fingerprinter is None:
+        # Runs that draw seldom meet again, and are only sampled.
+        if (
+            not self.merges
+            or (self.doubts.drew and not self.tracked.cycles)
+            or solo.needs_trio
+            or self._fingerprinter is None
+        ):
             return None
         self.work += _FINGERPRINT
         try:
@@ -103,7 +110,8 @@ class StepRunner:
         solo = Solo(setup, life) if past is not None else self._suspended.pop(local)
         try:
             replay = self._replay(solo, past or [], wake)
-            if replay.failure is None and self._is_audited(local):
+            is_broken = replay.failure is not None or self._forgot_await
+            if not is_broken and self._is_audited(local):
                 self._audit(setup, life, local, wake, replay)
         except Stuck:
             solo.close()
@@ -112,8 +120,8 @@ class StepRunner:
             self.work += _NEW_STEP
         self._hidden.after_step()
         if replay.drew:
-            self.doubts.chance("the protocol draws from vertex.rng")
-        if replay.failure is not None or self._forgot_await:
+            self.doubts.draws()
+        if is_broken:
             solo.close()
             return None
         self._note(setup, replay)

@@ -13,6 +13,7 @@ import math
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
+from functools import reduce
 from typing import Literal, NamedTuple
 
 from actors.setup import Setup
@@ -23,9 +24,11 @@ from runtime.experiments.check.model.local import TRAITOR, Broken, Letters, Loca
 from runtime.experiments.check.model.step_runner import StepRunner
 from runtime.experiments.check.model.world import (
     BUDGET_OF,
+    MOST_PUNCTUAL_MOVES,
     TURNS,
     Choices,
     Clock,
+    Lasso,
     Move,
     RemainingFaults,
     StateSpace,
@@ -140,17 +143,7 @@ class Synchronous(StateSpace[RoundState]):
         )
         deadlines = tuple([deadline and deadline - round for deadline in state.deadlines])
         copies = tuple([(v, copy._replace(sent=0, due=0)) for v, copy in state.copies])
-        return RoundState(
-            self._horizon,
-            state.turn,
-            state.locals,
-            mail,
-            deadlines,
-            state.left,
-            state.crashed,
-            copies,
-            *state[8:],
-        )
+        return state._replace(round=self._horizon, mail=mail, deadlines=deadlines, copies=copies)
 
     def is_stopped(self, state: RoundState) -> bool:
         return self._next_event(state) is not None
@@ -194,6 +187,10 @@ class Synchronous(StateSpace[RoundState]):
                 now.deadlines[v] = None
             case _:
                 self._change_mail(now, move)
+                if kind == "lie" and self._liars[v] == [other] and not (any(now.left) or now.copies):
+                    # The turn offers no further choice.
+                    self._post(now, v, self._step(now, v))
+                    self._go_on(now, v + 1)
         return now.finished()
 
     def timed(self, moves: Sequence[Move], turn: Sequence[Move] = ()) -> Iterator[Timed]:
@@ -231,6 +228,19 @@ class Synchronous(StateSpace[RoundState]):
             case = case._replace(turns=tuple(turns), until=0 if turns else state.round + 1)
         # A crash keeps no run going, so one that comes before a step may be too late to happen.
         yield Timed(case, all(crash.reaching is not None or crash.round == 0 for crash in case.crashes))
+
+    def punctual_lasso(self, stem: Sequence[Move]) -> Lasso | None:
+        state, moves = reduce(self.after, stem, self.start), list(stem)
+        met: dict[RoundState, int] = {}
+        with suppress(Broken, TooLong):
+            while len(moves) < len(stem) + MOST_PUNCTUAL_MOVES and not self.runner.read_round:
+                if (choices := self.choices(state)).is_end:
+                    break
+                if (first := met.setdefault(self.key(state), len(moves))) < len(moves):
+                    return Lasso(moves[:first], moves[first:])
+                moves.append(choices.free[0])
+                state = self.after(state, moves[-1])
+        return None
 
     # The moves that a state has.
 

@@ -41,6 +41,7 @@ STEPS = ("start", "deliver", "timeout", "lie")
 
 # Two turns of a cycle are compared, and a third keeps the run going beyond them.
 TURNS = 3
+MOST_PUNCTUAL_MOVES = 1000
 
 BUDGET_OF = {
     "crash": "crashes",
@@ -212,9 +213,9 @@ class StateSpace(ABC, Generic[S]):
         """Whether `stop_after` has cut short the run that ends here."""
         return any(local.ending.cut_short for local in self.locals(state))
 
+    @abstractmethod
     def punctual_lasso(self, stem: Sequence[Move]) -> Lasso | None:
-        """Without rounds, the run that goes on from some moves with every message and timeout on time."""
-        return None
+        """The run that goes on from some moves with no fault or delay, if that soon comes round a cycle."""
 
     def is_lost(self, round: int, sender: int, receiver: int) -> bool:
         """Whether an adversary loses what is sent then."""

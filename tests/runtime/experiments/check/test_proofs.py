@@ -305,7 +305,9 @@ def test_what_is_harmless_keeps_the_word(mode):
 
     async def tidy(vertex):
         vertex.output = shared(("id", vertex.id))[0], random.Random(vertex.id).random()
-        await vertex.receive()
+        later = greet(vertex)
+        await vertex.receive(timeout=1)
+        await later
 
     assert on_a_pair(tidy, lambda *_: output.append(None), **mode).exhaustive
     assert on_a_pair(swallows, **mode).exhaustive
