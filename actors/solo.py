@@ -22,7 +22,7 @@ from actors.life import live
 from actors.models import AsynchronousVertex, model_of
 from actors.naming import renamed
 from actors.setup import Setup
-from actors.surroundings import Surroundings
+from actors.shared_parts import SharedParts
 from actors.vertex import Vertex
 from actors.wire import Undecodable, decode
 
@@ -138,8 +138,8 @@ class _ClockedVertex(Vertex):
 
     __slots__ = ("read_round",)
 
-    def __init__(self, around: Surroundings, inbox: Inbox, initiator: bool) -> None:
-        super().__init__(around, inbox, initiator)
+    def __init__(self, shared: SharedParts, inbox: Inbox, initiator: bool) -> None:
+        super().__init__(shared, inbox, initiator)
         self.read_round = False
 
     @property
@@ -156,13 +156,13 @@ class _ClockedVertex(Vertex):
 class _Stepper:
     def __init__(self, setup: Setup, life: Life) -> None:
         self._setup, self._life = setup, life
-        self._around = Surroundings(setup, observed=True)
+        self._shared = SharedParts(setup, observed=True)
         self._past: Solo | None = None  # It is closed last, since none of its code runs after a crash.
         storage = {}
         if life.past is not None:
             self._past = Solo(setup, life.past[0])
             storage = self._past.run(life.past[1]).storage
-        self._around.roster.resume_from(life.vertex, life.earlier_lives, storage)
+        self._shared.roster.resume_from(life.vertex, life.earlier_lives, storage)
         self._model = model_of(setup.scenario)
         self._steps: list[SoloStep] = []
         self._polled = False
@@ -171,9 +171,9 @@ class _Stepper:
 
     def by_hand(self, script: Sequence[Wake]) -> SoloRun | None:
         """None if the protocol failed or awaited anything but its mail, since trio may be what it needs."""
-        around = self._around
+        shared = self._shared
         for wake in script:
-            around.barrier.advance(wake.round)
+            shared.barrier.advance(wake.round)
             mail: Mail | None = self._named_mail(wake)
             if isinstance(self._vertex, _ClockedVertex):
                 self._vertex.read_round = False
@@ -182,20 +182,20 @@ class _Stepper:
             with suppress(StopIteration):
                 if not isinstance(self._task.send(mail), _ScriptedInbox):
                     return None
-            if around.referee.failure is not None:
+            if shared.referee.failure is not None:
                 return None
             if self._note_step().returned:
                 break
         return self._replay(suspended_stack(self._task))
 
     def close(self) -> None:
-        self._around.referee.end_run()
-        self._around.stragglers.close(self._task)
+        self._shared.referee.end_run()
+        self._shared.stragglers.close(self._task)
         if self._past is not None:
             self._past.close()
 
     def holdings(self) -> tuple[list[object], list[object]]:
-        vertex, roster = self._vertex, self._around.roster
+        vertex, roster = self._vertex, self._shared.roster
         assert vertex is not None
         rng, inbox = vertex._rng, vertex._inbox
         held: list[object] = [
@@ -211,29 +211,29 @@ class _Stepper:
             vertex._rng_deleted,
             rng and repr(rng.bit_generator.state),
         )
-        return held, [vertex, self._around, inbox, vertex.weights, rng or vertex]
+        return held, [vertex, self._shared, inbox, vertex.weights, rng or vertex]
 
     def _start(self, mail: Mail | None) -> Coroutine[Any, Any, None]:
-        around, life = self._around, self._life
-        inbox = _ScriptedInbox(around.barrier, around.referee, life.vertex, mail)
-        around.roster.begin_life(inbox)
+        shared, life = self._shared, self._life
+        inbox = _ScriptedInbox(shared.barrier, shared.referee, life.vertex, mail)
+        shared.roster.begin_life(inbox)
         vertex_type = AsynchronousVertex if self._setup.scenario.asynchronous else _ClockedVertex
-        self._vertex = vertex_type(around, inbox, life.initiator)
+        self._vertex = vertex_type(shared, inbox, life.initiator)
         return live(self._vertex)
 
     async def in_trio(self, script: Sequence[Wake]) -> SoloRun:
-        around, host, v = self._around, Host(self._around), self._life.vertex
+        shared, host, v = self._shared, Host(self._shared), self._life.vertex
         replays = []
 
         async def drive() -> None:
             for wake in script:
-                around.barrier.advance(wake.round)
+                shared.barrier.advance(wake.round)
                 mail = self._mail(wake)
                 await host.wake(
                     [(v, mail if self._steps else mail or None)], [v] if self._life.initiator else []
                 )
-                await around.barrier.settle()
-                if self._note_step().returned or around.referee.failure is not None:
+                await shared.barrier.settle()
+                if self._note_step().returned or shared.referee.failure is not None:
                     break
             replays.append(self._replay(host.waiting_at(v)))
 
@@ -248,7 +248,7 @@ class _Stepper:
                 pairs.append((sender, decode(sender, wake.mail[sender])))
             except Undecodable as bad:
                 failure = ModelError(bad.reason, setup.topology.label(sender), wake.round)
-                self._around.referee.fail(sender, failure)
+                self._shared.referee.fail(sender, failure)
         return self._model.mail_type(pairs)
 
     def _named_mail(self, wake: Wake) -> Any:
@@ -256,10 +256,10 @@ class _Stepper:
         return mail if naming is None else renamed(naming, self._life.vertex, mail)
 
     def _note_step(self) -> SoloStep:
-        around = self._around
-        assert around.journal is not None
-        entries, inbox = around.journal.take_recent(), around.roster.awake.get(self._life.vertex)
-        letters = Post(around.outbox.take()).letters()
+        shared = self._shared
+        assert shared.journal is not None
+        entries, inbox = shared.journal.take_recent(), shared.roster.awake.get(self._life.vertex)
+        letters = Post(shared.outbox.take()).letters()
         step = SoloStep(
             sent=tuple([(v, packed, phase) for _, receivers, packed, phase in letters for v in receivers]),
             events=tuple(
@@ -273,7 +273,7 @@ class _Stepper:
         return step
 
     def _replay(self, waiting_at: tuple[Frame, ...]) -> SoloRun:
-        roster, v, vertex = self._around.roster, self._life.vertex, self._vertex
+        roster, v, vertex = self._shared.roster, self._life.vertex, self._vertex
         outputs = roster.returned if v in roster.returned else roster.standing
         # In trio the vertex is an ordinary one, which does not tell.
         has_rounds = not self._setup.scenario.asynchronous
@@ -281,10 +281,10 @@ class _Stepper:
             steps=self._steps,
             output=(outputs[v],) if v in outputs else (),
             storage=roster.storage_of(v),
-            drew=self._around.generators.used,
+            drew=self._shared.generators.used,
             polled=self._polled,
             read_round=vertex.read_round if isinstance(vertex, _ClockedVertex) else has_rounds,
             cut_short=roster.cut_short,
-            failure=self._around.referee.failure,
+            failure=self._shared.referee.failure,
             waiting_at=waiting_at,
         )

@@ -7,7 +7,7 @@ states owes, and that run can pass through any of its states.
 
 from array import array
 from collections import defaultdict, deque
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any, Generic
 
 import numpy as np
@@ -115,6 +115,19 @@ class StateGraph(Generic[S]):
             turn += [self.moves[edge] for edge in path]
             owed = owed - _settled(turn[-1])
         return turn
+
+
+def without_loops(world: StateSpace[S], moves: Sequence[Move]) -> list[Move]:
+    """Those of the moves that come to the same state and meet none twice."""
+    state = world.start
+    kept, lengths = list[Move](), {world.key(state): 0}
+    for move in moves:
+        state = world.after(state, move)
+        kept.append(move)
+        del kept[lengths.setdefault(world.key(state), len(kept)) :]
+        while len(lengths) > len(kept) + 1:
+            lengths.popitem()
+    return kept
 
 
 def _settled(move: Move) -> set[Move]:

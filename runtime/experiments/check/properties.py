@@ -7,12 +7,12 @@ output names a vertex by its id, or by its port if the vertices are anonymous.
 
 import math
 from collections.abc import Callable, Collection, Hashable
-from numbers import Integral, Real
+from numbers import Real
 from typing import Any, Literal
 
 import numpy as np
 
-from actors import InputError
+from actors import InputError, is_whole
 from runtime.experiments.check.shared_result import SharedResult
 from runtime.simulation.result import Simulation
 
@@ -219,11 +219,7 @@ def _between(low: float, value: Any, high: float) -> bool:
 
 def _neighbor(graph: Any, result: Simulation, v: Hashable, id: Any) -> Hashable:
     try:
-        if (
-            isinstance(id, Integral)
-            and not isinstance(id, bool)
-            and (u := result.label(int(id), at=v)) in graph[v]
-        ):
+        if is_whole(id) and (u := result.label(int(id), at=v)) in graph[v]:
             return u
     except InputError:
         pass

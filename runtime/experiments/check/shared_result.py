@@ -6,7 +6,7 @@ from typing import Any
 from actors import Cost
 from actors.inbox import Inbox
 from actors.outcome import pool_outcome
-from actors.surroundings import Surroundings
+from actors.shared_parts import SharedParts
 from actors.transport import OneProcess
 from runtime.engines.job import Job
 from runtime.experiments.check import followed
@@ -18,16 +18,16 @@ _NO_COST = Cost(0, 0, 0, 0, None, 0, 0, ())
 
 def result_of(job: Job[Simulation], endings: Sequence[Ending], *, stopped: bool) -> Simulation:
     """The result of a run in which the vertices end so, made by the code that makes it for `simulate`."""
-    around = Surroundings(job.setup, observed=False)
+    shared = SharedParts(job.setup, observed=False)
     for v, ending in enumerate(endings):
         if ending.status == "down":
-            around.roster.crash(v, during_step=False)
+            shared.roster.crash(v, during_step=False)
         elif ending.status in ("waiting", "returned"):
-            around.roster.begin_life(Inbox(around.barrier, around.referee, v, None))
+            shared.roster.begin_life(Inbox(shared.barrier, shared.referee, v, None))
         if ending.output is not None:
-            around.roster.finish(v, ending.output.get())
-    waiting = sorted(around.roster.awake)
-    return job.gather(pool_outcome(around, OneProcess(), _NO_COST, waiting, (), False, stopped))
+            shared.roster.finish(v, ending.output.get())
+    waiting = sorted(shared.roster.awake)
+    return job.gather(pool_outcome(shared, OneProcess(), _NO_COST, waiting, (), False, stopped))
 
 
 class Reading:

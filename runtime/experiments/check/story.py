@@ -38,10 +38,9 @@ def steps_of(failure: Failure, telling: Telling) -> list[VerdictStep]:
     if end is None:
         end = max((entry.round for entry in log.entries), default=0)
     steps = [step for step in _Story(failure, log, telling, entered).steps() if step.time <= end]
-    if len(steps) > _MOST_STEPS:
-        steps[_MOST_STEPS:] = [VerdictStep(steps[_MOST_STEPS].time, "and so on")]
+    turn = [step._replace(repeats=True) for step in steps if entered is not None and step.time > entered]
+    steps = [*_first(steps[: len(steps) - len(turn)]), *_first(turn)]
     if entered is not None:
-        steps = [step._replace(repeats=step.time > entered) for step in steps]
         last = f"all is as it was after {unit} {entered}, and repeats from there for ever"
     elif failure.error is None:
         last = "the run ends" if failure.round is None else failure.reason
@@ -50,6 +49,11 @@ def steps_of(failure: Failure, telling: Telling) -> list[VerdictStep]:
         last = who + failure.error.reason
     steps.append(VerdictStep(end, last))
     return [step._replace(text=f"{unit} {step.time}: {step.text}") for step in steps]
+
+
+def _first(steps: list[VerdictStep]) -> list[VerdictStep]:
+    more = [VerdictStep(step.time, "and so on", repeats=step.repeats) for step in steps[_MOST_STEPS:][:1]]
+    return [*steps[:_MOST_STEPS], *more]
 
 
 def message_text(sender: int, packed: bytes) -> str:

@@ -12,7 +12,7 @@ from runtime.engines.results import by_label
 from runtime.experiments.check.case_simulator import CaseRun, CaseSimulator, Failure
 from runtime.experiments.check.case_space import CaseSpace
 from runtime.experiments.check.cases import Case
-from runtime.experiments.check.cycles import StateGraph
+from runtime.experiments.check.cycles import StateGraph, without_loops
 from runtime.experiments.check.doubts import Doubts
 from runtime.experiments.check.judge import OfState
 from runtime.experiments.check.model.local import Ending
@@ -116,7 +116,9 @@ class Examiner(Generic[S]):
     def examine_sequel(self, path: Path | None) -> Failure | None:
         """Ask `eventually` of the cycle into which a run goes if it has no further fault or delay."""
         world = self.world
-        if not self._judge.eventually or (lasso := world.punctual_lasso(moves_of(path))) is None:
+        if not self._judge.eventually:
+            return None
+        if (lasso := world.punctual_lasso(without_loops(world, moves_of(path)))) is None:
             return None
         for state in accumulate(
             lasso.turn, world.after, initial=reduce(world.after, lasso.stem, world.start)

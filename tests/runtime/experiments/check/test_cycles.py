@@ -208,7 +208,8 @@ def test_dijkstras_ring_needs_enough_values(capsys):
 def test_samples_judge_eventually_too(model):
     options = {"graphs": ["cycle:5"], "states": 0, "runs": 20, "model": model, "ids": "labels"}
     assert check(token_ring, eventually=one_inside, **options)
-    assert turn(check(token_ring, eventually=lambda _, state: not state[2].get("inside"), **options))
+    report = check(token_ring, eventually=lambda _, state: not state[2].get("inside"), **options)
+    assert len(turn(report)) == 10 > len(report.counterexample.steps) / 3
 
 
 def test_a_run_that_ends_stays_in_its_last_state():
