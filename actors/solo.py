@@ -14,7 +14,6 @@ import trio
 
 from actors.arrays.post import Post
 from actors.errors import ModelError, ProtocolError
-from actors.guards.blame import Frame, suspended_stack
 from actors.host import Host
 from actors.inbox import Inbox, Mail
 from actors.journal import Kind
@@ -76,7 +75,6 @@ class SoloRun(NamedTuple):
     read_round: bool
     cut_short: bool
     failure: ProtocolError | None
-    waiting_at: tuple[Frame, ...]
 
 
 class Solo:
@@ -186,7 +184,7 @@ class _Stepper:
                 return None
             if self._note_step().returned:
                 break
-        return self._replay(suspended_stack(self._task))
+        return self._replay()
 
     def close(self) -> None:
         self._shared.referee.end_run()
@@ -235,7 +233,7 @@ class _Stepper:
                 await shared.barrier.settle()
                 if self._note_step().returned or shared.referee.failure is not None:
                     break
-            replays.append(self._replay(host.waiting_at(v)))
+            replays.append(self._replay())
 
         with suppress(ProtocolError):  # The replay has it.
             await host.run(drive)
@@ -272,7 +270,7 @@ class _Stepper:
         self._steps.append(step)
         return step
 
-    def _replay(self, waiting_at: tuple[Frame, ...]) -> SoloRun:
+    def _replay(self) -> SoloRun:
         roster, v, vertex = self._shared.roster, self._life.vertex, self._vertex
         outputs = roster.returned if v in roster.returned else roster.standing
         # In trio the vertex is an ordinary one, which does not tell.
@@ -286,5 +284,4 @@ class _Stepper:
             read_round=vertex.read_round if isinstance(vertex, _ClockedVertex) else has_rounds,
             cut_short=roster.cut_short,
             failure=self._shared.referee.failure,
-            waiting_at=waiting_at,
         )

@@ -65,7 +65,6 @@ def test_each_step_has_what_was_sent_given_and_awaited(model, helper):
 
     unfinished = run_alone(setup, Life(1, initiator=True), [Wake(0, {})])
     assert unfinished.steps == [SoloStep((), (), False, 5)]
-    assert unfinished.waiting_at[-1][2] == "serve"
 
 
 def test_a_later_life_draws_what_it_would_after_a_restart():

@@ -55,12 +55,14 @@ class Footprint(Digester):
         if not self._is_users(function.__module__, code.co_filename):
             return
         self.codes += nested_codes(code)
+        names = {name for inner in nested_codes(code) for name in inner.co_names}
         for name in operands(code, "LOAD_GLOBAL", "LOAD_NAME", "STORE_GLOBAL"):
-            value = function.__globals__.get(name, getattr(builtins, name, None))
-            if isinstance(value, ModuleType) and self._is_users_module(value):
-                members = (member for inner in nested_codes(code) for member in inner.co_names)
-                value = {member: vars(value).get(member) for member in members}
-            yield name, value
+            yield name, self._named_part(function.__globals__.get(name, getattr(builtins, name, None)), names)
+
+    def _named_part(self, value: object, names: set[str]) -> object:
+        if not (isinstance(value, ModuleType) and self._is_users_module(value)):
+            return value
+        return {name: self._named_part(vars(value).get(name), names - {name}) for name in sorted(names)}
 
     def parts(self, value: Any) -> Iterable[object]:
         if isinstance(value, cached_property):

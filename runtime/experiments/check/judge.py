@@ -28,6 +28,8 @@ class _Question:
     def __init__(self, function: Property, name: str) -> None:
         self.function, self.name = function, name
         self.gave_none = self.gave_true = False
+        # The type of an answer that counts as true, and was hardly meant to.
+        self.gave_odd: str | None = None
         self.read: dict[object, None] = {}
 
     def ask(self, graph: Any, subject: Any) -> Refusal | None:
@@ -38,6 +40,9 @@ class _Question:
             self.gave_none = True
         else:
             self.gave_true = True
+        has_false = isinstance(verdict, list | tuple | set) and any(part is False for part in verdict)
+        if has_false or callable(verdict) or isinstance(verdict, Iterator):
+            self.gave_odd = type(verdict).__name__
 
 
 class _WatchedValues(dict[str, Any]):
@@ -95,26 +100,25 @@ class Judge:
         return None
 
     def warnings(self) -> Iterator[Caution]:
-        """Of each property that may have passed for want of anything to judge."""
+        """Of each property that may have passed for want of anything to judge, or of a way to refuse."""
         for keyword, questions in self._questions.items():
             for question in questions:
-                name = question.name
-                if question.gave_none and _lacks_return(question):
-                    yield Caution(
-                        f"{name} gave None, which counts as holding; is a `return` or an `assert` missing?"
-                    )
-                if keyword == "holds" or not (question.gave_none or question.gave_true):
-                    continue
-                if not self._shown:
-                    yield Caution(
-                        f"no vertex showed anything, so {name} had nothing to judge; call vertex.show"
-                    )
-                elif unknown := [str(read) for read in question.read if read not in self._shown]:
-                    advice = (
-                        did_you_mean(unknown[0], self._shown)
-                        or f"; they showed {listed(sorted(self._shown))}"
-                    )
-                    yield Caution(f"{name} reads {quoted(unknown[0])}, which no vertex ever showed{advice}")
+                yield from map(Caution, self._weaknesses(keyword, question))
+
+    def _weaknesses(self, keyword: str, question: _Question) -> Iterator[str]:
+        name, was_asked = question.name, question.gave_none or question.gave_true
+        if question.gave_none and _lacks_return(question):
+            yield f"{name} gave None, which counts as holding; is a `return` or an `assert` missing?"
+        if question.gave_odd:
+            yield f"{name} gave a {question.gave_odd}, which counts as holding whatever is in it; give a bool"
+        if keyword == "holds":
+            if not was_asked:
+                yield f"no run came to an end, so {name} had nothing to judge"
+        elif was_asked and not self._shown:
+            yield f"no vertex showed anything, so {name} had nothing to judge; call vertex.show"
+        elif unknown := [str(read) for read in question.read if read not in self._shown]:
+            advice = did_you_mean(unknown[0], self._shown) or f"; they showed {listed(sorted(self._shown))}"
+            yield f"{name} reads {quoted(unknown[0])}, which no vertex ever showed{advice}"
 
     def _name(self, function: Property, keyword: str, place: int) -> str:
         """Among several, a lambda or a name that comes twice goes by its place."""

@@ -1,12 +1,13 @@
 """Judging the states of a search. What looks like a failure counts only once `simulate` has repeated it."""
 
 from collections import defaultdict
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Hashable, Sequence
 from functools import cache, cached_property, partial, reduce
 from itertools import accumulate, islice
 from typing import Generic, TypeVar
 
 from actors import ProtocolError
+from runtime.engines.digest import Digester
 from runtime.engines.job import Job
 from runtime.engines.results import by_label
 from runtime.experiments.check.case_simulator import CaseRun, CaseSimulator, Failure
@@ -16,7 +17,6 @@ from runtime.experiments.check.cycles import StateGraph, without_loops
 from runtime.experiments.check.doubts import Doubts
 from runtime.experiments.check.judge import OfState
 from runtime.experiments.check.model.local import Ending
-from runtime.experiments.check.model.values import Value
 from runtime.experiments.check.model.world import Choices, Lasso, Path, S, StateSpace, moves_of
 from runtime.experiments.check.shared_result import Reading, SharedResult, result_of
 from runtime.experiments.check.untimed_story import untimed_story
@@ -227,7 +227,10 @@ class Examiner(Generic[S]):
         for stem in None, found.stem, ():
             lasso = found if stem is None else self.world.punctual_lasso(stem)
             for case, _ in self.world.timed(*lasso) if lasso else ():
-                if failure := self._run(view.of(case)).failure:
+                failure = self._run(view.of(case)).failure
+                if failure and not failure.goes_round:  # Its case must not claim a cycle.
+                    failure = self._run(view.of(case._replace(turns=(), until=case.turns[-1]))).failure
+                if failure:
                     return failure
         self._doubt_untimed(found, view, reason)
         return None
@@ -246,7 +249,7 @@ class Examiner(Generic[S]):
         if timed is None or not timed.exact:
             return None
         result, failure, *_ = self._run(timed.case)
-        if result is not None and failure is None and not _ends_as(result, endings, self.world.runner.value):
+        if result is not None and failure is None and not _ends_as(result, endings):
             self._doubts.gap_in_model(_NOT_REPEATED)
         return failure
 
@@ -256,12 +259,17 @@ class Examiner(Generic[S]):
         return run
 
 
-def _ends_as(result: Simulation, endings: Sequence[Ending], value: Callable[[object], Value]) -> bool:
+def _ends_as(result: Simulation, endings: Sequence[Ending]) -> bool:
+    digest = Digester().of
     for label, ending in by_label(result.graph, dict(enumerate(endings))).items():
         if (label in result.crashed) != (ending.status == "down") and label not in result.byzantine:
             return False
         if (label in result.outputs) != (ending.output is not None):
             return False
-        if ending.output is not None and not ending.output.may_equal(value(result.outputs[label])):
+        if (
+            ending.output
+            and ending.output.copied
+            and digest(ending.output.get()) != digest(result.outputs[label])
+        ):
             return False
     return True

@@ -33,7 +33,7 @@ class StateSpaces:
             given="record" in space.options,
             cycles=space.endless,
         )
-        self.runner = StepRunner(tracked, doubts, hidden)
+        self.runner = StepRunner(tracked, doubts, hidden, simulator.judge.holds)
         self._clock = Clock(space.steady_from, space.endless, "max_rounds" in space.options)
         self._automata: dict[Hashable, Automaton] = {}
         self._verdicts = Accepted(space, simulator, doubts)

@@ -10,8 +10,10 @@ from actors import Vertex
 from actors.outcome import global_random_state
 from runtime.experiments.check import followed
 from runtime.experiments.check.doubts import Doubts
-from runtime.experiments.check.footprint import Footprint, instructions
+from runtime.experiments.check.footprint import Footprint, instructions, operands
 
+# Through these built-ins, code can reach what it does not name.
+_OPEN_ENDED = {"__import__", "eval", "exec", "globals", "input"}
 # Called with no seed, each of these takes one from the operating system.
 _GENERATORS = ("Random", "RandomState", "default_rng", "seed", "SeedSequence", "MT19937", "PCG64", "Philox")
 # Between two looks comes a step for each so many values that a look has to read.
@@ -79,6 +81,9 @@ class HiddenState:
         for name in sorted(names.intersection(vars(Vertex)) - followed.VERTEX):
             if not name.startswith("_"):
                 self._doubts.unfollowed_use(f"vertex.{name}")
+        for code in footprint.codes:
+            for name in sorted(_OPEN_ENDED.intersection(operands(code, "LOAD_GLOBAL"))):
+                self._doubts.unfollowed_use(f"`{name}`")
         if "SystemRandom" in names or any(map(_makes_unseeded_generator, footprint.codes)):
             self._doubts.hidden_state("the protocol makes a random generator that has no seed")
 

@@ -1,7 +1,7 @@
 """Running one step of a vertex on the real `Vertex`, and making sure that it is a function of its history."""
 
 from collections import OrderedDict
-from collections.abc import Hashable, Iterator
+from collections.abc import Hashable, Iterator, Sequence
 from contextlib import closing, contextmanager, suppress
 from typing import Any, NamedTuple
 
@@ -40,8 +40,11 @@ class StepRunner:
     vertex holds. `kept_apart` says why some could not.
     """
 
-    def __init__(self, tracked: Tracked, doubts: Doubts, hidden: HiddenState) -> None:
+    def __init__(
+        self, tracked: Tracked, doubts: Doubts, hidden: HiddenState, properties: Sequence[object]
+    ) -> None:
         self.tracked, self.doubts, self._hidden = tracked, doubts, hidden
+        self._properties = properties
         self.work = 0
         self.read_round = self._prolonged = False
         self.merges = True
@@ -103,7 +106,9 @@ class StepRunner:
     def run(self, setup: Setup, life: Life, local: Local, wake: Wake) -> tuple[Solo, SoloRun] | None:
         """Take the step after a state. Gives None if it is broken. The `Solo` must be put to `rest`."""
         if self._fingerprinter is None:
-            self._fingerprinter = Fingerprinter([setup.program, *setup.scenario.faults.byzantine.values()])
+            # A property may tell two equal outputs apart with `is`.
+            programs = setup.program, *setup.scenario.faults.byzantine.values()
+            self._fingerprinter = Fingerprinter([*programs, *self._properties])
         self._steps += 1
         self._forgot_await = False
         past = None if local in self._suspended else steps_to(local.this_life)

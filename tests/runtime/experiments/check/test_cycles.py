@@ -147,7 +147,8 @@ def test_endless_judges_every_moment_and_the_ends_that_there_are(model):
     options = {"graphs": ["cycle:3"], "always": one_inside, "model": model, "ids": "labels", "runs": 1}
     steps = turn(check(token_ring, **options))
     assert [step.endswith("inside=True") for step in steps].count(True) == 3
-    assert check(token_ring, lambda *_: False, endless=True, **options).exhaustive
+    report = check(token_ring, lambda *_: False, endless=True, **options)
+    assert (report.exhaustive, report.warnings[0][:21]) == (True, "no run came to an end")
     assert check(token_ring, lambda *_: False, endless=True, losses=1, **options).counterexample
     found = check(token_ring, endless=True, duplicates=1, **options).counterexample
     again = simulate(found.graph, token_ring, **found.options)

@@ -199,6 +199,26 @@ def test_a_restart_finds_the_very_objects_that_were_stored():
     assert seen == {(size, True, False) for size in range(3)}
 
 
+@pytest.mark.parametrize("by_identity", [False, True])
+def test_an_output_is_told_from_an_equal_one_just_if_a_property_can(by_identity):
+    async def hub(vertex):
+        if vertex.id:
+            return vertex.send(0, None)
+        answer = FAILED if 1 in await vertex.receive() else FAILED._replace()
+        await vertex.receive()
+        await vertex.receive(timeout=1)
+        return answer
+
+    seen = set()
+    holds = (
+        (lambda _, r: seen.add(r.outputs[0] is FAILED))
+        if by_identity
+        else (lambda _, r: seen.add(r.outputs[0]))
+    )
+    assert check(hub, holds, ["star:3"], runs=1, **ASYNC).exhaustive
+    assert seen == ({True, False} if by_identity else {FAILED})
+
+
 ORDER = ContextVar("order")
 
 
@@ -272,6 +292,10 @@ async def by_clock(vertex):
     return time.time() > 0
 
 
+async def by_globals(vertex):
+    return "TICKETS" in globals()
+
+
 async def by_helper(vertex):
     try:
         async with trio.open_nursery():
@@ -290,6 +314,7 @@ async def by_helper(vertex):
         (by_hidden_entropy, "again", True),
         (by_generator, "a generator that all vertices share", False),
         (by_clock, "uses `time`", False),
+        (by_globals, "uses `globals`", False),
         (by_helper, "helper tasks", False),
     ],
 )
@@ -359,6 +384,11 @@ def test_a_property_that_cannot_refuse_is_warned_of(wrapped):
     assert all(map(warned, (forgets, forgets_a_call, forgets_false)))
     assert wrapped or warned(forgets_after_an_assert)
     assert not any(map(warned, (asserts, refuses_only, by_library, by_ours)))
+
+
+def test_an_answer_that_is_always_true_is_warned_of():
+    [warning] = on_a_pair(greet, lambda _, result: [id == 0 for id in result.outputs.values()]).warnings
+    assert "gave a list, which counts as holding" in warning
 
 
 @MODES
