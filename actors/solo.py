@@ -132,7 +132,7 @@ class _ScriptedInbox(Inbox):
 
 
 class _ClockedVertex(Vertex):
-    """It notes whether the protocol has asked for the number of a round, or named one."""
+    """A vertex that notes whether its protocol has asked for the number of a round, or named one."""
 
     __slots__ = ("read_round",)
 
@@ -152,6 +152,8 @@ class _ClockedVertex(Vertex):
 
 
 class _Stepper:
+    """One life of the vertex, which is stepped by hand or in trio."""
+
     def __init__(self, setup: Setup, life: Life) -> None:
         self._setup, self._life = setup, life
         self._shared = SharedParts(setup, observed=True)
@@ -168,7 +170,7 @@ class _Stepper:
         self._task: Coroutine[Any, Any, None] | None = None
 
     def by_hand(self, script: Sequence[Wake]) -> SoloRun | None:
-        """None if the protocol failed or awaited anything but its mail, since trio may be what it needs."""
+        """The run, or None if the protocol failed or awaited anything but mail, and may need trio."""
         shared = self._shared
         for wake in script:
             shared.barrier.advance(wake.round)

@@ -38,7 +38,7 @@ _HELP = {
 
 
 class _CheckCommand(click.Command):
-    """It keeps the words that were typed, for the line that repeats a case."""
+    """A command that keeps the words that were typed, for the line that repeats a case."""
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)

@@ -29,7 +29,7 @@ class Refusal(NamedTuple):
 
 
 def find_properties(holds: Any) -> list[Property]:
-    """`holds` is None, a function, a property's name, "file.py:function", or a list of those."""
+    """The properties of `holds`: None, a function, a name, "file.py:function", or a list of those."""
     if holds is None:
         return []
     return [_find(one) for one in (holds if isinstance(holds, list | tuple) else [holds])]

@@ -12,7 +12,10 @@ _CLASHES = {"crashes": ("crash", "restart"), "restarts": ("crash", "restart"), "
 
 @dataclass(frozen=True)
 class Budgets:
-    """`lies` are the different messages that a traitor may send, and `times_listed` has a count for each."""
+    """The most faults of each kind in one run.
+
+    `lies` are the different messages that a traitor may send, and `times_listed` has a count for each.
+    """
 
     crashes: int = 0
     restarts: int = 0

@@ -1,4 +1,4 @@
-"""`heatsweep.check`."""
+"""The public function `check`."""
 
 import inspect
 from collections.abc import Awaitable, Callable, Iterable, Mapping, Sequence
@@ -37,32 +37,63 @@ def check(
     progress: Callable[[int, int], None] | None = None,
     **options: Any,
 ) -> CheckReport:
-    """Search for a small run of `protocol` that fails. The same call always gives the same answer.
+    """Search for a small run of a protocol that fails, or prove that there is none.
 
     A run fails if it breaks a rule of the model, raises or does not end, or if a property returns False or
-    fails an assertion. Each is a function, "file.py:function", or a list of those:
-        holds: f(graph, result) judges the end of a run, given a networkx graph and the `Simulation`. It may
-            also be the name of one of `heatsweep.properties`.
-        always: f(graph, state) judges every moment. `state` maps the label of each live, honest vertex to a
-            dict of what it has shown.
+    fails an assertion. A property is a function, "file.py:function", or a list of those. `rng` is always
+    varied, and so is the order of the ids unless `ids` is given. The same call gives the same answer.
 
-    `rng` is always varied, the order of the ids unless `ids` is given, and also:
-        graphs: a list of graphs; by default the small connected ones by size, and then larger random ones.
-        inputs: the values that a vertex may be given.
-        weights: the values that an edge may be given. `weight=True` chooses them, unless a graph has its own.
-        model="async": the order of deliveries, as far as `fifo` allows, and the moments of timeouts.
-        crashes: the most vertices that crash, each perhaps when only some of a step's messages have left.
-        restarts, losses, duplicates: the most restarts, lost messages, and messages that arrive twice.
-        traitors: the most Byzantine vertices. Each may send any of the `lies` on each edge: one in each
-            round, or without rounds, each lie once.
+    Parameters
+    ----------
+    protocol
+        An `async def` function, or the name of one, as in `simulate`.
+    holds
+        f(graph, result) judges the end of a run, given a networkx graph and the `Simulation`. It may also be
+        the name of one of `heatsweep.properties`.
+    graphs
+        A list of graphs. Without it, the small connected ones by size, and then larger random ones.
+    inputs
+        The values that a vertex may be given. A dict or a file fixes the inputs.
+    crashes
+        The most vertices that crash, each perhaps when only some of a step's messages have left.
+    params
+        The protocol's parameters.
+    runs
+        The most runs to sample where the states do not cover all.
+    weights
+        The values that an edge may be given. `weight=True` chooses them, unless a graph has its own.
+    always
+        f(graph, state) judges every moment. `state` maps the label of each live, honest vertex to a dict of
+        what it has shown.
+    eventually
+        f(graph, state) must hold for good from some moment of every fair run. It implies `endless`.
+    endless
+        Whether a run may go on for ever. `holds` then judges the runs that do end.
+    restarts, losses, duplicates
+        The most restarts, lost messages, and messages that arrive twice.
+    traitors, lies
+        The most Byzantine vertices, and what they may send on each edge: one lie in each round, or without
+        rounds, each lie as often as it is listed.
+    states
+        The most states to explore. Without it, up to 2 million, and fewer if they are slow.
+    progress
+        A function that is told the states and the runs so far. Ctrl-C gives a report of those.
+    **options
+        Keywords of `simulate` for every run. With `model="async"`, every order of deliveries and timeouts is
+        tried. `rng` seeds the search, and `report` and `trace` are written for the counterexample alone.
 
-    The search explores up to `states` states, by default about 2 million, and samples up to
-    `runs` runs where that is not all of them. `progress(states, runs)` is told of both. Ctrl-C ends the
-    search with a report of what it has.
+    Returns
+    -------
+    CheckReport
+        The counterexample if there is one, and whether the search was exhaustive.
 
-    Any other keyword of `simulate` goes to every run, but `rng` seeds the search, and `report` and `trace`
-    are written for the counterexample alone.
+    Raises
+    ------
+    InputError
+        If an argument is bad. A protocol's own errors are counterexamples, and are not raised.
 
+    Examples
+    --------
     >>> async def local_maxima(vertex):
     ...     vertex.broadcast(None)
     ...     return all(vertex.id > other for other in await vertex.next_round())

@@ -1,4 +1,4 @@
-"""Running one case in the real `simulate`, and judging it."""
+"""The bridge to the real `simulate`: it runs one case, and has the run judged."""
 
 import os
 from collections.abc import Iterator, Sequence
@@ -80,7 +80,7 @@ class CaseRun(NamedTuple):
 
 
 class CaseSimulator:
-    """It runs cases, and has the `judge` look at them.
+    """The runner of cases in `simulate`, which has the `judge` look at each run.
 
     `last_size` is the number of messages and of steps, roughly, in the last run that ended.
     """
@@ -97,7 +97,7 @@ class CaseSimulator:
         return plan_simulation(self._space.graph(case), Settings(rng=case.rng, **settings), options)
 
     def run(self, case: Case, *, to_tell: bool = False) -> CaseRun:
-        """A failure has a log if there are no rounds. One `to_tell` has a log that leads just to it."""
+        """One judged run. It has a log if there are no rounds, or if it is one `to_tell`."""
         run = self._judged(case, trio.run(self._simulate, case, to_tell))
         if not to_tell or (failure := run.failure) is None or failure.goes_round or failure.result is None:
             return run
@@ -107,7 +107,7 @@ class CaseSimulator:
         return run._replace(failure=run.failure and self._at_its_step(run.failure))
 
     def run_each(self, cases: Sequence[Case]) -> Iterator[CaseRun]:
-        """It may end at a failure. To start trio takes as long as a tiny run, so that is done once."""
+        """Judged runs, perhaps only up to a failure. trio is slow to start, so they share one start."""
 
         async def until_an_error() -> list[CaseRun]:
             runs: list[CaseRun] = []
@@ -163,7 +163,7 @@ class CaseSimulator:
         return Log(max(_MOST_MESSAGES, _MESSAGES_PER_PAIR * n * m), strict=strict)
 
     async def _within_room(self, case: Case, limits: Limits, log: Log | None) -> CaseRun:
-        """Without rounds, a run is also ended where its messages become too many."""
+        """A run that, without rounds, is also ended where its messages become too many."""
         if not self._space.asynchronous or "max_rounds" in self._space.options:
             return await self._attempt(case, limits, log)
         try:
@@ -176,7 +176,7 @@ class CaseSimulator:
         return run._replace(failure=run.failure and replace(run.failure, lines=(why, *run.failure.lines)))
 
     def _limit_with_delays(self, case: Case) -> int | None:
-        """A run that is long only because its messages were held back is not endless."""
+        """The `max_rounds` for a run that is long only because its messages were held back."""
         if not (waiting := case.waiting_time):
             return None
         usual = self._space.options.get("max_rounds")
@@ -210,7 +210,7 @@ class CaseSimulator:
     # Judging.
 
     def _judged(self, case: Case, run: CaseRun) -> CaseRun:
-        """Outside trio, so that a property can run a simulation of its own."""
+        """The run with its verdict. It is outside trio, so that a property can run a simulation."""
         failure = run.failure if run.result is None else self._judge(case, run, run.result)
         if failure and case.turns and isinstance(failure.error, RoundLimitError) and failure.repeatable:
             lines = tuple(line for line in failure.lines if "max_rounds" not in line)

@@ -51,14 +51,16 @@ _EMPTY_BY_DEFAULT = (
 
 
 class AllCases(NamedTuple):
-    """If they are `thinned`, each stands for those that differ from it only in their labels."""
+    """The cases of a size. If `thinned`, each stands for those that differ only in their labels."""
 
     cases: list[Case]
     thinned: bool
 
 
 class CaseSpace:
-    """`options` are the keywords of `simulate` that every run gets. `listed` is empty for our own graphs.
+    """All the cases that a check may try.
+
+    `options` are the keywords of `simulate` that every run gets. `listed` is empty for our own graphs.
 
     Each of our own graphs has the labels that the options have `named`. `endless` lets a run go on for ever.
     """
@@ -139,14 +141,14 @@ class CaseSpace:
         return self.few_weights != self.weights and any(map(self._count_weights, tier.shapes))
 
     def count(self, tier: Tier) -> int:
-        """Its cases, if none is left out for symmetry."""
+        """The number of a tier's cases, if none is left out for symmetry."""
         namings = math.factorial(tier.n) if self.varies_ids else 1
         if not self.listed:
             namings *= math.perm(tier.n, tier.n if self._labels_matter else len(self.named))
         return namings * sum(map(self._count_fillings, tier.shapes))
 
     def every(self, tier: Tier, most: int, random: Random, *, thinned: bool) -> AllCases | None:
-        """None if there are more than `most`."""
+        """The cases of a tier, or None if there are more than `most`."""
         n, count = tier.n, self.count(tier)
         thinned = thinned and n <= LARGEST_SMALL
         if (sum(map(self._count_fillings, tier.shapes)) if thinned else count) > most:
@@ -180,7 +182,7 @@ class CaseSpace:
         return self.named or self._named_in(graph)
 
     def draw(self, shape: Shape, random: Random) -> Case:
-        """Orders of ids, and one input unlike the rest, come more often than by chance."""
+        """A random case. Orders of ids, and one input unlike the rest, are favoured."""
         n = shape.n
         if shape.listed is None and (self.named or self._labels_matter):
             shape = shape.relabelled(random.sample(range(n), n))

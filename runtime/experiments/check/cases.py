@@ -37,7 +37,7 @@ class Shape(NamedTuple):
 
 
 class ChosenCrash(NamedTuple):
-    """It is before the vertex's step in `round`, or during it if only the messages to `reaching` leave."""
+    """A crash before the step in `round`, or during it if only the messages to `reaching` leave."""
 
     vertex: int
     round: int
@@ -68,7 +68,9 @@ class ChosenLie(NamedTuple):
 
 
 class Case(NamedTuple):
-    """What is not varied is empty. `inputs` and `weights` are places in the lists of their values.
+    """One run: its graph, what the vertices begin with, and its faults.
+
+    What is not varied is empty. `inputs` and `weights` are places in the lists of their values.
 
     Messages that are not in `fates` are on time. Where that is None, the asynchronous model draws its delays
     from `rng`. `slow` has a sender, a receiver and a delay for some links, and comes only from version 1.

@@ -1,4 +1,4 @@
-"""The course of a check: search, shrink, repeat the failure, and write its replay."""
+"""The stages of a check: search, shrink, repeat the failure, and write its replay."""
 
 import inspect
 import os
@@ -29,8 +29,8 @@ from runtime.experiments.check.model.hidden_state import HiddenState
 from runtime.experiments.check.report import CheckReport
 from runtime.experiments.check.search import Progress, StagedSearch
 from runtime.experiments.check.shrink import Shrinker
+from runtime.experiments.check.state_spaces import StateSpaces
 from runtime.experiments.check.stuck_steps import breaking_endless_steps
-from runtime.experiments.check.worlds import StateSpaces
 from runtime.experiments.holds import find_properties, find_state_properties, needs_record
 from runtime.replay.ending import Verdict
 from runtime.simulation.failures import interrupted_frames, source_line

@@ -12,14 +12,16 @@ from typing import Any, Generic
 
 import numpy as np
 
-from runtime.experiments.check.model.world import BUDGET_OF, STEPS, Choices, Lasso, Move, S, StateSpace
+from runtime.experiments.check.model.state_space import BUDGET_OF, STEPS, Choices, Lasso, Move, S, StateSpace
 
 # In the choice of a stem, a fault counts as so many moves.
 _FAULT_LENGTH = 1000
 
 
 class StateGraph(Generic[S]):
-    """`numbers` has the number of each state, by its key. An edge is a place in the other three lists.
+    """The states that an exploration has met, and the moves between them.
+
+    `numbers` has the number of each state, by its key. An edge is a place in the other three lists.
 
     It `may_have_cycle` once an edge leads to a state that is not newer.
     """

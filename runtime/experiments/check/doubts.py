@@ -8,7 +8,7 @@ from runtime.wording import Caution
 
 @dataclass
 class Doubts:
-    """`notes` explains each. While there are none, a search that comes to its end is exhaustive.
+    """The reasons against a proof, with `notes` on them. With none, a finished search is exhaustive.
 
     `sampled` names what only sampling varies. `about_rng` says that `rng` is among those, `drew` that the
     protocol drew from it, and `about_model` that remembered steps cannot tell how a run ends, so that
@@ -69,7 +69,7 @@ class Doubts:
         self._add("schedules", f"{what}, so runs were only sampled")
 
     def not_repeated(self, what: str) -> None:
-        """trio runs helper tasks in an order of its own, which is no fault of the protocol."""
+        """Note that a repeat differed, unless trio's order of helper tasks may be the cause."""
         if "helper tasks" not in self.sampled:
             self.hidden_state(what)
 
@@ -102,7 +102,7 @@ class Doubts:
         )
 
     def warned(self, warning: str) -> None:
-        """A run has a warning of its own, such as one about chance that `rng` does not fix."""
+        """Note a run's own warning, such as one about chance that `rng` does not fix."""
         self.about_model = self.about_rng = True
         self._add("runs with a warning", warning)
 

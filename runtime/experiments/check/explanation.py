@@ -1,4 +1,4 @@
-"""Putting a search into words: its counterexample, what it covered, and what it left alone."""
+"""The words for a search: its counterexample, what it covered, and what it left alone."""
 
 from collections.abc import Iterator
 from pathlib import PurePath
@@ -10,7 +10,7 @@ from runtime.experiments.check.doubts import Doubts
 from runtime.experiments.check.fault_keywords import slow_links
 from runtime.experiments.check.report import Counterexample, Tried
 from runtime.experiments.check.search import SizeCoverage, StagedSearch
-from runtime.experiments.check.story import BRIEF, Telling, joined, steps_of
+from runtime.experiments.check.story import BRIEF, StoryOptions, joined, steps_of
 from runtime.simulation.instance import find_inputs, find_starts
 from runtime.simulation.neighbor import Neighbor
 from runtime.simulation.scripts import Liar, MessageDelays
@@ -28,7 +28,7 @@ _SINGULAR = {
 def counterexample(
     failure: Failure, space: CaseSpace, simulator: CaseSimulator, protocol: str
 ) -> Counterexample:
-    """`protocol` is as a line of Python would name it."""
+    """The report of a failure. `protocol` is as a line of Python would name it."""
     case, graph, drawn = failure.case, space.graph(failure.case), space.networkx(failure.case)
     options = _options(failure, space)
     spelt = {name: _spelt(name, value) for name, value in options.items()}
@@ -53,7 +53,9 @@ def counterexample(
         facts["outputs"] = repr(failure.result.outputs)
         facts["waiting"] = ", ".join(map(str, failure.result.waiting))
     traitors = [graph.find(label) for label in options.get("byzantine", ())]
-    steps = steps_of(failure, Telling(graph, traitors, space.asynchronous, shows=simulator.judge.sees_state))
+    steps = steps_of(
+        failure, StoryOptions(graph, traitors, space.asynchronous, shows=simulator.judge.sees_state)
+    )
     return Counterexample(
         graph=drawn,
         options=options,
@@ -94,7 +96,7 @@ def tried(stage: SizeCoverage, space: CaseSpace, search: StagedSearch, doubts: D
 
 
 def notes_on_passing(space: CaseSpace, simulator: CaseSimulator, search: StagedSearch) -> Iterator[str]:
-    """A pass is easily taken for more than it is."""
+    """The limits of a pass, which is easily taken for more than it is."""
     options, budgets = space.options, space.budgets
     if not simulator.judge.every:
         failures = "errors" if space.endless else "errors and endless runs"

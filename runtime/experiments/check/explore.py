@@ -1,4 +1,4 @@
-"""Visiting every state of a case: first those that need no fault, then those that need one, and so on.
+"""The exploration of every state of a case: first those that need no fault, then one, and so on.
 
 So the first failure has the fewest faults, and a search that is cut short has still covered something that
 can be named. Lies and timeouts count as faults here, since a protocol that retransmits has no last state.
@@ -10,9 +10,9 @@ from typing import Generic
 
 from runtime.experiments.check.case_simulator import Failure
 from runtime.experiments.check.cycles import StateGraph
+from runtime.experiments.check.examiner import Examiner
 from runtime.experiments.check.model.local import Broken
-from runtime.experiments.check.model.world import Move, Path, S, TooLong
-from runtime.experiments.check.verdicts import Examiner
+from runtime.experiments.check.model.state_space import Move, Path, S, TooLong
 
 MOST_MOVES = 5000
 # A run that is longer waits for the next level, which allows twice as much. Or one endless run would take
@@ -23,7 +23,7 @@ _FIRST_EDGES = 1024
 
 
 class Exploration(Generic[S]):
-    """It `is_complete` when no state is left. It gives up, and is `unbounded`, if a run gets too long.
+    """The search of one case. It `is_complete` at the end, or `unbounded` if a run gets too long.
 
     Once it has `postponed` a long run, a level no longer stands for a number of faults.
     """

@@ -13,7 +13,7 @@ from runtime.simulation.scripts import liar, message_delays
 
 
 def fault_keywords(case: Case, graph: Graph, options: Mapping[str, Any], budgets: Budgets) -> dict[str, Any]:
-    """They take the place of those among the `options` that have the same names."""
+    """The keywords for a case's faults, which replace those `options` that have the same names."""
     keywords: dict[str, Any] = {}
     asynchronous = "model" in options
     lies = _lies_with_copies(case, budgets, asynchronous=asynchronous)
@@ -66,7 +66,7 @@ def _lies_with_copies(case: Case, budgets: Budgets, *, asynchronous: bool) -> li
 def _traitors(
     case: Case, graph: Graph, options: Mapping[str, Any], lies: Sequence[ChosenLie], budgets: Budgets
 ) -> dict[Hashable, Any]:
-    """Without rounds a traitor sends all its lies at once, and the adversary delays them."""
+    """The traitors' scripts. Without rounds each sends all at once, and the adversary delays that."""
     naming = find_naming(graph, options.get("ids"), case.rng, lambda note: None)
     scripts: dict[int, list[tuple[int, int, Any]]] = {v: [] for v in case.traitors}
     for sender, receiver, round, place in lies:

@@ -95,7 +95,7 @@ class Footprint(Digester):
         return self._is_users(module.__name__, _file_of(module))
 
     def _is_users(self, module: str | None, file: str | None) -> bool:
-        """A notebook has no file."""
+        """Whether some code is the user's. A notebook has no file."""
         if file is None:
             return _top(module) not in sys.stdlib_module_names
         return is_own(file) and (is_users(file) or _top(module) == self._package)
@@ -110,7 +110,7 @@ def nested_codes(code: CodeType) -> tuple[CodeType, ...]:
 
 @cache
 def instructions(code: CodeType) -> tuple[dis.Instruction, ...]:
-    """Its bytecode, but for what only prepares the next instruction."""
+    """A function's bytecode, but for what only prepares the next instruction."""
     preparing = ("EXTENDED_ARG", "PRECALL", "PUSH_NULL")
     return tuple(one for one in dis.get_instructions(code) if one.opname not in preparing)
 

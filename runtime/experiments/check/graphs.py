@@ -32,7 +32,7 @@ class Tier(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Listed:
+class ListedGraph:
     """One of the user's graphs, and the `source` from which it was loaded."""
 
     graph: Graph
@@ -108,8 +108,8 @@ def is_connected(shape: Shape) -> bool:
     return bool(nx.is_connected(graph))
 
 
-def list_graphs(sources: Any, weight: bool | str | None) -> list[Listed]:
-    """`sources` is one graph or several. Each keeps its own weights, if it has any and they are asked for."""
+def list_graphs(sources: Any, weight: bool | str | None) -> list[ListedGraph]:
+    """One graph of the user's or several. Each keeps its own weights, if they are asked for."""
     if isinstance(sources, str | os.PathLike | nx.Graph) or not isinstance(sources, Iterable):
         sources = [sources]
     sources, listed = list(sources), []
@@ -117,7 +117,7 @@ def list_graphs(sources: Any, weight: bool | str | None) -> list[Listed]:
     for place, source in enumerate(sources):
         graph = _load(source, weight)
         edges = tuple((u, v) for u, v in Listing.of(graph).ends.tolist())
-        listed.append(Listed(graph, Shape(graph.n, edges, place), source))
+        listed.append(ListedGraph(graph, Shape(graph.n, edges, place), source))
     if not listed:
         raise InputError("the list of graphs is empty; leave it out for the small connected graphs")
     return listed

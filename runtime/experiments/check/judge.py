@@ -60,7 +60,9 @@ class _WatchedValues(dict[str, Any]):
 
 
 class Judge:
-    """`holds` judge the end of a run, `always` each moment, and `eventually` the moments that last for good.
+    """The properties of a check.
+
+    `holds` judge the end of a run, `always` each moment, and `eventually` the moments that last for good.
 
     `idlers` says that they accepted a run in which a vertex was left waiting.
     """
@@ -82,7 +84,7 @@ class Judge:
         return bool(self.always or self.eventually)
 
     def of_result(self, graph: Callable[[], Any], result: Simulation) -> Refusal | None:
-        """Each property gets a `graph` of its own."""
+        """Why `holds` refuses a result, if it does. Each property gets a `graph` of its own."""
         for question in self._questions["holds"]:
             if refusal := question.ask(graph(), result):
                 return refusal

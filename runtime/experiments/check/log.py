@@ -14,8 +14,8 @@ class LogFull(Exception):
 
 
 @dataclass(slots=True)
-class LoggedMessage:
-    """`sent` and the `arrivals` of its copies are rounds. `place` counts those before it on its edge."""
+class SentMessage:
+    """A message, with the rounds of its sending and `arrivals`, and its `place` on its edge."""
 
     sender: int
     receiver: int
@@ -26,18 +26,20 @@ class LoggedMessage:
 
 
 class Log:
-    """When its `room` for messages and timeouts is used up, it keeps no more, or if `strict` ends the run.
+    """The messages and events of one run.
+
+    When its `room` for messages and timeouts is used up, it keeps no more, or if `strict` ends the run.
 
     With no rounds to pace them, messages can double at each hop and fill the memory within a few ticks.
     """
 
     def __init__(self, room: int, *, strict: bool) -> None:
         self._room, self._strict = room, strict
-        self.messages: list[LoggedMessage] = []
+        self.messages: list[SentMessage] = []
         self.entries: list[Entry] = []
         self._places = Counter[tuple[int, int]]()
         # The messages of the latest round on each edge.
-        self._latest: dict[tuple[int, int], list[LoggedMessage]] = {}
+        self._latest: dict[tuple[int, int], list[SentMessage]] = {}
 
     @property
     def is_whole(self) -> bool:
@@ -50,7 +52,7 @@ class Log:
         for sender, receivers, packed, _ in letters:
             for receiver in receivers:
                 edge = sender, receiver
-                message = LoggedMessage(sender, receiver, self._places[edge], packed, round, (round + 1,))
+                message = SentMessage(sender, receiver, self._places[edge], packed, round, (round + 1,))
                 self._places[edge] += 1
                 self.messages.append(message)
                 self._latest.setdefault(edge, []).append(message)

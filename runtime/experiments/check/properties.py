@@ -3,8 +3,14 @@
 Each takes the networkx graph and the `Simulation`, and gives True or fails an assertion that says what is
 wrong. Nothing is asked of a vertex that crashed or is Byzantine, and every other must have an output. An
 output names a vertex by its id, or by its port if the vertices are anonymous.
+
+>>> import heatsweep, networkx
+>>> graph = networkx.cycle_graph(5)
+>>> independent_set(graph, heatsweep.simulate(graph, "luby"))
+True
 """
 
+import inspect
 import math
 from collections.abc import Callable, Collection, Hashable
 from numbers import Real
@@ -30,7 +36,7 @@ __all__ = [
 
 
 def independent_set(graph: Any, result: Simulation) -> Literal[True]:
-    """The vertices whose output is true are a maximal independent set."""
+    """Assert that the vertices whose output is true are a maximal independent set."""
     outputs = _outputs(graph, result)
     for v, joined in outputs.items():
         beside = [u for u in graph[v] if outputs.get(u)]
@@ -42,7 +48,7 @@ def independent_set(graph: Any, result: Simulation) -> Literal[True]:
 
 
 def colouring(graph: Any, result: Simulation) -> Literal[True]:
-    """Each output is a colour, and no two neighbours have the same."""
+    """Assert that each output is a colour, and no two neighbours have the same."""
     outputs = _outputs(graph, result)
     for v, colour in outputs.items():
         if colour is None:
@@ -54,7 +60,7 @@ def colouring(graph: Any, result: Simulation) -> Literal[True]:
 
 
 def matching(graph: Any, result: Simulation) -> Literal[True]:
-    """Each output is a vertex's partner or None, and the matching is maximal."""
+    """Assert that each output is a vertex's partner or None, and the matching is maximal."""
     outputs = _outputs(graph, result)
     partners = {v: _neighbor(graph, result, v, id) for v, id in outputs.items() if id is not None}
     for v, u in partners.items():
@@ -67,7 +73,7 @@ def matching(graph: Any, result: Simulation) -> Literal[True]:
 
 
 def spanning_tree(graph: Any, result: Simulation) -> Literal[True]:
-    """The outputs give a spanning tree of each component.
+    """Assert that the outputs give a spanning tree of each component.
 
     Each is a vertex's parent (None at a root), or all of its neighbours in the tree, or a `Tree`.
     """
@@ -76,7 +82,7 @@ def spanning_tree(graph: Any, result: Simulation) -> Literal[True]:
 
 
 def minimum_spanning_tree(graph: Any, result: Simulation) -> Literal[True]:
-    """As `spanning_tree`, and no other weighs less."""
+    """Assert what `spanning_tree` does, and that no other tree weighs less."""
     import networkx as nx
 
     # All minimum spanning trees have the same weights, so no sum need be rounded.
@@ -90,7 +96,7 @@ def minimum_spanning_tree(graph: Any, result: Simulation) -> Literal[True]:
 
 
 def distances(graph: Any, result: Simulation) -> Literal[True]:
-    """Each output, or its `.distance`, is the distance from the nearest initiator, by any weights.
+    """Assert that each output, or its `.distance`, is the weighted distance from the nearest initiator.
 
     A vertex that no path reaches has no output, None or infinity. Initiators are the nodes whose attribute
     `initiator` is true, as it is in the graph that `check` gives. After a crash, a distance may be anything
@@ -118,7 +124,7 @@ def distances(graph: Any, result: Simulation) -> Literal[True]:
 
 
 def one_leader(graph: Any, result: Simulation) -> Literal[True]:
-    """Each component has one leader, which may since have crashed.
+    """Assert that each component has one leader, which may since have crashed.
 
     Either the output is True at the leader and False elsewhere, or it is the leader's id everywhere.
     """
@@ -141,7 +147,7 @@ def one_leader(graph: Any, result: Simulation) -> Literal[True]:
 
 
 def agreement(graph: Any, result: Simulation) -> Literal[True]:
-    """All outputs are equal. If there are inputs, that value is one of them."""
+    """Assert that all outputs are equal, and are one of the inputs if there are any."""
     if outputs := _outputs(graph, result):
         value = _common(outputs)
         if result.inputs and value not in result.inputs.values():
@@ -150,7 +156,7 @@ def agreement(graph: Any, result: Simulation) -> Literal[True]:
 
 
 def consensus(graph: Any, result: Simulation) -> Literal[True]:
-    """No vertex changes its output, and all outputs ever given are equal, those before a crash too.
+    """Assert that all outputs ever given are equal, those that were changed or lost in a crash too.
 
     If there are inputs, that value is an honest vertex's. It reads the history of the run, which `check`
     keeps for it, and `simulate` with `record=True`.
@@ -174,6 +180,24 @@ def consensus(graph: Any, result: Simulation) -> Literal[True]:
 BY_NAME: dict[str, Callable[[Any, Simulation], object]] = {
     name.replace("_", "-"): globals()[name] for name in __all__
 }
+_SECTIONS = """
+Parameters
+----------
+graph, result
+    A networkx graph, and the `Simulation` of a run on it.
+
+Returns
+-------
+bool
+    True.
+
+Raises
+------
+AssertionError
+    If the property does not hold. It says at which vertices.
+"""
+for _property in BY_NAME.values():
+    _property.__doc__ = f"{inspect.getdoc(_property)}\n{_SECTIONS}"
 
 
 def _outputs(graph: Any, result: Simulation) -> dict[Hashable, Any]:
@@ -185,7 +209,7 @@ def _outputs(graph: Any, result: Simulation) -> dict[Hashable, Any]:
 
 
 def _outputs_given(result: Simulation) -> dict[Hashable, list[Any]]:
-    if isinstance(result, SharedResult) and (kept := result.reading.given) is not None:
+    if isinstance(result, SharedResult) and (kept := result.reader.given) is not None:
         return kept
     given: dict[Hashable, list[Any]] = {}
     for event in result.history:

@@ -54,6 +54,7 @@ class Counterexample:
         )
 
     def to_json(self) -> dict[str, Any]:
+        """The run in plain values, with labels as text."""
         outputs = self.result and {str(label): _plain(value) for label, value in self.result.outputs.items()}
         return {
             "reason": self.reason,
@@ -105,10 +106,31 @@ class Tried(Record):
 
 @dataclass(frozen=True, repr=False)
 class CheckReport(Noted):
-    """It is true if there is no `counterexample`, which proves nothing beyond what was `tried`.
+    """What `check` found and how much it tried. It is true if there is no counterexample.
 
-    It is `exhaustive` only if no run within the options could fail. `states` counts those that were explored
-    and `runs` those that were made, up to the first failure, and `shrink_runs` the work of making that small.
+    Attributes
+    ----------
+    protocol
+        The protocol's name.
+    counterexample
+        None, or the smallest failing run that was found. `simulate(found.graph, protocol, **found.options)`
+        repeats it, and it has a `reason`, its `steps`, that call as a `line`, and a `result` or an `error`.
+    exhaustive
+        Whether no run on the given graphs, within the options, can fail. Only then is a pass a proof.
+    states, runs, shrink_runs
+        The states explored and the runs made up to the first failure, and the runs that made it small.
+    tried
+        For each size of graph, what was covered.
+    notes, warnings
+        The limits of the search, and those notes which say that a pass may mean little.
+
+    Examples
+    --------
+    >>> import heatsweep
+    >>> report = heatsweep.check("flood", lambda graph, result: not result.waiting, ["path:3"], start=0)
+    >>> report.exhaustive, report.runs
+    (True, 6)
+    >>> report.assert_passed()
     """
 
     protocol: str
@@ -144,6 +166,7 @@ class CheckReport(Noted):
             warnings.warn(f"check of {self.protocol}: {warning}", stacklevel=2)
 
     def to_json(self) -> dict[str, Any]:
+        """The report as `check --json` prints it."""
         return {
             **json_versions(),
             "protocol": self.protocol,
@@ -198,7 +221,7 @@ def _cut(text: str) -> str:
 
 
 def _plain(value: object) -> Any:
-    """A report is worth having even if JSON has no form for one of its values."""
+    """A value for JSON, or its text if JSON has no form for it."""
     if isinstance(value, Liar | MessageDelays):
         return repr(value)
     if isinstance(value, dict) and any(isinstance(item, Liar) for item in value.values()):

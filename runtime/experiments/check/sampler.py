@@ -1,4 +1,4 @@
-"""Drawing one run on a graph, and judging it."""
+"""The sampler, which draws one run on a graph and has it judged."""
 
 from random import Random
 from typing import Any
@@ -6,11 +6,11 @@ from typing import Any
 from actors.faults.plan import USUAL_DELAY
 from runtime.experiments.check.case_simulator import Failure
 from runtime.experiments.check.cases import Case, Shape
+from runtime.experiments.check.examiner import Examiner
 from runtime.experiments.check.explore import MOST_MOVES
-from runtime.experiments.check.model.world import moves_of
-from runtime.experiments.check.verdicts import Examiner
+from runtime.experiments.check.model.state_space import moves_of
+from runtime.experiments.check.state_spaces import StateSpaces
 from runtime.experiments.check.walks import Scheduler, walk
-from runtime.experiments.check.worlds import StateSpaces
 
 RNGS = 2**20
 # What has been remembered is forgotten after so much work, to bound the memory.
@@ -22,6 +22,8 @@ _ENDLESS_MOVES = 200
 
 
 class Sampler:
+    """The source of random runs, from the model's remembered steps or from `simulate`."""
+
     def __init__(self, worlds: StateSpaces, random: Random) -> None:
         self._worlds, self._random = worlds, random
         self._space, self._simulator, self._doubts = worlds.space, worlds.simulator, worlds.doubts
@@ -55,7 +57,7 @@ class Sampler:
         return done.failure
 
     def _with_faults(self, case: Case) -> Case:
-        """`simulate` will make this run, but the model knows where faults and delays could fall."""
+        """The case with random faults and delays, which the model places for `simulate`."""
         options = self._space.options
         own_delays = options.keys() & {"delay", "adversary"}
         scripted = not self._space.asynchronous or (not own_delays and self._random.random() < 0.5)
@@ -70,7 +72,7 @@ class Sampler:
         return timed.case if scripted else self._without_delays(timed.case)
 
     def _without_delays(self, case: Case) -> Case:
-        """`rng` or the user's adversary will choose them, and the run then takes longer."""
+        """The case with its delays left to `rng` or the user's adversary, which take longer."""
         fates = tuple(
             fate._replace(delays=(0,) * len(fate.delays))
             for fate in case.fates or ()

@@ -1,4 +1,4 @@
-"""Sharing out a check's states and runs among the sizes of graph, from the smallest."""
+"""The plan of a search: it shares out states and runs among the sizes of graph, from the smallest."""
 
 import math
 from collections.abc import Callable, Iterator
@@ -14,7 +14,7 @@ from runtime.experiments.check.cases import Case, Shape
 from runtime.experiments.check.explore import Exploration
 from runtime.experiments.check.graphs import LARGEST, LARGEST_SMALL, Tier, larger_shape, small_shapes, tiers
 from runtime.experiments.check.sampler import RNGS, Sampler
-from runtime.experiments.check.worlds import CASE_WORK, StateSpaces
+from runtime.experiments.check.state_spaces import CASE_WORK, StateSpaces
 
 # Told the states and the runs so far.
 Progress = Callable[[int, int], None]
@@ -62,7 +62,7 @@ class SizeCoverage:
 
 
 class StagedSearch:
-    """It stops at the first `failure`. `states` is the most to explore, or None for the default."""
+    """The search, up to its first `failure`. `states` is the most to explore, or None for the default."""
 
     def __init__(
         self, worlds: StateSpaces, random: Random, states: int | None, progress: Progress | None
@@ -120,7 +120,7 @@ class StagedSearch:
 
     @property
     def _prefers_samples(self) -> bool:
-        """With chance there will be no proof, and sampling is the better search, unless cycles matter."""
+        """Whether sampling is the better search: there will be no proof, and no cycles to judge."""
         by_chance = self._doubts.about_model or self._doubts.about_rng
         has_cycles = self._simulator.judge.eventually and not self._doubts.drew
         return self._counts_work and by_chance and not has_cycles
@@ -135,7 +135,7 @@ class StagedSearch:
             self._doubts.limit_in_ticks()
 
     def _search_runs(self, stage: SizeCoverage, tier: Tier, left: int, later: int) -> None:
-        """Each case is one run. They may take two thirds of those that are `left`, or else an even share."""
+        """Search cases of one run each, with two thirds of the runs `left`, or else an even share."""
         room = min(2 * left // 3 if later else left, self._effort_left)
         count = self._space.count(tier)
         thinned = count > room if self._sees_labels else 4 * count > room
@@ -264,7 +264,7 @@ class StagedSearch:
         return cycle(shapes)
 
     def _growing(self, stage: SizeCoverage, runs: int) -> Iterator[Shape]:
-        """Most of them are at the small end, where a run is cheap."""
+        """Random graphs of rising size. Most are at the small end, where a run is cheap."""
         for run in range(runs):
             stage.most = stage.least + round((LARGEST - stage.least) * (run / runs) ** 2)
             yield larger_shape(stage.most, self._random)

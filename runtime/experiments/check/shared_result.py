@@ -30,7 +30,7 @@ def result_of(job: Job[Simulation], endings: Sequence[Ending], *, stopped: bool)
     return job.gather(pool_outcome(shared, OneProcess(), _NO_COST, waiting, (), False, stopped))
 
 
-class Reading:
+class ResultReader:
     """What a property has `read` of the `common` part of many runs. For the rest it is given `one_run`.
 
     `given` has all the different outputs of each vertex, if they were kept.
@@ -60,15 +60,15 @@ class Reading:
 
 
 class SharedResult(Simulation):
-    """A `Simulation` that leaves every attribute to a `Reading`, so that none can be read unnoticed."""
+    """A `Simulation` that leaves every attribute to a `ResultReader`, so that none can be read unnoticed."""
 
-    reading: Reading
+    reader: ResultReader
 
-    def __init__(self, reading: Reading) -> None:
-        object.__setattr__(self, "reading", reading)
+    def __init__(self, reader: ResultReader) -> None:
+        object.__setattr__(self, "reader", reader)
 
     def __getattribute__(self, name: str) -> Any:
-        reading: Reading = object.__getattribute__(self, "reading")
+        reader: ResultReader = object.__getattribute__(self, "reader")
         if name == "__class__":
             return Simulation
-        return reading if name == "reading" else reading.attribute(name)
+        return reader if name == "reader" else reader.attribute(name)

@@ -1,4 +1,4 @@
-"""Making a failure small: the fewest vertices, then edges, then faults, and then the plainest values.
+"""The shrinker of a failure: to the fewest vertices, then edges, then faults, then the plainest values.
 
 Each step keeps a simpler case that still fails. A step on the graph also changes what `rng` gives each vertex
 and when it sends, so where no step works, smaller graphs are searched afresh. The user's own graphs stay as
@@ -28,7 +28,7 @@ _PLAIN_RNGS = 10
 
 
 class Shrinker:
-    """`failure` is the smallest so far, after some `runs`. All but the fresh searches are in `simulate`."""
+    """A search for smaller cases that fail. `failure` is the smallest so far, after some `runs`."""
 
     def __init__(
         self,
@@ -44,7 +44,7 @@ class Shrinker:
         self._passed: set[Case] = set()
 
     def run(self) -> None:
-        """A cycle is small as it is found, and any change to its case would break it."""
+        """Shrink all but a cycle, which is small as it is found, and which any change would break."""
         if self._space.listed:
             self._find_cycle()  # At once, since each run that shrinking makes would be long.
         if self.failure.goes_round:
@@ -180,7 +180,7 @@ def _has_more_ties(failure: Failure, other: Failure) -> bool:
 
 
 def _without_vertex(case: Case, gone: int, into: int | None) -> Case:
-    """Its edges go `into` a neighbour, or away. The last vertex takes its label."""
+    """A case whose vertex is `gone`, with its edges `into` a neighbour. The last takes its label."""
     last = case.shape.n - 1
     names = {last if v == gone else v: v for v in range(last)}
     ends = names if into is None else {**names, gone: names[into]}

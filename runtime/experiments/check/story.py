@@ -1,4 +1,4 @@
-"""Telling a failing run in short sentences, from the log of the real `simulate`.
+"""The steps of a failing run in short sentences, from the log of the real `simulate`.
 
 With rounds, a message that is on time is no news, so only faults, lies and outputs are told. Without rounds
 the order of deliveries is the story, and each is told unless its receiver does nothing from then on.
@@ -12,7 +12,7 @@ from typing import NamedTuple
 from actors.journal import Entry
 from actors.wire import Undecodable, decode
 from runtime.experiments.check.case_simulator import Failure
-from runtime.experiments.check.log import Log, LoggedMessage
+from runtime.experiments.check.log import Log, SentMessage
 from runtime.graphs.graph import Graph
 from runtime.replay.ending import VerdictStep
 
@@ -22,8 +22,8 @@ BRIEF = reprlib.Repr()
 BRIEF.maxstring = BRIEF.maxother = 60
 
 
-class Telling(NamedTuple):
-    """`shows` says whether what the vertices show matters."""
+class StoryOptions(NamedTuple):
+    """What a story needs besides its log. `shows` says whether what the vertices show matters."""
 
     graph: Graph
     traitors: Sequence[int]
@@ -31,7 +31,7 @@ class Telling(NamedTuple):
     shows: bool
 
 
-def steps_of(failure: Failure, telling: Telling) -> list[VerdictStep]:
+def steps_of(failure: Failure, telling: StoryOptions) -> list[VerdictStep]:
     """The last one is the failure itself. A run that goes round a cycle is told to the end of one turn."""
     log, unit = failure.log or Log(0, strict=False), "tick" if telling.asynchronous else "round"
     entered, end = failure.case.turns[:2] if failure.goes_round else (None, failure.round)
@@ -69,14 +69,14 @@ def joined(words: Sequence[str], last: str = "and") -> str:
 
 
 class _Story:
-    """In a cycle, which begins after the round `entered`, every message is told."""
+    """The teller of one log. In a cycle, which begins after the round `entered`, it tells all mail."""
 
-    def __init__(self, failure: Failure, log: Log, telling: Telling, entered: int | None) -> None:
+    def __init__(self, failure: Failure, log: Log, telling: StoryOptions, entered: int | None) -> None:
         self._telling, self._label, self._entered = telling, telling.graph.label, entered
         # By time and vertex: the entries that matter, what it sent, and each message and copy that came.
         self._entries = defaultdict[tuple[int, int], list[Entry]](list)
-        self._sent = defaultdict[tuple[int, int], list[LoggedMessage]](list)
-        self._mail = defaultdict[tuple[int, int], list[tuple[LoggedMessage, int]]](list)
+        self._sent = defaultdict[tuple[int, int], list[SentMessage]](list)
+        self._mail = defaultdict[tuple[int, int], list[tuple[SentMessage, int]]](list)
         for entry in _without_idle_takes(log.entries, _stuck(failure, telling.graph)):
             self._entries[entry.round, entry.vertex].append(entry)
         for message in log.messages:
@@ -141,7 +141,7 @@ class _Story:
         if clauses:
             yield ", and ".join(clauses), act
 
-    def _odd_mail(self, round: int, mail: list[tuple[LoggedMessage, int]]) -> list[str]:
+    def _odd_mail(self, round: int, mail: list[tuple[SentMessage, int]]) -> list[str]:
         told = []
         for message, copy in mail:
             if message.sent + 1 < round:
@@ -181,7 +181,7 @@ class _Story:
             return f"crashes, and its messages of this step reach only {joined(reached)}"
         return "crashes, and no message of this step leaves"
 
-    def _told(self, message: LoggedMessage, copy: int = 0) -> str:
+    def _told(self, message: SentMessage, copy: int = 0) -> str:
         text = message_text(message.sender, message.packed)
         what = f"a second copy of {text}" if copy else text
         who = "the traitor " if message.sender in self._telling.traitors else ""

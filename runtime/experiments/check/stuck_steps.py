@@ -1,4 +1,4 @@
-"""Stopping a vertex whose loop never awaits, which no limit on the rounds can do.
+"""The timer that stops a vertex whose loop never awaits, which no limit on the rounds can do.
 
 It takes a timer of CPU time, so neither a busy machine nor a debugger's prompt sets it off. There is such a
 timer only on Unix and in the main thread. Elsewhere Ctrl-C shows the loop.

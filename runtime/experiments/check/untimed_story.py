@@ -8,8 +8,8 @@ from contextlib import suppress
 from typing import Any
 
 from runtime.experiments.check.case_space import CaseSpace
-from runtime.experiments.check.model.local import NOTHING, Broken, Local
-from runtime.experiments.check.model.world import STEPS, Lasso, StateSpace, TooLong
+from runtime.experiments.check.model.local import NOTHING, Broken, LocalState
+from runtime.experiments.check.model.state_space import STEPS, Lasso, StateSpace, TooLong
 from runtime.experiments.check.story import BRIEF, message_text
 from runtime.wording import Caution
 
@@ -62,7 +62,7 @@ def untimed_story(
     return Caution("\n  ".join([heading, *steps]))
 
 
-def _news(before: Local, after: Local) -> Iterator[str]:
+def _news(before: LocalState, after: LocalState) -> Iterator[str]:
     old, new = ((local.shown or NOTHING).get() for local in (before, after))
     for name, value in new.items():
         if name not in old or BRIEF.repr(old[name]) != BRIEF.repr(value):

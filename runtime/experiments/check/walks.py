@@ -1,4 +1,4 @@
-"""Sampling one run of a case, over the same remembered steps as the exploration.
+"""A random walk through the states of a case, over the same remembered steps as the exploration.
 
 Half of the runs without rounds pick each delivery uniformly. That seldom lets one message wait while many
 others pass. So the other half give each edge a random priority, always serve the highest, and lower it at a
@@ -11,16 +11,16 @@ from random import Random
 from typing import Any, NamedTuple
 
 from runtime.experiments.check.case_simulator import Failure
+from runtime.experiments.check.examiner import Examiner
 from runtime.experiments.check.model.local import Broken
-from runtime.experiments.check.model.world import BUDGET_OF, Choices, Move, Path, StateSpace, TooLong
-from runtime.experiments.check.verdicts import Examiner
+from runtime.experiments.check.model.state_space import BUDGET_OF, Choices, Move, Path, StateSpace, TooLong
 
 # A run whose steps cost more than this is left to `simulate`.
 _MOST_WORK = 50_000
 
 
 class SampledPath(NamedTuple):
-    """`length` is the number of its moves. It was `cut` short if those became too many, or too slow."""
+    """A walk of `length` moves. It was `cut` short if those became too many, or too slow."""
 
     path: Path | None
     length: int
@@ -31,7 +31,7 @@ class SampledPath(NamedTuple):
 def walk(
     world: StateSpace[Any], scheduler: "Scheduler", most_moves: int, examiner: Examiner[Any] | None
 ) -> SampledPath:
-    """With no examiner, it only chooses the moves."""
+    """One random run. With no examiner, it only chooses the moves."""
     state, path, length = world.start, None, 0
     most_work = world.runner.work + _MOST_WORK
     while length < most_moves and world.runner.work < most_work:
@@ -81,7 +81,7 @@ class Scheduler:
             self._chain = _Chain(random, random.randint(1, world.first_left.crashes), first)
 
     def choose(self, choices: Choices, now: int) -> Move | None:
-        """None ends the run."""
+        """The next move, or None to end the run."""
         free, costly, is_end, _ = choices
         if self._chain and (move := self._chain.choose(choices, now)):
             return move

@@ -20,26 +20,26 @@ from actors.setup import Setup
 from runtime.experiments.check.budgets import Budgets
 from runtime.experiments.check.cases import Case
 from runtime.experiments.check.model.automaton import Automaton
-from runtime.experiments.check.model.local import Broken, Letters, Local
+from runtime.experiments.check.model.local import Broken, Letters, LocalState
 from runtime.experiments.check.model.partial_order import Movers, Outlook, outlook, turn_of
-from runtime.experiments.check.model.step_runner import StepRunner
-from runtime.experiments.check.model.timing import Timeline
-from runtime.experiments.check.model.world import (
+from runtime.experiments.check.model.state_space import (
     BUDGET_OF,
     MOST_PUNCTUAL_MOVES,
     STEPS,
     TURNS,
     Choices,
-    Clock,
     Lasso,
     Move,
     RemainingFaults,
     StateSpace,
     Timed,
+    TimeRules,
     TooLong,
     last_moves,
     split_held,
 )
+from runtime.experiments.check.model.step_runner import StepRunner
+from runtime.experiments.check.model.timing import Timeline
 
 _MOST_IN_FLIGHT = 1000
 _OUTLOOK = attrgetter("outlook")
@@ -47,7 +47,7 @@ _SEEN = attrgetter("seen")
 
 
 class InFlight(NamedTuple):
-    """One of the two copies of a `duplicated` message has no further fault."""
+    """A message on its way. One of the two copies of a `duplicated` one has no further fault."""
 
     sender: int
     packed: bytes
@@ -55,14 +55,16 @@ class InFlight(NamedTuple):
 
 
 class Situation(NamedTuple):
-    """`mail` is in order of sender, and `lies` are those that have not been told.
+    """A vertex with the messages on their way to it.
+
+    `mail` is in order of sender, and `lies` are those that have not been told.
 
     An initiator is `starting` before each life. In a `crash` that has "begun" or is "stepping", what the
     vertex sends is `held`.
     """
 
     vertex: int
-    local: Local
+    local: LocalState
     mail: tuple[InFlight, ...] = ()
     lies: tuple[InFlight, ...] = ()
     starting: bool = False
@@ -83,11 +85,11 @@ class Effect(NamedTuple):
 
 
 class Station:
-    """`seen` is the vertex as a property sees it, for which one that is crashing is down already."""
+    """A `Situation` with its remembered moves. `seen` is the vertex as a property sees it."""
 
     __slots__ = ("effects", "moves", "outlook", "seen", "situation", "with_letter")
 
-    def __init__(self, situation: Situation, outlook: Outlook, seen: Local) -> None:
+    def __init__(self, situation: Situation, outlook: Outlook, seen: LocalState) -> None:
         self.situation, self.outlook, self.seen = situation, outlook, seen
         self.moves: dict[RemainingFaults, tuple[list[Move], list[Move]]] = {}
         self.effects: dict[Move, Effect] = {}
@@ -98,6 +100,8 @@ State = tuple[tuple[Station, ...], RemainingFaults]
 
 
 class Asynchronous(StateSpace[State]):
+    """The states of a case without rounds."""
+
     def __init__(
         self,
         case: Case,
@@ -105,7 +109,7 @@ class Asynchronous(StateSpace[State]):
         budgets: Budgets,
         automata: Sequence[Automaton],
         runner: StepRunner,
-        clock: Clock,
+        clock: TimeRules,
     ) -> None:
         super().__init__(case, setup, budgets, automata, runner, clock)
         self.reduces = not runner.tracked.shown  # A property of the state can see the order.
@@ -116,7 +120,7 @@ class Asynchronous(StateSpace[State]):
         self._turns: dict[tuple[tuple[Outlook, ...], bool], Movers] = {}
         self.start = tuple(map(self._first_station, range(case.shape.n))), self.first_left
 
-    def locals(self, state: State) -> Sequence[Local]:
+    def locals(self, state: State) -> Sequence[LocalState]:
         return tuple(map(_SEEN, state[0]))
 
     def choices(self, state: State, *, every: bool = False) -> Choices:
@@ -318,7 +322,7 @@ class Asynchronous(StateSpace[State]):
         return Effect(self._station(now), letters, BUDGET_OF.get(move.kind))
 
     def _step(self, now: Situation, move: Move) -> tuple[Situation, Letters]:
-        """A vertex cannot read the clock, so its own steps are simply numbered."""
+        """A step and what it sends. A vertex cannot read the clock, so its steps are simply numbered."""
         local, letter = now.local, move.letter
         mail = () if letter is None else ((letter.sender, letter.packed),)
         sent, after = self.automata[now.vertex].step(local, local.depth, mail, now.starting)

@@ -16,7 +16,7 @@ from runtime.experiments.check.model.local import (
     Ending,
     History,
     Letters,
-    Local,
+    LocalState,
     Status,
     Transition,
     steps_to,
@@ -31,11 +31,11 @@ class Automaton:
     def __init__(self, setup: Setup, v: int, runner: StepRunner) -> None:
         self._setup, self._v, self._runner = setup, v, runner
         self.honest = v not in setup.scenario.faults.byzantine
-        self._states: dict[Hashable, Local] = {}
+        self._states: dict[Hashable, LocalState] = {}
         self.first = self._resting(Ending("asleep"), NOTHING, None, 0, None)
 
-    def step(self, local: Local, round: int, mail: Letters, initiator: bool = False) -> Transition:
-        """`initiator` says how a vertex starts that is asleep. Raises `Broken`."""
+    def step(self, local: LocalState, round: int, mail: Letters, initiator: bool = False) -> Transition:
+        """What the vertex does with some mail, or as an `initiator`. Raises `Broken`."""
         steps = local.steps
         key: tuple[Letters, bool, int | None]
         if (key := (mail, initiator, None)) not in steps and (key := (mail, initiator, round)) not in steps:
@@ -45,13 +45,13 @@ class Automaton:
             raise Broken
         return step
 
-    def crashed(self, local: Local) -> Local:
+    def crashed(self, local: LocalState) -> LocalState:
         return self._after_life(local, "down", None)
 
-    def restarted(self, local: Local) -> Local:
+    def restarted(self, local: LocalState) -> LocalState:
         return self._after_life(local, "asleep", NOTHING)
 
-    def _after_life(self, local: Local, status: Status, shown: Value | None) -> Local:
+    def _after_life(self, local: LocalState, status: Status, shown: Value | None) -> LocalState:
         lived = self._runner.tracked.storage and local.status in ("waiting", "returned")
         lives = local.lives + 1 if lived else local.lives
         return self._resting(
@@ -60,15 +60,15 @@ class Automaton:
 
     def _resting(
         self, ending: Ending, shown: Value | None, storage: Hashable, lives: int, history: History | None
-    ) -> Local:
+    ) -> LocalState:
         key = ending, shown, storage, lives
         if key not in self._states:
             self._states[key] = self._as_seen(
-                Local(ending.status, ending, shown, storage, lives, history=history)
+                LocalState(ending.status, ending, shown, storage, lives, history=history)
             )
         return self._states[key]
 
-    def _learn(self, local: Local, wake: Wake, initiator: bool) -> tuple[Transition | None, bool]:
+    def _learn(self, local: LocalState, wake: Wake, initiator: bool) -> tuple[Transition | None, bool]:
         """A step, unless it is broken, and whether it depends on the number of its round."""
         life = local.this_life.life if local.this_life else self._new_life(local, initiator)
         if (ran := self._runner.run(self._setup, life, local, wake)) is None:
@@ -81,13 +81,13 @@ class Automaton:
         readable = all(map(_can_be_read, {packed for _, packed in sent}))
         return Transition(sent, after) if readable else None, run.read_round
 
-    def _new_life(self, local: Local, initiator: bool) -> Life:
+    def _new_life(self, local: LocalState, initiator: bool) -> Life:
         if local.history is None or not self._runner.tracked.storage:
             return Life(self._v, initiator, local.lives)
         script = [earlier.wake for earlier in steps_to(local.history)]
         return Life(self._v, initiator, local.lives, (local.history.life, script))
 
-    def _following(self, local: Local, solo: Solo, run: SoloRun, history: History) -> Local:
+    def _following(self, local: LocalState, solo: Solo, run: SoloRun, history: History) -> LocalState:
         runner, step = self._runner, run.steps[-1]
         shown, given = local.shown, local.ending.given
         for kind, value in step.events:
@@ -103,7 +103,7 @@ class Automaton:
         if step.returned:
             return self._resting(ending, shown, storage, local.lives, history)
         timeout = None if step.deadline is None else step.deadline - history.wake.round
-        after = Local("waiting", ending, shown, storage, local.lives, timeout, local.depth + 1, history)
+        after = LocalState("waiting", ending, shown, storage, local.lives, timeout, local.depth + 1, history)
         if (held := runner.name_of(solo)) is None:
             return self._as_seen(after)
         key = (
@@ -118,7 +118,7 @@ class Automaton:
         )
         return self._states.setdefault(key, self._as_seen(after))
 
-    def _as_seen(self, local: Local) -> Local:
+    def _as_seen(self, local: LocalState) -> LocalState:
         """Properties see nothing of a vertex that `byzantine` names."""
         if not self.honest:
             local.ending, local.shown = TRAITOR.ending, None

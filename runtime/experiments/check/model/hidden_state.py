@@ -22,7 +22,7 @@ _VALUES_PER_STEP, _FIRST_LOOKS, _LATER_STEPS = 16, 300, 11
 
 
 class HiddenState:
-    """It watches all that the `protocol` and the `others`, which go by name, can footprint.
+    """A watch on all that the `protocol` and the `others`, which go by name, can reach.
 
     Those objects are the `constants`, by id. All vertices and all runs share them, and none may change.
     """
@@ -38,7 +38,7 @@ class HiddenState:
         self._doubt_what_is_used(footprint)
 
     def after_step(self) -> None:
-        """A variable may be changed in one step and put back in a later one."""
+        """Look now and then, since a variable may be changed in one step and put back in a later one."""
         self._steps += 1
         gap = (1 + self._size // _VALUES_PER_STEP) * (1 if self._looks < _FIRST_LOOKS else _LATER_STEPS)
         if self._steps >= gap:

@@ -31,12 +31,14 @@ class Ending(NamedTuple):
 
 
 class Transition(NamedTuple):
+    """A remembered step: what it `sent`, and the state after it."""
+
     sent: Letters
-    local: "Local"
+    local: "LocalState"
 
 
 @dataclass(eq=False, slots=True)
-class Local:
+class LocalState:
     """A state of one vertex. Equal states are one object, and `history` is the first that led to it.
 
     `shown` is None unless it is live and honest. `storage` is a name for that, and `lives` counts those that
@@ -64,7 +66,7 @@ class Local:
         return self.lives > 0 and self.depth == 1
 
 
-TRAITOR = Local("traitor", Ending("traitor"))
+TRAITOR = LocalState("traitor", Ending("traitor"))
 
 
 class History(NamedTuple):

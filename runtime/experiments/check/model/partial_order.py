@@ -1,4 +1,4 @@
-"""Leaving out orders of deliveries that cannot change how a run ends (a partial-order reduction).
+"""The partial-order reduction, which leaves out orders of deliveries that cannot change a run's end.
 
 Moves at different vertices commute. Take a set of vertices of which one has a move that must happen, and none
 can get a message from outside the set that it could take before those that it has now. In every run that goes

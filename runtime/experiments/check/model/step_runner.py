@@ -1,4 +1,4 @@
-"""Running one step of a vertex on the real `Vertex`, and making sure that it is a function of its history."""
+"""The runner of single steps on the real `Vertex`. It makes sure that each follows from its history."""
 
 from collections import OrderedDict
 from collections.abc import Hashable, Iterator, Sequence
@@ -11,7 +11,7 @@ from actors.solo import Life, Solo, SoloRun, SoloStep, Wake
 from runtime.experiments.check.doubts import Doubts
 from runtime.experiments.check.model.fingerprints import Fingerprinter, Opaque
 from runtime.experiments.check.model.hidden_state import HiddenState
-from runtime.experiments.check.model.local import History, Local, steps_to
+from runtime.experiments.check.model.local import History, LocalState, steps_to
 from runtime.experiments.check.model.values import Value
 from runtime.experiments.check.stuck_steps import Stuck
 from runtime.simulation.missing_await import hearing_unawaited
@@ -34,7 +34,7 @@ class Tracked(NamedTuple):
 
 
 class StepRunner:
-    """It runs the steps of all vertices. `work` adds up their cost, and that of the rest of the search.
+    """The runner of all vertices' steps. `work` adds up their cost, and that of the whole search.
 
     `read_round` says that some step has used the number of its round. While it `merges`, states go by what a
     vertex holds. `kept_apart` says why some could not.
@@ -49,7 +49,7 @@ class StepRunner:
         self.read_round = self._prolonged = False
         self.merges = True
         self.kept_apart: str | None = None
-        self._suspended: OrderedDict[Local, Solo] = OrderedDict()
+        self._suspended: OrderedDict[LocalState, Solo] = OrderedDict()
         self._fingerprinter: Fingerprinter | None = None
         self._steps = 0
         self._forgot_await = False
@@ -66,7 +66,7 @@ class StepRunner:
 
     @contextmanager
     def in_use(self) -> Iterator[None]:
-        """Python's warning is the only sign of a forgotten `await`."""
+        """A block for running steps. It listens for Python's warning of a forgotten `await`."""
 
         def dropped(_: str) -> None:
             self._forgot_await = self._forgot_await or running_vertex() is not None
@@ -103,7 +103,7 @@ class StepRunner:
                 return self._fingerprinter.of([storage])
         return self.value(storage) if storage else None
 
-    def run(self, setup: Setup, life: Life, local: Local, wake: Wake) -> tuple[Solo, SoloRun] | None:
+    def run(self, setup: Setup, life: Life, local: LocalState, wake: Wake) -> tuple[Solo, SoloRun] | None:
         """Take the step after a state. Gives None if it is broken. The `Solo` must be put to `rest`."""
         if self._fingerprinter is None:
             # A property may tell two equal outputs apart with `is`.
@@ -132,8 +132,8 @@ class StepRunner:
         self._note(setup, replay)
         return solo, replay
 
-    def rest(self, solo: Solo, local: Local) -> None:
-        """An output that is not a copy would be changed by the next step."""
+    def rest(self, solo: Solo, local: LocalState) -> None:
+        """Keep a vertex suspended for its next step, unless that would change an output that is no copy."""
         output = local.ending.output
         is_needed = local.status == "waiting" and local not in self._suspended
         if not is_needed or solo.needs_trio or not (output is None or output.copied):
@@ -154,10 +154,10 @@ class StepRunner:
             self._differed()
         return replay
 
-    def _is_audited(self, local: Local) -> bool:
+    def _is_audited(self, local: LocalState) -> bool:
         return local.depth < _AUDIT_DEPTH and (self._steps <= _AUDITED or not self._steps % _AUDIT_EVERY)
 
-    def _audit(self, setup: Setup, life: Life, local: Local, wake: Wake, replay: SoloRun) -> None:
+    def _audit(self, setup: Setup, life: Life, local: LocalState, wake: Wake, replay: SoloRun) -> None:
         with closing(Solo(setup, life)) as solo:
             again = self._replay(solo, steps_to(local.this_life), wake)
             if again.failure is not None or not _is_repeat(replay.steps[-1], again.steps[-1]):
@@ -176,7 +176,7 @@ class StepRunner:
 
 
 def _is_repeat(first: SoloStep, again: SoloStep) -> bool:
-    """Some values, such as arrays and NaN, do not compare equal to their copies."""
+    """Whether two steps are alike. Arrays and NaN do not compare equal to their copies."""
     with suppress(Exception):
         if first == again:
             return True

@@ -20,30 +20,30 @@ from actors.setup import Setup
 from runtime.experiments.check.budgets import Budgets
 from runtime.experiments.check.cases import Case, ChosenCrash, ChosenDelays, ChosenLie, ChosenRestart
 from runtime.experiments.check.model.automaton import Automaton
-from runtime.experiments.check.model.local import TRAITOR, Broken, Letters, Local
-from runtime.experiments.check.model.step_runner import StepRunner
-from runtime.experiments.check.model.world import (
+from runtime.experiments.check.model.local import TRAITOR, Broken, Letters, LocalState
+from runtime.experiments.check.model.state_space import (
     BUDGET_OF,
     MOST_PUNCTUAL_MOVES,
     TURNS,
     Choices,
-    Clock,
     Lasso,
     Move,
     RemainingFaults,
     StateSpace,
     Timed,
+    TimeRules,
     TooLong,
     last_moves,
     split_held,
 )
+from runtime.experiments.check.model.step_runner import StepRunner
 
 # The round of the first state.
 _BEFORE_THE_RUN = -1
 
 
 class DueLetter(NamedTuple):
-    """It was `sent` in a round and is `due` in a later one. Only a "plain" one can have a fault."""
+    """A message that was `sent` in a round and is `due` later. Only a "plain" one can have a fault."""
 
     sender: int
     sent: int
@@ -53,7 +53,7 @@ class DueLetter(NamedTuple):
 
 
 class RoundState(NamedTuple):
-    """It is the `turn` of a vertex, or the end of the round if that is the number of vertices.
+    """A run at the `turn` of a vertex, or at the end of a round if that is the number of vertices.
 
     `mail` has the letters for each vertex, and `deadlines` the round in which it wakes without any. `copies`
     has the receiver and letter of each duplicate that is yet to arrive. `held` are the last messages of the
@@ -66,7 +66,7 @@ class RoundState(NamedTuple):
 
     round: int
     turn: int
-    locals: tuple[Local, ...]
+    locals: tuple[LocalState, ...]
     mail: tuple[tuple[DueLetter, ...], ...]
     deadlines: tuple[int | None, ...]
     left: RemainingFaults
@@ -99,6 +99,8 @@ class _Draft:
 
 
 class Synchronous(StateSpace[RoundState]):
+    """The states of a case with rounds."""
+
     def __init__(
         self,
         case: Case,
@@ -106,7 +108,7 @@ class Synchronous(StateSpace[RoundState]):
         budgets: Budgets,
         automata: Sequence[Automaton],
         runner: StepRunner,
-        clock: Clock,
+        clock: TimeRules,
     ) -> None:
         super().__init__(case, setup, budgets, automata, runner, clock)
         self._n, scenario = case.shape.n, setup.scenario
@@ -148,7 +150,7 @@ class Synchronous(StateSpace[RoundState]):
     def is_stopped(self, state: RoundState) -> bool:
         return self._next_event(state) is not None
 
-    def locals(self, state: RoundState) -> Sequence[Local]:
+    def locals(self, state: RoundState) -> Sequence[LocalState]:
         return state.locals
 
     def choices(self, state: RoundState, *, every: bool = False) -> Choices:

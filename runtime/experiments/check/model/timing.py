@@ -1,4 +1,4 @@
-"""Finding the ticks at which `simulate` makes the moves of a run without rounds happen in their order.
+"""The ticks at which `simulate` makes the moves of a run without rounds happen in their order.
 
 Each rule of the clock bounds the difference between the ticks of two events. A message takes at least a tick.
 A vertex's events come one after another. A timeout of T fires exactly T ticks after the step before it, and
@@ -13,8 +13,8 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from runtime.experiments.check.cases import Case, ChosenCrash, ChosenDelays, ChosenLie, ChosenRestart
-from runtime.experiments.check.model.local import Letters, Local
-from runtime.experiments.check.model.world import STEPS, TURNS, Move, Timed
+from runtime.experiments.check.model.local import Letters, LocalState
+from runtime.experiments.check.model.state_space import STEPS, TURNS, Move, Timed
 
 # Events are numbered, and this one is the beginning of the run, at tick 0.
 _BEGINNING = 0
@@ -33,7 +33,7 @@ class _Gap(NamedTuple):
 
 @dataclass
 class _TimedMessage:
-    """`sent` and `arrivals` are events. `on_the_way` counts the copies that have not arrived."""
+    """A message, with the events of its sending and `arrivals`, and its copies `on_the_way`."""
 
     sender: int
     receiver: int
@@ -47,7 +47,7 @@ class _TimedMessage:
 
 @dataclass
 class _TimedCrash:
-    """It is during the step that is its `event`, or else before any step of that tick."""
+    """A crash during the step that is its `event`, or else before any step of that tick."""
 
     event: int | None = None
     during_step: bool = True
@@ -76,8 +76,8 @@ class Timeline:
         self._restarts: list[tuple[int, int]] = []
         self._lies: list[tuple[int, ChosenLie]] = []
 
-    def add(self, move: Move, local: Local, sent: Letters, lies: Sequence[bytes]) -> None:
-        """`local` is the vertex before the move, and `sent` is what its step sends."""
+    def add(self, move: Move, local: LocalState, sent: Letters, lies: Sequence[bytes]) -> None:
+        """Add a move. `local` is the vertex before it, and `sent` is what its step sends."""
         kind, v, other, letter = move
         match kind:
             case "start":
@@ -121,8 +121,8 @@ class Timeline:
         self._turn_ends.append(self._events)
         self._events += 1
 
-    def cases(self, locals: Sequence[Local], *, endless: bool) -> Iterator[Timed]:
-        """`locals` are the vertices after the last move. Whatever is still to come happens after that."""
+    def cases(self, locals: Sequence[LocalState], *, endless: bool) -> Iterator[Timed]:
+        """The cases that give these moves, and leave the vertices as `locals`. The rest comes later."""
         for v, crash in self._crashes.items():
             if not crash.over:
                 self._stop(v, locals[v])
@@ -147,7 +147,7 @@ class Timeline:
             if shuffled:
                 yield from (Timed(case._replace(rng=case.rng + k), False) for k in range(1, _SHUFFLES))
 
-    def _next_event(self, v: int, local: Local, kind: str) -> int:
+    def _next_event(self, v: int, local: LocalState, kind: str) -> int:
         """The steps during a crash are one event."""
         crash, before = self._crashes.get(v), self._last[v]
         if crash and not crash.over and crash.event is not None:
@@ -166,7 +166,7 @@ class Timeline:
         self._last_kind[v] = kind
         return event
 
-    def _stop(self, v: int, local: Local) -> None:
+    def _stop(self, v: int, local: LocalState) -> None:
         """A crash between two steps goes at the end of the first, since the run may end before another."""
         crash = self._crashes[v]
         if crash.event is None:
@@ -197,7 +197,7 @@ class Timeline:
             del mail[place]
         return message
 
-    def _case_at(self, ticks: list[int], locals: Sequence[Local]) -> Case:
+    def _case_at(self, ticks: list[int], locals: Sequence[LocalState]) -> Case:
         fates, receivers = [], defaultdict[tuple[int, int], set[int]](set)
         for message in self._messages:
             sent, v = ticks[message.sent], message.receiver

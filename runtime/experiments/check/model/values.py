@@ -14,7 +14,7 @@ _SERIALS = count()
 
 
 class Value(bytes):
-    """Two are equal only if nothing could tell their objects apart. The bytes are a pickle.
+    """A value as a pickle. Two are equal only if nothing could tell their objects apart.
 
     An object that no copy can stand for, such as one that is compared by identity, is not `copied`. It is
     kept as it is, and its `Value` equals no other. The protocol's `constants`, which go by id, are never
@@ -56,7 +56,7 @@ class Value(bytes):
 
 
 class _Pickler(pickle.Pickler):
-    """`met` has the constants that it has come across."""
+    """The maker of a `Value`'s bytes. `met` has the constants that it has come across."""
 
     def __init__(self, buffer: io.BytesIO, constants: Mapping[int, object]) -> None:
         super().__init__(buffer)

@@ -1,4 +1,4 @@
-"""Judging the states of a search. What looks like a failure counts only once `simulate` has repeated it."""
+"""The examiner of a search's states. A failure counts only once `simulate` has repeated it."""
 
 from collections import defaultdict
 from collections.abc import Hashable, Sequence
@@ -17,8 +17,8 @@ from runtime.experiments.check.cycles import StateGraph, without_loops
 from runtime.experiments.check.doubts import Doubts
 from runtime.experiments.check.judge import OfState
 from runtime.experiments.check.model.local import Ending
-from runtime.experiments.check.model.world import Choices, Lasso, Path, S, StateSpace, moves_of
-from runtime.experiments.check.shared_result import Reading, SharedResult, result_of
+from runtime.experiments.check.model.state_space import Choices, Lasso, Path, S, StateSpace, moves_of
+from runtime.experiments.check.shared_result import ResultReader, SharedResult, result_of
 from runtime.experiments.check.untimed_story import untimed_story
 from runtime.simulation.result import Simulation
 
@@ -31,7 +31,7 @@ _NOT_REPEATED = "`simulate` did not repeat a run that the search had made"
 _LASSOS_TRIED = 8
 
 
-class Accepted:
+class VerdictCache:
     """What the properties have accepted, for each way to see a case. `ends` counts those that were met."""
 
     def __init__(self, space: CaseSpace, simulator: CaseSimulator, doubts: Doubts) -> None:
@@ -43,7 +43,7 @@ class Accepted:
 class _View:
     """A case with its vertices renamed. The vertices cannot tell, but a property can."""
 
-    def __init__(self, case: Case, names: Sequence[int], verdicts: Accepted) -> None:
+    def __init__(self, case: Case, names: Sequence[int], verdicts: VerdictCache) -> None:
         self.names, self._simulator = dict(enumerate(names)), verdicts.simulator
         self._old = sorted(self.names, key=self.names.__getitem__)
         self.case = case = self.of(case)
@@ -64,9 +64,11 @@ class _View:
 
 
 class Examiner(Generic[S]):
-    """It judges the states of one world, under each of the `namings` of its vertices."""
+    """The judge of one world's states, under each of the `namings` of its vertices."""
 
-    def __init__(self, world: StateSpace[S], namings: Sequence[Sequence[int]], verdicts: Accepted) -> None:
+    def __init__(
+        self, world: StateSpace[S], namings: Sequence[Sequence[int]], verdicts: VerdictCache
+    ) -> None:
         self.world, self._verdicts = world, verdicts
         self._simulator, self._doubts = verdicts.simulator, verdicts.doubts
         self._views = [_View(world.case, names, verdicts) for names in namings]
@@ -132,7 +134,7 @@ class Examiner(Generic[S]):
         return self._confirm(path, self._views[0], "a vertex raises or breaks a rule")
 
     def too_long(self, path: Path | None) -> Failure | None:
-        """`simulate` goes on from there with every message on time. That is fair, so the run has to end."""
+        """The failure of a long run, if it still does not end with every later message on time."""
         timed = next(self.world.timed(moves_of(path)), None)
         return timed and self._run(timed.case).failure
 
@@ -165,15 +167,15 @@ class Examiner(Generic[S]):
                 continue
             self.world.runner.work += _QUESTION * (1 + len(self._judge.holds))
             try:
-                reading, reason = self._ask_of_end(arranged, stopped, view, path)
+                reader, reason = self._ask_of_end(arranged, stopped, view, path)
             except ProtocolError as error:  # Such as an output that is a coroutine.
                 return self._confirm(path, view, error.reason)
             if reason:
                 return self._confirm(path, view, reason)
-            may_be_either = "stopped" in reading.read and self._may_stop_otherwise(stopped)
+            may_be_either = "stopped" in reader.read and self._may_stop_otherwise(stopped)
             if may_be_either and self._ask_of_end(arranged, not stopped, view, path)[1]:
                 self._doubts.unknown_read("result.stopped")
-            (view.ends_with_ids if reading.may_depend_on_ids or may_be_either else view.ends).add(seen)
+            (view.ends_with_ids if reader.may_depend_on_ids or may_be_either else view.ends).add(seen)
         self.world.runner.work += len(self._views) // 4
         self._ends.add((endings, stopped))
         return None
@@ -189,7 +191,7 @@ class Examiner(Generic[S]):
 
     def _ask_of_end(
         self, endings: Sequence[Ending], stopped: bool, view: _View, path: Path | None
-    ) -> tuple[Reading, str | None]:
+    ) -> tuple[ResultReader, str | None]:
         """What `holds` read of the runs that end so, and why they refused those, if they did."""
 
         @cache
@@ -206,9 +208,9 @@ class Examiner(Generic[S]):
         if self.world.runner.tracked.given:
             values = {v: [value.get() for value in ending.given] for v, ending in enumerate(endings)}
             given = by_label(view.job.graph, values)
-        reading = Reading(result_of(view.job, endings, stopped=stopped), given, one_run)
-        refusal = self._judge.of_result(lambda: self._space.networkx(view.case), SharedResult(reading))
-        return reading, refusal and refusal.reason
+        reader = ResultReader(result_of(view.job, endings, stopped=stopped), given, one_run)
+        refusal = self._judge.of_result(lambda: self._space.networkx(view.case), SharedResult(reader))
+        return reader, refusal and refusal.reason
 
     def _confirm(self, path: Path | None, view: _View, reason: str) -> Failure | None:
         moves = moves_of(path)

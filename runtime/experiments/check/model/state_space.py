@@ -9,7 +9,7 @@ from actors.setup import Setup
 from runtime.experiments.check.budgets import Budgets
 from runtime.experiments.check.cases import Case
 from runtime.experiments.check.model.automaton import Automaton
-from runtime.experiments.check.model.local import TRAITOR, Letters, Local
+from runtime.experiments.check.model.local import TRAITOR, Letters, LocalState
 from runtime.experiments.check.model.step_runner import StepRunner
 
 S = TypeVar("S", bound=Hashable)
@@ -124,7 +124,7 @@ class Lasso(NamedTuple):
     turn: Sequence[Move]
 
 
-class Clock(NamedTuple):
+class TimeRules(NamedTuple):
     """What makes one round unlike another, besides a run's `Setup`.
 
     The adversaries are `steady_from` a round, or else are not followed. A run may be `endless`, or be
@@ -148,7 +148,7 @@ class TooLong(Exception):
 
 
 class StateSpace(ABC, Generic[S]):
-    """A case that has no faults yet, with all the ways to add them. `setup` has no traitors in it."""
+    """The *world* of a case: every way to add faults and delays. `setup` has no traitors in it."""
 
     start: S
     # The time that one of its states takes, in the units of `StepRunner.work`.
@@ -163,7 +163,7 @@ class StateSpace(ABC, Generic[S]):
         budgets: Budgets,
         automata: Sequence[Automaton],
         runner: StepRunner,
-        clock: Clock,
+        clock: TimeRules,
     ) -> None:
         self.case, self.setup, self.budgets, self.runner = case, setup, budgets, runner
         self.automata, self.clock, n = automata, clock, case.shape.n
@@ -185,14 +185,14 @@ class StateSpace(ABC, Generic[S]):
 
     @abstractmethod
     def choices(self, state: S, *, every: bool = False) -> Choices:
-        """Unless `every` one is wanted, moves may be left out as long as no verdict is lost by that."""
+        """The moves of a state. Unless `every` one is wanted, some that change no verdict are left out."""
 
     @abstractmethod
     def after(self, state: S, move: Move) -> S:
-        """Raises `Broken` or `TooLong`."""
+        """The state that a move leads to. Raises `Broken` or `TooLong`."""
 
     @abstractmethod
-    def locals(self, state: S) -> Sequence[Local]: ...
+    def locals(self, state: S) -> Sequence[LocalState]: ...
 
     @abstractmethod
     def timed(self, moves: Sequence[Move], turn: Sequence[Move] = ()) -> Iterator[Timed]:
@@ -221,14 +221,14 @@ class StateSpace(ABC, Generic[S]):
         """Whether an adversary loses what is sent then."""
         return not all(adversary(round, sender, receiver, b"") for adversary in self._adversaries)
 
-    def first_local(self, v: int) -> Local:
-        """`crash` can be among the options only for vertices that are dead from the beginning."""
+    def first_local(self, v: int) -> LocalState:
+        """A vertex before the run, which `crash` may have dead from the beginning."""
         automaton, crash = self.automata[v], self.setup.scenario.faults.crashes.get(v)
         if v in self.case.traitors:
             return TRAITOR
         return automaton.crashed(automaton.first) if crash == (0, None) else automaton.first
 
-    def is_gone(self, local: Local) -> bool:
+    def is_gone(self, local: LocalState) -> bool:
         """Whether the vertex will never take a step, so that mail to it can be dropped at once."""
         if local.status == "down":
             return not self.budgets.restarts

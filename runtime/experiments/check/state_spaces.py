@@ -1,4 +1,4 @@
-"""Making the state space of each case."""
+"""The maker of each case's state space."""
 
 from collections.abc import Hashable, Sequence
 from typing import Any
@@ -8,20 +8,20 @@ from runtime.experiments.check.case_simulator import CaseSimulator
 from runtime.experiments.check.case_space import CaseSpace
 from runtime.experiments.check.cases import Case
 from runtime.experiments.check.doubts import Doubts
+from runtime.experiments.check.examiner import Examiner, VerdictCache
 from runtime.experiments.check.model.asynchronous import Asynchronous
 from runtime.experiments.check.model.automaton import Automaton
 from runtime.experiments.check.model.hidden_state import HiddenState
+from runtime.experiments.check.model.state_space import StateSpace, TimeRules
 from runtime.experiments.check.model.step_runner import StepRunner, Tracked
 from runtime.experiments.check.model.synchronous import Synchronous
-from runtime.experiments.check.model.world import Clock, StateSpace
-from runtime.experiments.check.verdicts import Accepted, Examiner
 
 # The cost of a new case, in units of the time that it takes to explore one state.
 CASE_WORK = 30
 
 
 class StateSpaces:
-    """All the worlds of a check share their remembered steps and their verdicts."""
+    """The worlds of a check, which share their remembered steps and their verdicts."""
 
     def __init__(
         self, space: CaseSpace, simulator: CaseSimulator, doubts: Doubts, hidden: HiddenState
@@ -34,12 +34,12 @@ class StateSpaces:
             cycles=space.endless,
         )
         self.runner = StepRunner(tracked, doubts, hidden, simulator.judge.holds)
-        self._clock = Clock(space.steady_from, space.endless, "max_rounds" in space.options)
+        self._clock = TimeRules(space.steady_from, space.endless, "max_rounds" in space.options)
         self._automata: dict[Hashable, Automaton] = {}
-        self._verdicts = Accepted(space, simulator, doubts)
+        self._verdicts = VerdictCache(space, simulator, doubts)
 
     def examiner(self, case: Case, namings: Sequence[Sequence[int]] = ()) -> Examiner[Any]:
-        """It judges the case under each of the `namings`, or if there are none, as it is."""
+        """The examiner of a case under each of the `namings`, or if there are none, as it is."""
         self.runner.work += CASE_WORK
         setup, budgets = self.simulator.job(case._replace(traitors=())).setup, self.space.budgets
         kind = Asynchronous if self.space.asynchronous else Synchronous
@@ -53,7 +53,7 @@ class StateSpaces:
         self._verdicts.accepted.clear()
 
     def _automaton(self, case: Case, setup: Setup, v: int) -> Automaton:
-        """A vertex behaves alike in cases that differ only in their traitors and in the others' inputs.
+        """A vertex's automaton, shared by cases that differ only in traitors and in others' inputs.
 
         The shape stands for all that it knows of the graph, such as n, m and the largest degree.
         """
