@@ -20,6 +20,8 @@ MOST_MOVES = 5000
 _FIRST_LENGTH = 300
 # Cycles are looked for at the end, and on the way at so many edges and at each doubling of that.
 _FIRST_EDGES = 1024
+# So many moves from one state take as much time and memory as a state.
+_MOVES_PER_WORK = 8
 
 
 class Exploration(Generic[S]):
@@ -33,7 +35,7 @@ class Exploration(Generic[S]):
         self._levels = 0
         self._reduced = self._world.reduces
         # Depth first comes soonest to the ends of runs. But among cycles, its paths are far too long.
-        self._breadth_first = self._world.clock.endless
+        self._breadth_first = self._world.rules.endless
         self.unbounded = self.postponed = False
         self._start_again()
 
@@ -67,6 +69,7 @@ class Exploration(Generic[S]):
         after, key_of, numbers = world.after, world.key, graph.numbers
         while self._open and graph is self._graph:
             state, source, path, length, moves = take()
+            world.runner.work += len(moves) // _MOVES_PER_WORK
             for move in moves:
                 try:
                     if length >= MOST_MOVES:
@@ -116,7 +119,7 @@ class Exploration(Generic[S]):
         """
         if not (self._reduced or self.examiner.judges_cycles):
             return
-        components = self._graph.components(past_ends=self._world.clock.endless)
+        components = self._graph.components(past_ends=self._world.rules.endless)
         if failure := self.examiner.examine_cycles(self._graph, components):
             yield failure
         if components and self._reduced:

@@ -34,7 +34,7 @@ class StateSpaces:
             cycles=space.endless,
         )
         self.runner = StepRunner(tracked, doubts, hidden, simulator.judge.holds)
-        self._clock = TimeRules(space.steady_from, space.endless, "max_rounds" in space.options)
+        self._rules = TimeRules(space.steady_from, space.endless, "max_rounds" in space.options)
         self._automata: dict[Hashable, Automaton] = {}
         self._verdicts = VerdictCache(space, simulator, doubts)
 
@@ -44,7 +44,7 @@ class StateSpaces:
         setup, budgets = self.simulator.job(case._replace(traitors=())).setup, self.space.budgets
         kind = Asynchronous if self.space.asynchronous else Synchronous
         automata = [self._automaton(case, setup, v) for v in range(case.shape.n)]
-        world: StateSpace[Any] = kind(case, setup, budgets, automata, self.runner, self._clock)
+        world: StateSpace[Any] = kind(case, setup, budgets, automata, self.runner, self._rules)
         return Examiner(world, namings or [range(case.shape.n)], self._verdicts)
 
     def forget(self) -> None:

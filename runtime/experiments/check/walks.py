@@ -48,7 +48,7 @@ def walk(
         except TooLong:
             break
         path, length = Path(path, move), length + 1
-    if world.clock.endless and length == most_moves:
+    if world.rules.endless and length == most_moves:
         return SampledPath(path, length, examiner.examine_sequel(path) if examiner else None)
     return SampledPath(path, length, examiner.too_long(path) if examiner else None, cut=True)
 

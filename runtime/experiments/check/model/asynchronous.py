@@ -16,10 +16,6 @@ from functools import reduce
 from operator import attrgetter
 from typing import Literal, NamedTuple
 
-from actors.setup import Setup
-from runtime.experiments.check.budgets import Budgets
-from runtime.experiments.check.cases import Case
-from runtime.experiments.check.model.automaton import Automaton
 from runtime.experiments.check.model.local import Broken, Letters, LocalState
 from runtime.experiments.check.model.partial_order import Movers, Outlook, outlook, turn_of
 from runtime.experiments.check.model.state_space import (
@@ -33,12 +29,10 @@ from runtime.experiments.check.model.state_space import (
     RemainingFaults,
     StateSpace,
     Timed,
-    TimeRules,
     TooLong,
     last_moves,
     split_held,
 )
-from runtime.experiments.check.model.step_runner import StepRunner
 from runtime.experiments.check.model.timing import Timeline
 
 _MOST_IN_FLIGHT = 1000
@@ -102,16 +96,9 @@ State = tuple[tuple[Station, ...], RemainingFaults]
 class Asynchronous(StateSpace[State]):
     """The states of a case without rounds."""
 
-    def __init__(
-        self,
-        case: Case,
-        setup: Setup,
-        budgets: Budgets,
-        automata: Sequence[Automaton],
-        runner: StepRunner,
-        clock: TimeRules,
-    ) -> None:
-        super().__init__(case, setup, budgets, automata, runner, clock)
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        case, setup, runner = self.case, self.setup, self.runner
         self.reduces = not runner.tracked.shown  # A property of the state can see the order.
         self.state_work = 1 + case.shape.n // 12
         self._fifo = setup.scenario.faults.fifo
@@ -170,7 +157,7 @@ class Asynchronous(StateSpace[State]):
                     state = self.after(state, move)
                 if turn:
                     timeline.end_turn()
-        return timeline.cases(self.locals(state), endless=self.clock.endless)
+        return timeline.cases(self.locals(state), endless=self.rules.endless)
 
     def punctual_lasso(self, stem: Sequence[Move]) -> Lasso | None:
         state, moves = reduce(self.after, stem, self.start), list(stem)

@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Hashable, Iterator, Sequence
+from dataclasses import dataclass, field
 from typing import Any, Generic, Literal, NamedTuple, TypeVar
 
 from actors import InputError, pack
@@ -147,27 +148,25 @@ class TooLong(Exception):
     """A run has passed its `max_rounds`, or has more in flight than a search can hold."""
 
 
+@dataclass(eq=False)
 class StateSpace(ABC, Generic[S]):
     """The *world* of a case: every way to add faults and delays. `setup` has no traitors in it."""
 
-    start: S
+    case: Case
+    setup: Setup
+    budgets: Budgets
+    automata: Sequence[Automaton]
+    runner: StepRunner
+    rules: TimeRules
+    start: S = field(init=False)
     # The time that one of its states takes, in the units of `StepRunner.work`.
-    state_work: int
+    state_work: int = field(init=False)
     # Whether `choices` leaves out moves. Of the runs that have an end, that loses none.
-    reduces = False
+    reduces: bool = field(init=False, default=False)
 
-    def __init__(
-        self,
-        case: Case,
-        setup: Setup,
-        budgets: Budgets,
-        automata: Sequence[Automaton],
-        runner: StepRunner,
-        clock: TimeRules,
-    ) -> None:
-        self.case, self.setup, self.budgets, self.runner = case, setup, budgets, runner
-        self.automata, self.clock, n = automata, clock, case.shape.n
-        self._adversaries = () if clock.steady_from is None else setup.scenario.faults.adversaries
+    def __post_init__(self) -> None:
+        case, setup, budgets, n = self.case, self.setup, self.budgets, self.case.shape.n
+        self._adversaries = () if self.rules.steady_from is None else setup.scenario.faults.adversaries
         # The rounds or ticks by which the adversaries delay each message on an edge.
         self.lateness = {
             (u, v): sum(max(adversary(0, u, v, b""), default=0) for adversary in self._adversaries)

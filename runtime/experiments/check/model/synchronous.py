@@ -16,10 +16,7 @@ from contextlib import suppress
 from functools import reduce
 from typing import Literal, NamedTuple
 
-from actors.setup import Setup
-from runtime.experiments.check.budgets import Budgets
-from runtime.experiments.check.cases import Case, ChosenCrash, ChosenDelays, ChosenLie, ChosenRestart
-from runtime.experiments.check.model.automaton import Automaton
+from runtime.experiments.check.cases import ChosenCrash, ChosenDelays, ChosenLie, ChosenRestart
 from runtime.experiments.check.model.local import TRAITOR, Broken, Letters, LocalState
 from runtime.experiments.check.model.state_space import (
     BUDGET_OF,
@@ -31,12 +28,10 @@ from runtime.experiments.check.model.state_space import (
     RemainingFaults,
     StateSpace,
     Timed,
-    TimeRules,
     TooLong,
     last_moves,
     split_held,
 )
-from runtime.experiments.check.model.step_runner import StepRunner
 
 # The round of the first state.
 _BEFORE_THE_RUN = -1
@@ -101,29 +96,20 @@ class _Draft:
 class Synchronous(StateSpace[RoundState]):
     """The states of a case with rounds."""
 
-    def __init__(
-        self,
-        case: Case,
-        setup: Setup,
-        budgets: Budgets,
-        automata: Sequence[Automaton],
-        runner: StepRunner,
-        clock: TimeRules,
-    ) -> None:
-        super().__init__(case, setup, budgets, automata, runner, clock)
-        self._n, scenario = case.shape.n, setup.scenario
-        n = self._n
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        setup, scenario, rules = self.setup, self.setup.scenario, self.rules
+        self._n = n = self.case.shape.n
         self.state_work = 2 + n // 3
         self._starts = {**dict.fromkeys(setup.initiators, 0), **scenario.late_starts}
         self._liars = [self.traitors_beside(v) if self.lies else [] for v in range(n)]
         self._stop = scenario.stop_after
-        self._max_rounds = math.inf if clock.endless or scenario.max_rounds is None else scenario.max_rounds
+        self._max_rounds = math.inf if rules.endless or scenario.max_rounds is None else scenario.max_rounds
         self._last_round = min(self._max_rounds, math.inf if self._stop is None else self._stop)
-        self._has_last_round = clock.limited or self._stop is not None
+        self._has_last_round = rules.limited or self._stop is not None
         # A lie that is sent when the adversaries have become steady arrives so much later.
-        steady = (
-            (clock.steady_from or 0) + 1 + max(self.lateness.values(), default=0) if self._adversaries else 0
-        )
+        lateness = 1 + max(self.lateness.values(), default=0)
+        steady = rules.steady_from + lateness if self._adversaries and rules.steady_from is not None else 0
         self._horizon = max(steady, self._stop or 0, *self._starts.values())
         self._letters: dict[tuple[int, int, Letters], list[tuple[int, DueLetter]]] = {}
         # While a run is being timed, the rounds in which a message left on each edge.
@@ -134,7 +120,7 @@ class Synchronous(StateSpace[RoundState]):
     def key(self, state: RoundState) -> RoundState:
         """The end of a round is moved back to the horizon. Every cycle passes through such a state."""
         round = state.round
-        if state.turn < self._n or round < self._horizon or self.runner.read_round or self.clock.limited:
+        if state.turn < self._n or round < self._horizon or self.runner.read_round or self.rules.limited:
             return state
         mail = tuple(
             [
@@ -226,7 +212,7 @@ class Synchronous(StateSpace[RoundState]):
         case = self.case._replace(
             crashes=tuple(crashes.values()), restarts=tuple(restarts), fates=fates or None, lies=tuple(lies)
         )
-        if turns or self.clock.endless:
+        if turns or self.rules.endless:
             case = case._replace(turns=tuple(turns), until=0 if turns else state.round + 1)
         # A crash keeps no run going, so one that comes before a step may be too late to happen.
         yield Timed(case, all(crash.reaching is not None or crash.round == 0 for crash in case.crashes))
@@ -408,7 +394,7 @@ class Synchronous(StateSpace[RoundState]):
             now.copies = tuple(sorted([*now.copies, (v, letter._replace(kind="copy"))]))
         else:
             own.insert(0, letter)
-            if self.clock.limited:
+            if self.rules.limited:
                 now.held_back += now.round - letter.due
             now.copies = tuple(copy for copy in now.copies if copy != (v, letter))
         own.sort(key=lambda letter: (max(letter.due, now.round), letter.sender))

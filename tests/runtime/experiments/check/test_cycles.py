@@ -156,6 +156,21 @@ def test_endless_judges_every_moment_and_the_ends_that_there_are(model):
     assert found.options["stop_after"] < 12
 
 
+def test_with_rounds_the_messages_of_a_cycle_are_told_and_those_before_it_are_not():
+    async def wakes(vertex):
+        message = "a"
+        while True:
+            vertex.broadcast(message)
+            message = "b" if message == "a" else "c"
+            await vertex.next_round()
+
+    assert check(wakes, graphs=["path:2"]).counterexample.steps == (
+        "round 3, repeating: 0 gets 'c' from 1",
+        "round 3, repeating: 1 gets 'c' from 0",
+        "round 3: all is as it was after round 2, and repeats from there for ever",
+    )
+
+
 def test_a_timeout_that_stays_set_fires_and_one_that_mail_resets_need_not():
     async def waits(vertex, waiter):
         """0 and 1 play for ever. The waiter is done at its first timeout."""

@@ -16,6 +16,7 @@ import trio
 import heatsweep
 from heatsweep import RoundLimitError, Vertex, check, link_delays, link_down, simulate
 from runtime.experiments.check import followed
+from runtime.experiments.check.doubts import Doubts
 
 ASYNC = {"model": "async", "ids": "labels"}
 MODES = pytest.mark.parametrize("mode", [{}, {"losses": 1}, {"model": "async"}], ids=str)
@@ -70,7 +71,15 @@ def test_what_is_on_no_list_is_sampled_and_named(monkeypatch):
 
 
 @pytest.mark.parametrize(
-    "look", [vars, repr, copy.copy, dataclasses.replace, lambda result: result.to_json(), lambda r: r == r]
+    "look",
+    [
+        vars,
+        repr,
+        copy.copy,
+        dataclasses.replace,
+        lambda result: result.to_json(),
+        lambda r: r == simulate("path:2", greet),
+    ],
 )
 def test_no_way_to_read_a_whole_result_goes_unnoticed(look):
     report = on_a_pair(greet, lambda _, result: look(result) is not None, crashes=1)
@@ -423,6 +432,52 @@ def test_a_run_that_needs_free_timeouts_is_told_unless_there_is_a_counterexample
     assert warning.split("\n  ")[1:] == ["0 starts", "1 starts", "1 times out, and shows awake=True"]
     report = on_a_pair(wakes, lambda _, result: not result.crashed, crashes=1, **options)
     assert (bool(report), report.warnings) == (False, ())
+
+
+def test_a_long_run_that_needs_free_timeouts_is_told_from_its_end():
+    async def waits(vertex, times):
+        for _ in range(times if vertex.id else 1):
+            await vertex.receive(timeout=5)
+        vertex.show(awake=True)
+
+    def told(times):
+        report = on_a_pair(
+            waits, always=lambda _, now: bool(now[0]) or not now[1], params={"times": times}, runs=1, **ASYNC
+        )
+        return report.warnings[0].split("\n  ")[1:]
+
+    assert (told(58)[0], told(60)[0], len(told(60))) == ("0 starts", "... 2 earlier steps ...", 61)
+
+
+def test_a_crash_comes_after_the_steps_that_a_moment_needs(monkeypatch):
+    async def answers(vertex):
+        if vertex.id == 0:
+            vertex.broadcast("?")
+        await vertex.receive()
+        vertex.show(heard=True)
+        vertex.broadcast("!" * vertex.id)
+        await vertex.receive(timeout=None if vertex.id else 1)
+        await vertex.receive()
+        await vertex.receive()
+
+    monkeypatch.setattr(Doubts, "gap_in_model", lambda _, what: pytest.fail(what))
+    report = on_a_pair(answers, always=lambda _, now: 1 in now or not now[0], crashes=1, runs=1, **ASYNC)
+    assert report.counterexample.options["crash"] == {1: 2}
+
+
+def test_always_sees_nothing_of_a_byzantine_vertex():
+    assert on_a_pair(greet, always=lambda _, state: list(state) == [1], byzantine={0: greet}).exhaustive
+
+
+def test_the_notes_and_the_line_go_by_what_was_given():
+    def untried(**options):
+        return next(
+            note for note in on_a_pair(count, **options, **ASYNC).notes if note.startswith("not asked")
+        )
+
+    assert ["overtaking" in untried(fifo=fifo) for fifo in (True, False)] == [True, False]
+    found = on_a_pair(functools.partial(count), lambda *_: False).counterexample
+    assert found.line == "heatsweep.simulate('path:2', protocol, ids='labels')"
 
 
 def test_always_fails_at_the_step_that_breaks_it():

@@ -15,6 +15,7 @@ import pytest
 import heatsweep
 from heatsweep import RoundLimitError, Vertex, check, liar, message_delays, simulate
 from runtime.experiments.check import followed
+from runtime.experiments.check.doubts import Doubts
 from runtime.experiments.check.model.step_runner import StepRunner
 
 SEEDS = range(48)
@@ -79,6 +80,7 @@ def send(vertex, receivers, message):
 
 
 async def byzantine(vertex):
+    vertex.show(colour="unseen")
     vertex.broadcast(5)
     await vertex.receive(timeout=4)
     await vertex.receive(timeout=1)
@@ -98,8 +100,12 @@ def moment(state):
 
 def moments(graph, result):
     state = {v: {} for v in graph if v not in result.byzantine}
+    if not any(event.round == 0 for event in result.history):
+        yield moment(state)
     for _, events in groupby(result.history, key=lambda event: event.round):
         for _, v, kind, value in events:
+            if v in result.byzantine:
+                continue
             if kind == "crash":
                 del state[v]
             elif kind != "output":
@@ -274,7 +280,9 @@ def compare(seed, schedules):
 
 
 @pytest.mark.parametrize("seed", SEEDS)
-def test_random_options_faults_and_delays(seed):
+def test_random_options_faults_and_delays(seed, monkeypatch):
+    # A counterexample that is found later would hide this note.
+    monkeypatch.setattr(Doubts, "gap_in_model", lambda _, what: pytest.fail(what))
     compare(seed, schedules=20)
 
 
