@@ -16,7 +16,6 @@ import trio
 import heatsweep
 from heatsweep import RoundLimitError, Vertex, check, link_delays, link_down, simulate
 from runtime.experiments.check import followed
-from runtime.experiments.check.doubts import Doubts
 
 ASYNC = {"model": "async", "ids": "labels"}
 MODES = pytest.mark.parametrize("mode", [{}, {"losses": 1}, {"model": "async"}], ids=str)
@@ -449,20 +448,14 @@ def test_a_long_run_that_needs_free_timeouts_is_told_from_its_end():
     assert (told(58)[0], told(60)[0], len(told(60))) == ("0 starts", "... 2 earlier steps ...", 61)
 
 
-def test_a_crash_comes_after_the_steps_that_a_moment_needs(monkeypatch):
-    async def answers(vertex):
-        if vertex.id == 0:
-            vertex.broadcast("?")
-        await vertex.receive()
-        vertex.show(heard=True)
-        vertex.broadcast("!" * vertex.id)
-        await vertex.receive(timeout=None if vertex.id else 1)
-        await vertex.receive()
-        await vertex.receive()
+def test_consensus_refuses_a_value_that_only_a_traitor_was_given():
+    async def decides_one(vertex):
+        return 1
 
-    monkeypatch.setattr(Doubts, "gap_in_model", lambda _, what: pytest.fail(what))
-    report = on_a_pair(answers, always=lambda _, now: 1 in now or not now[0], crashes=1, runs=1, **ASYNC)
-    assert report.counterexample.options["crash"] == {1: 2}
+    options = {"inputs": {0: 1, 1: 0}, "losses": 1}
+    assert on_a_pair(decides_one, "consensus", **options).exhaustive
+    found = on_a_pair(decides_one, "consensus", byzantine={0: greet}, **options).counterexample
+    assert found.reason.endswith("all decide 1, which was no honest vertex's input")
 
 
 def test_always_sees_nothing_of_a_byzantine_vertex():
