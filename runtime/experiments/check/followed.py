@@ -40,11 +40,11 @@ VERTEX = frozenset(_VERTEX.split())
 
 # The packages that it may use, since they compute from their arguments alone or only print. The generators
 # of `random` and numpy are watched.
-_PACKAGES = """heatsweep actors protocols runtime abc array base64 binascii bisect builtins cmath collections
-contextlib contextvars copy copyreg dataclasses decimal enum fractions functools graphlib hashlib heapq hmac
-itertools json logging math msgpack networkx numbers numpy operator pandas pickle pprint pytest random re
-reprlib scipy statistics string struct sympy sys textwrap traceback types typing typing_extensions warnings
-weakref zlib"""
+_PACKAGES = """heatsweep actors protocols runtime abc array attr attrs base64 binascii bisect builtins cmath
+collections contextlib contextvars copy copyreg dataclasses decimal enum fractions functools graphlib hashlib
+heapq hmac itertools json logging math msgpack networkx numbers numpy operator pandas pickle pprint pytest
+random re reprlib scipy statistics string struct sympy sys textwrap traceback types typing typing_extensions
+warnings weakref zlib"""
 PACKAGES = frozenset(_PACKAGES.split())
 
 

@@ -52,7 +52,8 @@ class Footprint(Digester):
         """Those outside it that it names. Of a module of the user's, it names only some members."""
         yield from enclosed(function)
         code = function.__code__
-        if not self._is_users(function.__module__, code.co_filename):
+        # A library's wrapper has the `__module__` of the function that it wraps.
+        if not self._is_users(function.__globals__.get("__name__"), code.co_filename):
             return
         self.codes += nested_codes(code)
         names = {name for inner in nested_codes(code) for name in inner.co_names}
@@ -67,6 +68,8 @@ class Footprint(Digester):
     def parts(self, value: Any) -> Iterable[object]:
         if isinstance(value, cached_property):
             return [value.func]
+        if inspect.isfunction(value) and hasattr(value, "dispatch"):  # `singledispatch` has a cache too.
+            return list(vars(value).get("registry", {}).values())
         if inspect.getattr_static(value, "cache_info", None):
             for held in gc.get_referents(value):
                 self.cached += held.values() if isinstance(held, dict) else [held]

@@ -2,11 +2,12 @@
 
 import copy
 import dataclasses
+import enum
 import functools
 import random
 import time
 import warnings
-from collections import namedtuple
+from collections import Counter, defaultdict, deque, namedtuple
 from contextvars import ContextVar
 
 import numpy as np
@@ -344,6 +345,35 @@ def test_what_is_harmless_keeps_the_word(mode):
 
     assert on_a_pair(tidy, lambda *_: output.append(None), **mode).exhaustive
     assert on_a_pair(swallows, **mode).exhaustive
+
+
+class Role(enum.Enum):
+    FOLLOWER, LEADER = range(2)
+
+
+@dataclasses.dataclass
+class Ledger:
+    role: Role = Role.FOLLOWER
+    heard: set = dataclasses.field(default_factory=set)
+    kinds: Counter = dataclasses.field(default_factory=Counter)
+
+
+def test_ordinary_state_merges_and_keeps_the_word():
+    async def hub(vertex):
+        if vertex.id:
+            return vertex.send(0, "vote")
+        ledger, lists, queue = Ledger(), defaultdict(list), deque()
+        for _ in vertex.neighbors:
+            [(sender, kind)] = (await vertex.receive()).items()
+            ledger.heard.add(sender)
+            ledger.kinds[kind] += 1
+            lists[kind].append(FAILED._replace(value=kind))
+            queue.append(Role.LEADER)
+        return ledger, lists, queue
+
+    report = check(hub, graphs=["star:6"], **ASYNC)
+    # The six starts, and then one state for each set of the five leaves.
+    assert (report.exhaustive, report.states) == (True, 6 + 2**5)
 
 
 def forgets(graph, result):
