@@ -119,11 +119,11 @@ def notes_on_passing(space: CaseSpace, simulator: CaseSimulator, search: StagedS
     yield f"not asked for, and so not tried: {', '.join(untried)}"
     if budgets.traitors:
         yield _limit_on_lies(space)
-    if is_unbounded := any(stage.unbounded for stage in search.stages):
+    if any(stage.unbounded for stage in search.stages):
         yield "some runs were too long to explore, so they were only sampled"
     elif space.listed and search.ran_out:
         yield "there were too many states to explore them all; `states` (--states) allows more"
-    if search.kept_apart and (is_unbounded or search.ran_out):
+    if search.kept_apart:
         yield search.kept_apart
     if simulator.judge.eventually and not all(map(search.is_settled, search.stages)):
         yield Caution(

@@ -197,8 +197,9 @@ class StagedSearch:
 
     @property
     def kept_apart(self) -> str | None:
-        """Why some states could not be merged, if that is so."""
-        return self._worlds.runner.kept_apart
+        """Why states could not be merged, if none could, or if they were too many."""
+        runner, too_many = self._worlds.runner, self.ran_out or any(one.unbounded for one in self.stages)
+        return runner.kept_apart if too_many or runner.cannot_merge else None
 
     def _explore(self, stage: SizeCoverage, exploring: Iterator[Failure | None], effort: int) -> None:
         if self.failure or not effort:

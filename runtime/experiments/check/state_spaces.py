@@ -30,7 +30,7 @@ class StateSpaces:
         tracked = Tracked(
             shown=simulator.judge.sees_state,
             storage=bool(space.budgets.restarts),
-            given="record" in space.options,
+            given="record" in space.options and bool(simulator.judge.holds),
             cycles=space.endless,
         )
         self.runner = StepRunner(tracked, doubts, hidden, simulator.judge.holds)

@@ -77,6 +77,10 @@ class StepRunner:
             finally:
                 self.forget()
 
+    @property
+    def cannot_merge(self) -> bool:
+        return self._fingerprinter is not None and self._fingerprinter.obstacle is not None
+
     def value(self, thing: object) -> Value:
         return Value.of(thing, self._hidden.constants)
 

@@ -300,8 +300,8 @@ def test_states_without_an_end_are_said_to_be_so_and_a_value_that_keeps_them_apa
     )
 
     monkeypatch.setattr(fingerprints, "_passes_trial", lambda: False)
-    report = check(token_ring, graphs=["cycle:3"], endless=True, states=50, runs=1, ids="labels")
-    assert "kept apart by this Python" in str(report)
+    report = check(token_ring, graphs=["cycle:3"], stop_after=9, losses=1, ids="labels")
+    assert (report.exhaustive, "kept apart by this Python" in str(report)) == (True, True)
 
 
 @pytest.mark.parametrize(

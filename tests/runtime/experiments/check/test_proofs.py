@@ -10,6 +10,7 @@ import warnings
 from collections import Counter, defaultdict, deque, namedtuple
 from contextvars import ContextVar
 
+import networkx as nx
 import numpy as np
 import pytest
 import trio
@@ -177,6 +178,12 @@ def test_a_vertex_is_not_taken_for_itself_under_other_weights():
         weighs, lambda _, r: seen.add(r.outputs[0]), weights=[1, 2, 3], losses=1, runs=1
     ).exhaustive
     assert seen == {1, 2, 3}
+
+
+def test_a_graph_with_weights_of_its_own_keeps_them():
+    graph, seen = nx.Graph([(0, 1, {"weight": 7})]), set()
+    report = check(greet, lambda graph, _: seen.add(graph[0][1]["weight"]), [graph], weight=True, losses=1)
+    assert (report.exhaustive, seen) == (True, {7})
 
 
 FAILED = namedtuple("Answer", "value")(None)
