@@ -20,7 +20,7 @@ async def live(vertex: Vertex) -> None:
     shared, v = vertex._shared, vertex._index
     if shared.referee.over:
         return
-    _VERTEX.set(vertex)
+    living = _VERTEX.set(vertex)
     try:
         output = await shared.setup.scenario.faults.byzantine.get(v, shared.setup.program)(vertex)
         if vertex._wait is not None:
@@ -29,7 +29,10 @@ async def live(vertex: Vertex) -> None:
         shared.referee.fail(v, _failure(vertex, error))
     except BaseException as error:
         if shared.referee.over and isinstance(error, Cancelled):
-            return  # The nursery would keep each task's frames until the last has ended.
+            # Free its frames now, as no step of its own. The nursery would keep them until all have ended.
+            _VERTEX.reset(living)
+            error.__traceback__ = None
+            return
         shared.referee.end_run()
         raise
     else:

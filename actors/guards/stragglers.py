@@ -25,10 +25,8 @@ class Stragglers:
 
     async def turn_away(self, inbox: Inbox) -> None:
         """Stand in for such a wait. It never returns."""
-        if self._closed:
-            await (
-                _suspend()
-            )  # Python stops closing a coroutine that waits again. An error would be swallowed.
+        if self._closed:  # Python stops closing a coroutine that waits again. An error would be swallowed.
+            await _suspend()
         if inbox in self._cancelled:
             self._detached.append(current_task().coro)
             await permanently_detach_coroutine_object(Value(None))
