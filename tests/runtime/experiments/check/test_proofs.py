@@ -95,6 +95,21 @@ def test_a_restart_is_tried_as_late_as_any_option_tells_rounds_apart(options):
     assert found.options["restart"][1] >= [9]
 
 
+def test_mail_that_a_crash_loses_does_not_reach_the_next_life():
+    async def stale(vertex):
+        while vertex.id == 1:
+            vertex.broadcast(vertex.round)
+            await vertex.next_round()
+        while True:
+            assert [*(await vertex.receive()).values()] == [vertex.round - 1]
+
+    assert on_a_pair(stale, crashes=1, restarts=2, stop_after=4).exhaustive
+
+
+def test_a_crash_of_a_byzantine_vertex_is_only_sampled():
+    assert "does not model `crash`" in str(on_a_pair(greet, crash={0: 0}, byzantine={0: greet}, losses=1))
+
+
 def test_no_round_after_the_stop_is_explored():
     async def rounds(vertex):
         vertex.output = 0
@@ -338,6 +353,18 @@ def test_what_a_protocol_uses_behind_its_vertex(protocol, note, blamed, mode):
     report = on_a_pair(protocol, **mode)
     assert (bool(report), report.exhaustive) == (True, False)
     assert (note in str(report), BLAME in str(report)) == (True, blamed)
+
+
+def test_steps_are_still_repeated_late_in_a_search():
+    async def late(vertex, seed=None):
+        heard = 0
+        for round in range(40):
+            vertex.broadcast(None)
+            heard = 2 * heard + len(await vertex.next_round())
+            if round > 30 and 2 ** (round + 1) - 1 - heard >= 2**20:
+                vertex.show(coin=random.Random(seed).random())
+
+    assert "same mail again" in str(on_a_pair(late, losses=1, runs=1))
 
 
 @MODES
