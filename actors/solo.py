@@ -196,10 +196,10 @@ class _Stepper:
 
     def holdings(self) -> tuple[list[object], list[object]]:
         vertex, roster = self._vertex, self._shared.roster
-        assert vertex is not None
+        assert vertex is not None and isinstance(self._task, types.CoroutineType)
         rng, inbox = vertex._rng, vertex._inbox
         held: list[object] = [
-            self._task,
+            self._task.cr_await,  # The protocol's own, beneath `live`.
             roster.storage_of(self._life.vertex),
             roster.standing,
             inbox.unread,
