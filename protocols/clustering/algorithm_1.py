@@ -40,20 +40,28 @@ async def walk_tokens(vertex: Vertex, walk: Walk, start: int, holding: int, inbo
 
     The `walk` has the r, K and p_k of lines 1 to 3. The paper's `move` is `move_tokens`.
     """
-    stopped, parent, links = 0, next(iter(inbox), None), set[int]()
+    stopped, parent, links = 0, next(iter(inbox), None), set(inbox)
+    holding += sum(inbox.values())
+    degree, end = vertex.degree, start + walk.cap
     while True:  # Lines 4 and 5. A vertex sleeps through the steps that bring it nothing.
         step = vertex.round - start
-        holding += sum(inbox.values())
-        links.update(inbox)
         if holding:
             vertex.show(heat=(stopped + holding * walk.worth[step]) / walk.tokens)
             kept, receivers = move(vertex, walk, step, holding)  # Lines 6 to 12
-            stopped, holding = stopped + kept, 0
-            links.update(receivers)
+            stopped += kept
+            if len(links) < degree:
+                links.update(receivers)
         if step == walk.cap:
             vertex.show(heat=stopped / walk.tokens)
             return Visit(stopped, parent, links)  # Lines 14 and 15: the estimate is C_v / r.
-        inbox = await vertex.receive(until=start + walk.cap)
+        holding = _arrivals(await vertex.receive(end), links, degree)
+
+
+def _arrivals(inbox: Mail, links: set[int], degree: int) -> int:
+    """The number of tokens in some mail. Its senders become links, unless all neighbours are already."""
+    if len(links) < degree:
+        links.update(inbox)
+    return sum(inbox.values())
 
 
 def move_tokens(vertex: Vertex, walk: Walk, step: int, holding: int) -> tuple[int, Sequence[int]]:
@@ -61,8 +69,9 @@ def move_tokens(vertex: Vertex, walk: Walk, step: int, holding: int) -> tuple[in
     kept = count_stopping(vertex, walk, step, holding)  # Lines 7 and 8
     if kept == holding:
         return kept, ()
-    counts = vertex.rng.multinomial(holding - kept, evenly(vertex.degree))  # Line 10
-    return kept, send_counts(vertex, counts.tolist())
+    moving, degree = holding - kept, vertex.degree
+    counts = vertex.rng.multinomial(moving, evenly(degree)).tolist() if degree > 1 else [moving]  # Line 10
+    return kept, send_counts(vertex, counts)
 
 
 def count_stopping(vertex: Vertex, walk: Walk, step: int, holding: int) -> int:
