@@ -196,7 +196,8 @@ class _Stepper:
 
     def holdings(self) -> tuple[list[object], list[object]]:
         vertex, roster = self._vertex, self._shared.roster
-        assert vertex is not None and isinstance(self._task, types.CoroutineType)
+        assert vertex is not None
+        assert isinstance(self._task, types.CoroutineType)
         rng, inbox = vertex._rng, vertex._inbox
         held: list[object] = [
             self._task.cr_await,  # The protocol's own, beneath `live`.

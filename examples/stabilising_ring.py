@@ -1,9 +1,9 @@
 """Dijkstra's self-stabilising ring: from any values, it comes to have one privileged vertex, and keeps that.
 
-    heatsweep check examples/stabilising_ring.py:ring --graph cycle:4 --ids sorted --inputs 0,1,2,3 \\
-        --param values=4 --eventually examples/stabilising_ring.py:one_privilege
-
 With rounds, four vertices need four values. With `--inputs 0,1,2 --param values=3` it never settles.
+
+heatsweep check examples/stabilising_ring.py:ring --graph cycle:4 --ids sorted --inputs 0,1,2,3 \
+    --param values=4 --eventually examples/stabilising_ring.py:one_privilege
 """
 
 from typing import Any

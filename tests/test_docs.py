@@ -130,7 +130,7 @@ def test_an_example_runs_as_its_docstring_says(example, capsys):
     for program, *arguments in map(shlex.split, commands):
         if program == "heatsweep":
             assert main(arguments) == 0
-            assert re.search("vertices (returned|have an output)", capsys.readouterr().out)
+            assert re.search("vertices (returned|have an output)|was exhaustive", capsys.readouterr().out)
         elif program == "python":
             runpy.run_path(arguments[0], run_name="__main__")
             assert capsys.readouterr().out
