@@ -21,7 +21,7 @@ from runtime.graphs.load import load_graph
 from runtime.simulation.adversaries import edge_schedule, link_delays, link_down, partition
 from runtime.simulation.neighbor import Neighbor
 from runtime.simulation.result import Simulation
-from runtime.simulation.scripts import liar, message_delays
+from runtime.simulation.scripted_faults import liar, message_delays
 
 if TYPE_CHECKING:
     from runtime.experiments.check import properties

@@ -20,8 +20,8 @@ from runtime.graphs.graph import Graph
 from runtime.simulation.side_files import read_text, split_rows
 from runtime.wording import quoted
 
-Verdict = int | Sequence[int] | None
-AdversaryFunction = Callable[[int, Any, Any, Any], Verdict]
+MessageFate = int | Sequence[int] | None
+AdversaryFunction = Callable[[int, Any, Any, Any], MessageFate]
 Arc = tuple[Hashable, Hashable]
 Span = tuple[int, float]
 
@@ -30,7 +30,7 @@ class ReadyMade(ABC):
     """An adversary that reads no message and treats each edge alone, so each process can apply it itself."""
 
     @abstractmethod
-    def __call__(self, round: int, sender: Hashable, receiver: Hashable, message: object) -> Verdict: ...
+    def __call__(self, round: int, sender: Hashable, receiver: Hashable, message: object) -> MessageFate: ...
 
     @abstractmethod
     def by_index(self, graph: Graph) -> Self:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import protocols
 from actors.guards.blame import Frame
-from runtime.simulation.failures import is_own
+from runtime.simulation.failures import is_protocol_code
 
 
 class BareCall(NamedTuple):
@@ -26,7 +26,7 @@ def bare_calls(frames: Iterable[Frame]) -> list[BareCall]:
     found = [
         ((call.handed_on, call.site[2] != function, place, abs(call.site[1] - line)), call)
         for place, (file, line, function) in enumerate(frames)
-        if is_own(file)
+        if is_protocol_code(file)
         for call in _calls(file, "".join(linecache.getlines(file)))
     ]
     return [call for _, call in sorted(found)]

@@ -51,14 +51,14 @@ _ADVICE = (
 )
 
 
-def is_own(file: str) -> bool:
+def is_protocol_code(file: str) -> bool:
     """Whether a file is anyone's but heatsweep's, trio's or the import system's."""
     return not file.startswith(_MACHINERY)
 
 
 def source_lines(frames: Iterable[Frame]) -> str:
     """The user's frames as a traceback shows them, innermost last."""
-    own = [(file, line, function, None) for file, line, function in frames if is_own(file)]
+    own = [(file, line, function, None) for file, line, function in frames if is_protocol_code(file)]
     for file in {frame[0] for frame in own}:
         linecache.checkcache(file)
     return "".join(traceback.StackSummary.from_list(own).format()).rstrip()
@@ -67,7 +67,7 @@ def source_lines(frames: Iterable[Frame]) -> str:
 def source_line(frames: Iterable[Frame]) -> str:
     """The innermost of the user's frames on one line, or nothing."""
     for file, line, _ in reversed(list(frames)):
-        if is_own(file):
+        if is_protocol_code(file):
             return f"{file}, line {line}: {linecache.getline(file, line).strip()}".removesuffix(": ")
     return ""
 
@@ -89,7 +89,7 @@ def interrupted_frames(interrupt: KeyboardInterrupt) -> list[Frame]:
     """The calls from the protocol inward, if Ctrl-C found one of its own lines running."""
     stack = [frame for frame, _ in traceback.walk_tb(interrupt.__traceback__)]
     for place, frame in enumerate(stack):
-        if frame.f_code.co_flags & inspect.CO_COROUTINE and is_own(frame.f_code.co_filename):
+        if frame.f_code.co_flags & inspect.CO_COROUTINE and is_protocol_code(frame.f_code.co_filename):
             return frames_of(interrupt)[place:]
     return []
 
@@ -103,7 +103,7 @@ def explain(error: ProtocolError, *, faulty: bool) -> None:
     """Add the user's lines and any advice to an error, and take all other frames off its cause."""
     add_lines(error, error.frames)
     piece = toolbox_piece(error.frames)
-    if piece and any(is_own(file) for file, _, _ in error.frames):
+    if piece and any(is_protocol_code(file) for file, _, _ in error.frames):
         error.add_note(f"This happened inside {piece}().")
     if piece and faulty:
         error.add_note(f"{RELIABLE.capitalize()}.")
@@ -124,6 +124,6 @@ def own_traceback(whole: TracebackType | None) -> TracebackType | None:
         whole = whole.tb_next
     own = None
     for entry in reversed(entries):
-        if is_own(entry.tb_frame.f_code.co_filename):
+        if is_protocol_code(entry.tb_frame.f_code.co_filename):
             own = TracebackType(own, entry.tb_frame, entry.tb_lasti, entry.tb_lineno)
     return own

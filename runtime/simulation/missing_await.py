@@ -25,7 +25,7 @@ from actors.guards.blame import Frame
 from actors.life import Running, running_vertex
 from runtime.graphs.graph import Graph
 from runtime.simulation.bare_calls import bare_calls
-from runtime.simulation.failures import is_own
+from runtime.simulation.failures import is_protocol_code
 
 _WARNING = r"coroutine '(?:.*\.)?(\w+)' was never awaited"
 # A vertex that drops this many in one step is in a loop that never ends its round.
@@ -177,4 +177,6 @@ def _coroutines_running() -> tuple[Frame, ...]:
     """The user's calls, innermost first."""
     stack = ((frame.f_code, line) for frame, line in traceback.walk_stack(None))
     running = ((code, line) for code, line in stack if code.co_flags & inspect.CO_COROUTINE)
-    return tuple((code.co_filename, line, code.co_name) for code, line in running if is_own(code.co_filename))
+    return tuple(
+        (code.co_filename, line, code.co_name) for code, line in running if is_protocol_code(code.co_filename)
+    )

@@ -93,7 +93,7 @@ async def _rank_of(
 ) -> int | None:
     """How many vertices the other seeds heat at least as much as this seed. None if they do not reach it."""
     key = heat_key(from_others, strength_of(vertex, rule.scale)) if from_others else 0
-    seed_key = await convergecast(vertex, tree, key if vertex.id == seed else 0, max)
-    if not seed_key:
+    key_at_seed = await convergecast(vertex, tree, key if vertex.id == seed else 0, max)
+    if not key_at_seed:
         return None
-    return await convergecast(vertex, tree, 1 if key >= seed_key else 0, add)
+    return await convergecast(vertex, tree, 1 if key >= key_at_seed else 0, add)

@@ -13,7 +13,7 @@ from runtime.experiments.check.search import SizeCoverage, StagedSearch
 from runtime.experiments.check.story import BRIEF, StoryOptions, joined, steps_of
 from runtime.simulation.instance import find_inputs, find_starts
 from runtime.simulation.neighbor import Neighbor
-from runtime.simulation.scripts import Liar, MessageDelays
+from runtime.simulation.scripted_faults import Liar, MessageDelays
 from runtime.wording import Caution, counted
 
 _SINGULAR = {

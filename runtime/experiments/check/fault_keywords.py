@@ -7,9 +7,9 @@ from typing import Any
 from runtime.experiments.check.budgets import Budgets
 from runtime.experiments.check.cases import Case, ChosenDelays, ChosenLie
 from runtime.graphs.graph import Graph
-from runtime.simulation.adversaries import Verdict, link_delays
+from runtime.simulation.adversaries import MessageFate, link_delays
 from runtime.simulation.instance import find_naming, find_starts
-from runtime.simulation.scripts import liar, message_delays
+from runtime.simulation.scripted_faults import liar, message_delays
 
 
 def fault_keywords(case: Case, graph: Graph, options: Mapping[str, Any], budgets: Budgets) -> dict[str, Any]:
@@ -79,9 +79,7 @@ def _adversaries(case: Case, graph: Graph, lies: list[list[ChosenLie]], *, async
     adversaries = [] if case.slow is None else [link_delays(slow_links(case, graph))]
     fates = [*(case.fates or ()), *(_delays_of_lies(lies) if asynchronous else ())]
     if fates or (asynchronous and case.fates is not None):
-        delays = {
-            (graph.label(u), graph.label(v), place): _verdict(late) for u, v, place, late in sorted(fates)
-        }
+        delays = {(graph.label(u), graph.label(v), place): _fate(late) for u, v, place, late in sorted(fates)}
         adversaries.append(message_delays(delays))
     return adversaries
 
@@ -95,5 +93,5 @@ def _delays_of_lies(lies: list[list[ChosenLie]]) -> Iterator[ChosenDelays]:
         places[edge] += 1
 
 
-def _verdict(delays: tuple[int, ...]) -> Verdict:
+def _fate(delays: tuple[int, ...]) -> MessageFate:
     return delays[0] if len(delays) == 1 else delays or None

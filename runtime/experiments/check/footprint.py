@@ -12,7 +12,7 @@ from types import CodeType, FunctionType, ModuleType
 from typing import Any
 
 from runtime.engines.digest import PLAIN, Digester, enclosed
-from runtime.simulation.failures import is_own
+from runtime.simulation.failures import is_protocol_code
 from runtime.whose_code import is_users
 
 
@@ -101,7 +101,7 @@ class Footprint(Digester):
         """Whether some code is the user's. A notebook has no file."""
         if file is None:
             return _top(module) not in sys.stdlib_module_names
-        return is_own(file) and (is_users(file) or _top(module) == self._package)
+        return is_protocol_code(file) and (is_users(file) or _top(module) == self._package)
 
 
 @cache

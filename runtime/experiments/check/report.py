@@ -12,7 +12,7 @@ from runtime.engines.results import json_versions
 from runtime.replay.ending import VerdictStep
 from runtime.simulation.json_outputs import json_form
 from runtime.simulation.result import Simulation
-from runtime.simulation.scripts import Liar, MessageDelays
+from runtime.simulation.scripted_faults import Liar, MessageDelays
 from runtime.wording import Caution, Noted, counted
 
 _WIDEST = 400

@@ -22,7 +22,7 @@ class ModuleFile(NamedTuple):
     file: str
 
 
-class _Tree(NamedTuple):
+class _SyntaxTree(NamedTuple):
     """A file's digest, and each name that it may import, with a dot for each level of a relative one."""
 
     digest: str
@@ -68,11 +68,11 @@ def _imported_by(source: ModuleFile, imported: str) -> Iterator[ModuleFile]:
 
 
 @lru_cache(maxsize=512)
-def _tree(content: bytes, *, is_script: bool) -> _Tree:
+def _tree(content: bytes, *, is_script: bool) -> _SyntaxTree:
     try:
         statements = ast.parse(content).body
     except (SyntaxError, ValueError):  # Such as a compiled extension.
-        return _Tree(hashlib.sha256(content).hexdigest(), ())
+        return _SyntaxTree(hashlib.sha256(content).hexdigest(), ())
     if is_script:
         statements = _apart_from_the_study(statements)
     imports = []
@@ -83,7 +83,7 @@ def _tree(content: bytes, *, is_script: bool) -> _Tree:
             start = "." * node.level + (f"{node.module}." if node.module else "")
             imports += [start + alias.name for alias in node.names]
     text = "\n".join(map(ast.dump, statements))
-    return _Tree(hashlib.sha256(text.encode()).hexdigest(), tuple(imports))
+    return _SyntaxTree(hashlib.sha256(text.encode()).hexdigest(), tuple(imports))
 
 
 def _apart_from_the_study(statements: list[ast.stmt]) -> list[ast.stmt]:

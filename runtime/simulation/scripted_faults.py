@@ -8,17 +8,17 @@ from typing import Any, Self
 from actors import InputError, Vertex, require_whole
 from actors.setup import Program
 from runtime.graphs.graph import Graph
-from runtime.simulation.adversaries import AdversaryFunction, Arc, ReadyMade, Verdict, find_arc
+from runtime.simulation.adversaries import AdversaryFunction, Arc, MessageFate, ReadyMade, find_arc
 
 
 @dataclass(frozen=True)
 class MessageDelays(ReadyMade):
     """An adversary that counts each edge's messages. `by_index` gives each run a copy that counts from 0."""
 
-    delays: Mapping[tuple[Hashable, Hashable, int], Verdict]
+    delays: Mapping[tuple[Hashable, Hashable, int], MessageFate]
     _counts: Counter[Arc] = field(default_factory=Counter, init=False, compare=False)
 
-    def __call__(self, round: int, sender: Hashable, receiver: Hashable, message: object) -> Verdict:
+    def __call__(self, round: int, sender: Hashable, receiver: Hashable, message: object) -> MessageFate:
         place = self._counts[sender, receiver]
         self._counts[sender, receiver] += 1
         return self.delays.get((sender, receiver, place), 0)
@@ -45,7 +45,7 @@ class Liar:
         return f"liar({list(self.messages)!r})"
 
 
-def message_delays(delays: Mapping[Any, Verdict]) -> AdversaryFunction:
+def message_delays(delays: Mapping[Any, MessageFate]) -> AdversaryFunction:
     """An adversary that decides the fate of single messages. All others are on time.
 
     Parameters
@@ -114,7 +114,7 @@ def liar(messages: Iterable[tuple[int, int, Any]]) -> Program:
     return Liar(tuple(sorted(checked, key=lambda row: row[0])))
 
 
-def _checked(verdict: Verdict) -> Verdict:
+def _checked(verdict: MessageFate) -> MessageFate:
     if isinstance(verdict, tuple | list):
         return tuple(require_whole("the delay of a copy", delay, 0) for delay in verdict)
     return None if verdict is None else require_whole("the delay of a message", verdict, 0)
