@@ -6,7 +6,7 @@ _POOL_WORDS = 4
 
 
 class Generators:
-    """A maker of random generators. `used` says that some vertex has asked for its generator."""
+    """A maker of random generators. A vertex that takes one sets `used`."""
 
     __slots__ = ("_words", "used")
 
@@ -22,7 +22,6 @@ class Generators:
         The key is `(v,)` in a first life, and then `(v, earlier_lives)`. As its notes for release 1.19 say,
         numpy pads a seed with zeros to the size of its pool, and appends the key.
         """
-        self.used = True
         words = self._words.copy()
         words[-1] = v
         if earlier_lives:

@@ -325,6 +325,7 @@ class Vertex:
             if self._rng_deleted:
                 self._refuse(VertexError, "read its rng after `del vertex.rng`")
             shared, v = self._shared, self._index
+            shared.generators.used = True
             self._rng = shared.generators.new(v, shared.roster.earlier_lives.get(v, 0))
         return self._rng
 
