@@ -10,7 +10,7 @@ import sys
 import weakref
 from collections.abc import Iterable, Iterator, Mapping
 from types import BuiltinFunctionType, CodeType, FrameType, FunctionType, ModuleType
-from typing import Any
+from typing import Any, get_args, get_origin
 
 from runtime.whose_code import is_users
 
@@ -64,6 +64,8 @@ class Reach:
             if not _is_trusted(thing.__module__):
                 self._attributes.update(vars(thing).keys() & {"__del__"})
                 return *vars(thing).values(), *thing.__bases__, kind
+        elif kind.__module__ == "typing":  # Its caches lead to every class that any module has annotated.
+            return get_origin(thing), *get_args(thing)
         elif kind is not FrameType and not (kind is BuiltinFunctionType and thing.__self__ is builtins):
             return gc.get_referents(thing)
         return ()

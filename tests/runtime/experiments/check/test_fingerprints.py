@@ -12,6 +12,7 @@ import pickle
 import random
 import sys
 import types
+import typing
 from collections import Counter, OrderedDict, defaultdict, deque, namedtuple
 from dataclasses import dataclass, field
 from fractions import Fraction
@@ -19,8 +20,10 @@ from fractions import Fraction
 import numpy as np
 import pytest
 
+from protocols.classics.built_ins import BUILT_INS
 from runtime.experiments.check.model import fingerprints, frames
 from runtime.experiments.check.model.fingerprints import Fingerprinter, Opaque
+from runtime.experiments.check.model.reach import Reach
 
 
 @types.coroutine
@@ -736,3 +739,17 @@ def merges_in_a_random_program(seed):
 
 def test_in_random_programs_equal_fingerprints_have_equal_futures():
     assert sum(map(merges_in_a_random_program, range(150))) > 500
+
+
+def test_an_annotation_leads_to_its_own_classes_and_not_to_those_of_others():
+    class Own(typing.Generic[typing.AnyStr]):
+        pass
+
+    stranger = enum.Enum("Stranger", "ONE")
+    typing.Literal[stranger.ONE]
+    reach = Reach([typing.Literal["a"], Own[str]])
+    assert (id(Own) in reach.objects, id(stranger) in reach.objects) == (True, False)
+
+
+def test_states_can_merge_in_a_protocol_that_is_made_of_the_papers_pieces():
+    assert Fingerprinter([BUILT_INS["local-cluster"], BUILT_INS["token-walk"]]).obstacle is None
