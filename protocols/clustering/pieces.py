@@ -12,7 +12,7 @@ from actors import InputError, Layer, Mail, ModelError, Vertex, require_whole
 from protocols.clustering.algorithm_1 import Visit
 from protocols.clustering.sweep import SWEEP, Sweep, SweepResult
 from protocols.clustering.variants.chebyshev import plan_chebyshev
-from protocols.clustering.variants.choice import RegionSweep, choose_sweep_by_heat, choose_walk
+from protocols.clustering.variants.choice import RegionSweep, choose_sweep, choose_walk
 from protocols.clustering.variants.weights import own_scale
 from protocols.rules.mass import plan_mass
 from protocols.rules.parameters import (
@@ -197,12 +197,11 @@ async def _first_tokens(vertex: Vertex, start: int, end: int) -> Mail:
     """The first mail of a walk, or none if it ends before any comes."""
     if vertex.round > end:
         return {}
-    early = vertex.round <= start
-    if early:
-        await vertex.receive(until=vertex.round)  # The mail that woke it, if it has not been read.
+    inbox = await vertex.receive(until=vertex.round)  # The mail that woke it, if it has not been read.
+    if vertex.round <= start:  # None of the mail so far is the walk's.
         await idle_until(vertex, start)
-    inbox = await vertex.receive(until=end if early else vertex.round)
-    if not inbox and not early:
+        inbox = await vertex.receive(until=end)
+    elif not inbox:
         raise ModelError(
             f"began token_walk after the walk had, in round {start}, and may have missed tokens; "
             "call it by that round, or with the mail that woke the vertex still unread"
@@ -272,7 +271,7 @@ async def sweep_cut(
     if heat is not None:
         heat = require_number("heat", heat, 0, math.inf, closed=True)
     rule = plan_target(vertex.n, vertex.m, size, volume, max_size).rule
-    result = await _sweep_if_visited(vertex, visit, choose_sweep_by_heat(rule, sweep, heat))
+    result = await _sweep_if_visited(vertex, visit, choose_sweep(rule, sweep, heat=heat))
     if (best := result.verdict) is None:
         return BestCut(member=False)
     return BestCut(result.member, best.size, best.volume, best.cut, float(best.conductance(2 * vertex.m)))

@@ -1,7 +1,7 @@
 """The one place that picks between the paper's walk and sweep and their variants."""
 
 from collections.abc import Awaitable, Callable
-from functools import lru_cache, partial
+from functools import partial
 from typing import Protocol, cast
 
 from actors import Mail, Vertex
@@ -55,22 +55,19 @@ async def stamped_walk(
     return await choose_walk(walk)(cast(Vertex, stamping), walk, start, holding, stamping.bare(inbox))
 
 
-@lru_cache(maxsize=16)
-def choose_sweep(rule: CutRule, sweep: Sweep, connected: bool = False) -> RegionSweep:
-    """A sweep in the paper's order, or if `connected` in that of the widest paths."""
+def choose_sweep(
+    rule: CutRule, sweep: Sweep, connected: bool = False, heat: float | None = None
+) -> RegionSweep:
+    """A sweep in the paper's order, or if `connected` in that of the widest paths.
+
+    In the paper's order without weights, a vertex may give a `heat` in place of its tokens over its degree.
+    """
     if connected:
         return partial(connected_sweep, rule=rule, by_keys=choose_keyed_sweep(sweep))
     if sweep == "threshold":
-        return partial(threshold_sweep, rule=rule)
+        return partial(threshold_sweep, rule=rule, heat=heat)
     if rule.scale:
         return partial(weighted_sweep, rule=rule, phase_2=_PHASE_2[sweep])
-    return partial(paper_sweep, rule=rule, phase_2=_PHASE_2[sweep])
-
-
-def choose_sweep_by_heat(rule: CutRule, sweep: Sweep, heat: float | None) -> RegionSweep:
-    """A sweep without weights, in the order of a `heat` that each vertex gives itself."""
-    if sweep == "threshold":
-        return partial(threshold_sweep, rule=rule, heat=heat)
     return partial(paper_sweep, rule=rule, phase_2=_PHASE_2[sweep], heat=heat)
 
 
